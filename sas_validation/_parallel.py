@@ -1,0 +1,144 @@
+"""Running tasks on local threads or on the user's executor, with results that do not depend on which."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+from ._errors import InputError, check_count
+from ._progress import Progress
+
+T = TypeVar("T")
+
+_BYTES_IN_FLIGHT = 2**30
+_MOST_IN_FLIGHT = 4096
+
+
+class _BlasLimit:
+    """BLAS's thread count belongs to the process, so the last task to leave restores it."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self._lock = threading.Lock()
+        self._holders = 0
+        self._limit: Any = None
+
+    @contextmanager
+    def one_thread(self) -> Iterator[None]:
+        with self._lock:
+            if not self._holders:
+                self._limit = _controller().limit(limits=1, user_api="blas")
+            self._holders += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._holders -= 1
+                if not self._holders:
+                    self._limit.restore_original_limits()
+
+
+@cache
+def _controller() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+_blas = _BlasLimit()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_blas.reset)
+
+
+def _on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
+    with _blas.one_thread():
+        return function(*arguments)
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where tasks run, and whether their progress shows."""
+
+    n_jobs: int | None = None
+    executor: Executor | None = None
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.n_jobs not in (None, -1):
+            check_count("n_jobs", self.n_jobs)
+        if hasattr(self.executor, "get_executor"):  # a Dask client, whose own futures are of another kind
+            object.__setattr__(self, "executor", self.executor.get_executor(pure=False))  # type: ignore[union-attr]
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise InputError(f"executor must be a concurrent.futures.Executor, not {self.executor!r}.")
+
+    def map(
+        self,
+        function: Callable[..., T],
+        tasks: Sequence[tuple[Any, ...]],
+        label: str,
+        *,
+        threads: bool = True,
+        task_bytes: int = 0,
+    ) -> Iterator[T]:
+        """Yield ``function(*task)`` for each task, in order.
+
+        With ``threads=False`` the tasks never share this process at the same time, and BLAS keeps its own
+        threads: that is for users' code and for very large matrices. `task_bytes` bounds how many tasks
+        wait on an executor at once.
+        """
+        if threads:
+            function, tasks = _on_one_thread, [(function, *task) for task in tasks]
+        jobs = min(self._local_jobs(), len(tasks)) if threads else 1
+        with Progress(label, len(tasks), self.progress) as progress:
+            if self.executor is not None:
+                ahead = min(_MOST_IN_FLIGHT, max(8, _BYTES_IN_FLIGHT // max(task_bytes, 1)))
+                yield from _in_order(self.executor, function, tasks, ahead, progress)
+            elif jobs > 1:
+                pool = ThreadPoolExecutor(jobs)
+                try:
+                    with _blas.one_thread():
+                        yield from _in_order(pool, function, tasks, 3 * jobs, progress)
+                finally:
+                    pool.shutdown(wait=False, cancel_futures=True)
+            else:
+                for task in tasks:
+                    result = function(*task)
+                    progress.update()
+                    yield result
+
+    def _local_jobs(self) -> int:
+        if self.n_jobs is not None and self.n_jobs > 0:
+            return self.n_jobs
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _in_order(
+    executor: Executor,
+    function: Callable[..., T],
+    tasks: Sequence[tuple[Any, ...]],
+    ahead: int,
+    progress: Progress,
+) -> Iterator[T]:
+    waiting = deque(tasks)
+    running: deque[Future[T]] = deque()
+    try:
+        while waiting or running:
+            while waiting and len(running) < ahead:
+                running.append(executor.submit(function, *waiting.popleft()))
+            while not running[0].done():
+                wait([running[0]], timeout=0.2)  # an endless wait is deaf to Ctrl-C on Windows
+            result = running.popleft().result()
+            progress.update()
+            yield result
+    finally:
+        for future in running:
+            future.cancel()
