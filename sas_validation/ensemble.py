@@ -1,0 +1,280 @@
+"""Labelled matrices of one shape."""
+
+from __future__ import annotations
+
+import copy
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from . import _html, _memory
+from ._convert import Item, is_one_matrix, to_item
+from ._errors import InputError, check_choice, shape_text, some
+from ._labels import ALIGNMENTS, Labels, as_labels, informative, merge_labels, positions_of, take
+from ._units import conversion_factor, unit_text
+from .measure.matrix import Array, Matrix, Shape, common_shape, is_sparse, pad_to, to_dense
+
+
+class Ensemble:
+    """Matrices of one shape: subjects, trials, or realisations of a model.
+
+    An integer index gives one bare matrix. A slice, list or mask gives an Ensemble with its labels.
+    ``np.asarray`` gives the 3-D stack. The matrices are copied, and sparse ones stay sparse.
+
+    Parameters
+    ----------
+    matrices
+        One matrix or many: arrays, nested lists, a 3-D stack, SciPy sparse arrays, Quantities, DataFrames,
+        NetworkX graphs or other ensembles. Labelled ones are put in the order of the first.
+    rows, columns
+        Labels, in the order of the rows and columns. They replace any that the matrices bring.
+    units
+        Such as ``"mV"`` or ``pq.mV``. Quantities are converted to them.
+    name
+        For messages, tables and plots.
+    names
+        One name for each matrix.
+    times
+        The time of each column in seconds, for activity.
+    align
+        For matrices whose labels differ: ``"exact"`` refuses them; or ``"union"``, ``"intersection"``.
+    pad
+        Append zeros to smaller matrices.
+    missing
+        ``"zero"`` reads NaN as 0. By default it is refused.
+
+    Attributes
+    ----------
+    notes
+        What was assumed or left out on the way here. Comparisons repeat them.
+    info
+        Further facts, such as ``"citation"``, ``"license"``, ``"files"`` or ``"dropped"``.
+
+    Examples
+    --------
+    >>> pair = Ensemble([[[0, 1], [2, 0]], [[0, 3], [1, 0]]], rows=["E", "I"], columns=["E", "I"])
+    >>> len(pair), pair.shape, pair[1:].rows
+    (2, (2, 2, 2), ('E', 'I'))
+    """
+
+    rows: Labels
+    columns: Labels
+    units: str | None
+    times: Array | None
+    name: str | None
+    names: tuple[str, ...]
+    notes: tuple[str, ...]
+    info: dict[str, Any]
+    _matrices: list[Matrix]
+    #: For each matrix, what it was made from where that matters later (spike trains), or None.
+    _origins: tuple[Any, ...]
+
+    def __init__(
+        self,
+        matrices: Any,
+        rows: Iterable[Any] | None = None,
+        columns: Iterable[Any] | None = None,
+        units: Any = None,
+        name: str | None = None,
+        *,
+        names: Iterable[str] | None = None,
+        times: Any = None,
+        align: str = "exact",
+        pad: bool = False,
+        missing: str = "error",
+    ) -> None:
+        source = as_ensemble(matrices, name or "the ensemble", align=align, pad=pad, missing=missing)
+        self.__dict__.update(source.__dict__, info=dict(source.info), name=name or source.name)
+        wanted = unit_text(units) or self.units
+        factor = conversion_factor(self.units, wanted) if self.units and wanted else 1.0
+        if factor is None:
+            raise InputError(f"The matrices are in {self.units}, which cannot be converted to {wanted}.")
+        self.units = wanted
+        self._matrices = [matrix * factor for matrix in self._matrices]
+        if hasattr(times, "rescale"):
+            times = times.rescale("s").magnitude
+        given = {
+            "rows": (as_labels(rows), self.shape[1]),
+            "columns": (as_labels(columns), self.shape[2]),
+            "names": (None if names is None else tuple(map(str, names)), len(self)),
+            "times": (None if times is None else np.array(times, dtype=float), self.shape[2]),
+        }
+        for attribute, (values, size) in given.items():
+            if values is not None:
+                if len(values) != size:
+                    raise InputError(
+                        f"{attribute} has {len(values)} entries, but {len(self)} matrices of "
+                        f"{shape_text(self.matrix_shape)} need {size}."
+                    )
+                setattr(self, attribute, values)
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Matrices, rows, columns."""
+        return (len(self), *self.matrix_shape)
+
+    @property
+    def matrix_shape(self) -> Shape:
+        return self._matrices[0].shape
+
+    def __len__(self) -> int:
+        return len(self._matrices)
+
+    def __iter__(self) -> Iterator[Matrix]:
+        return iter(self._matrices)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, Integral):
+            return self._matrices[int(index)]
+        if isinstance(index, tuple | str):
+            raise TypeError("An Ensemble takes a number, slice, list or mask. For entries, use np.asarray first.")
+        chosen = np.arange(len(self))[index]
+        if not len(chosen):
+            raise InputError(f"This selection leaves an empty ensemble; there are {len(self)} matrices.")
+        parts = ("_matrices", "_origins", "names")
+        return self._with(**{x: type(getattr(self, x))(getattr(self, x)[i] for i in chosen) for x in parts})
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        _memory.require(
+            8 * np.prod(self.shape, dtype=float),
+            f"A dense stack of {shape_text(self.shape)}",
+            "Iterate over the ensemble instead.",
+        )
+        return np.array([to_dense(matrix) for matrix in self], dtype=dtype)
+
+    def _with(self, **changes: Any) -> Ensemble:
+        changed = copy.copy(self)
+        changed.__dict__.update({"info": dict(self.info), **changes})
+        return changed
+
+    def _reindexed(self, rows: Labels, columns: Labels) -> Ensemble:
+        """With these labels in this order. None leaves an axis as it is."""
+        moves = positions_of(rows, self.rows), positions_of(columns, self.columns)
+        if moves[0] is None and moves[1] is None:
+            return self
+        return self._with(
+            _matrices=[take(matrix, *moves) for matrix in self],
+            rows=self.rows if moves[0] is None else rows,
+            columns=self.columns if moves[1] is None else columns,
+            times=self.times if moves[1] is None else None,
+        )
+
+    def digest(self) -> str:
+        """The SHA-256 of the values, labels and units, to tell later whether an input was the same."""
+        digest = hashlib.sha256(repr((self.shape, self.rows, self.columns, self.units)).encode())
+        for matrix in self:
+            for part in (matrix.indptr, matrix.indices, matrix.data) if is_sparse(matrix) else (matrix,):
+                digest.update(np.ascontiguousarray(part, dtype="<f8").data)
+        return digest.hexdigest()
+
+    def _summary(self) -> str:
+        kind = "sparse " * is_sparse(self._matrices[0]) + ("matrix" if len(self) == 1 else "matrices")
+        return f"{len(self)} {kind} of {shape_text(self.matrix_shape)}" + f" in {self.units}" * bool(self.units)
+
+    def __repr__(self) -> str:
+        return f"<Ensemble{f' {self.name!r}' if self.name else ''}: {self._summary()}>"
+
+    def _repr_html_(self) -> str:
+        facts = [(axis, some(x)) for axis, x in (("rows", self.rows), ("columns", self.columns)) if x]
+        if self.times is not None:
+            facts.append(("times", f"{self.times[0]:g} to {self.times[-1]:g} s"))
+        facts += [(key, self.info[key]) for key in ("citation", "license") if key in self.info]
+        return _html.table(self.name or "Ensemble", [("holds", self._summary()), *facts], notes=self.notes)
+
+
+def as_ensemble(
+    value: Any, role: str, *, align: str = "exact", pad: bool = False, missing: str = "error"
+) -> Ensemble:
+    """View anything matrix-like as an Ensemble, without copying. `role` names it in messages."""
+    check_choice("align", align, ALIGNMENTS)
+    check_choice("missing", missing, ("error", "zero"))
+    if isinstance(value, Ensemble):
+        return value
+    if is_one_matrix(value):
+        return assemble([to_item(value, role, missing)], role)
+    members, items = list(value), []
+    for i, member in enumerate(members):
+        if isinstance(member, Ensemble):
+            shared = member.rows, member.columns, member.units, member.times
+            items += [Item(x, name, *shared, origin) for x, name, origin in zip(member, member.names, member._origins)]
+        else:
+            items.append(to_item(member, f"matrix {i} of {role}", missing))
+    notes = [note for member in members if isinstance(member, Ensemble) for note in member.notes]
+    return assemble(items, role, align=align, pad=pad, notes=notes)
+
+
+def assemble(
+    items: Sequence[Item], role: str, *, align: str = "exact", pad: bool = False, notes: Iterable[str] = ()
+) -> Ensemble:
+    """Bring checked matrices to the labels, units and shape of the first."""
+    if not items:
+        raise InputError(f"{role} is empty: an ensemble needs at least one matrix.")
+    names, notes = [item.name for item in items], list(notes)
+    rows, columns = (_shared_labels(items, axis, align, notes) for axis in ("rows", "columns"))
+    if len(items) > 1:
+        items = [
+            replace(x, values=take(x.values, positions_of(rows, x.rows), positions_of(columns, x.columns)))
+            for x in items
+        ]
+    units = next((item.units for item in items if item.units), None)
+    shape = common_shape([item.values.shape for item in items], names, pad)
+    timed = sorted((item for item in items if item.times is not None), key=lambda x: -x.values.shape[1])
+    for item in timed[1:]:
+        check_same_sampling(timed[0].times, item.times, timed[0].name, item.name)
+    ensemble = object.__new__(Ensemble)
+    ensemble.__dict__.update(
+        _matrices=[pad_to(_in_units(item, units), shape) for item in items],
+        _origins=tuple(item.origin for item in items),
+        rows=rows if rows is not None and len(rows) == shape[0] else None,
+        columns=columns if columns is not None and len(columns) == shape[1] else None,
+        units=units,
+        times=timed[0].times if timed and timed[0].values.shape[1] == shape[1] else None,
+        name=None,
+        names=tuple(names),
+        notes=tuple(dict.fromkeys(notes)),
+        info={},
+    )
+    return ensemble
+
+
+def _shared_labels(items: Sequence[Item], axis: str, align: str, notes: list[str]) -> Labels:
+    sets = [getattr(item, axis) for item in items]
+    labelled = [(labels, item.name) for labels, item in zip(informative(sets), items) if labels is not None]
+    if not labelled:
+        return sets[0] if all(labels == sets[0] for labels in sets) else None
+    for labels, kept, item in zip(sets, informative(sets), items):
+        if kept is None:
+            if any(other != labelled[0][0] for other, _ in labelled) or (labels is not None):
+                raise InputError(
+                    f"{item.name} has no labels for its {axis}, while {labelled[0][1]} has, so their order "
+                    "cannot be matched. Label all of the matrices, or none."
+                )
+            notes.append(f"Matrices without labels were taken to have their {axis} in the order of the others.")
+    return merge_labels(*map(list, zip(*labelled)), axis[:-1], align)  # type: ignore[call-arg, arg-type]
+
+
+def _in_units(item: Item, units: str | None) -> Matrix:
+    if units is None or item.units == units:
+        return item.values
+    factor = conversion_factor(item.units, units) if item.units else None
+    if factor is None:
+        raise InputError(
+            f"{item.name} has {f'the units {item.units}' if item.units else 'no units'}, while other matrices "
+            f"of its ensemble are in {units}. Give them all units that can be converted."
+        )
+    return item.values * factor
+
+
+def check_same_sampling(a: Array | None, b: Array | None, name_a: str, name_b: str) -> None:
+    """Refuse to pair columns that stand for different times."""
+    if a is not None and b is not None and min(len(a), len(b)) > 1:
+        step_a, step_b = a[1] - a[0], b[1] - b[0]
+        if abs(step_a - step_b) * max(len(a), len(b)) > 0.01 * abs(step_a):
+            raise InputError(
+                f"{name_a} has a column every {step_a * 1e3:g} ms, and {name_b} every {step_b * 1e3:g} ms. "
+                "Bin or resample them alike."
+            )

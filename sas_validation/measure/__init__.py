@@ -1,0 +1,1 @@
+"""Singular angle similarity and its rival measures, on bare NumPy and SciPy matrices."""

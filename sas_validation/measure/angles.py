@@ -1,0 +1,100 @@
+"""SAS of one pair, component by component: the plain path that the fast one is held to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .geometry import elevation_between, folded_angle
+from .matrix import Array
+from .options import Options, weighted_mean
+from .spectra import Stack
+from .windows import align_windows, find_windows
+
+
+@dataclass(frozen=True, eq=False)
+class SingularAngles:
+    """What each pair of singular vectors adds to SAS. Arrays have one entry, or column, per component.
+
+    Attributes
+    ----------
+    sas
+        The score: the sum of `contribution`.
+    angle
+        The singular angle in radians, from 0 to pi/2.
+    weight
+        The component's share of the total weight.
+    contribution
+        `weight` times the similarity of `angle`.
+    window
+        The number of the window of ties that the component lies in, or -1.
+    values_a, values_b
+        The singular values.
+    left_a, left_b, right_a, right_b
+        The vectors between which the angles are taken, aligned in windows and matched in sign.
+    """
+
+    sas: float
+    angle: Array = field(repr=False)
+    weight: Array = field(repr=False)
+    contribution: Array = field(repr=False)
+    window: Array = field(repr=False)
+    values_a: Array = field(repr=False)
+    values_b: Array = field(repr=False)
+    left_a: Array = field(repr=False)
+    left_b: Array = field(repr=False)
+    right_a: Array = field(repr=False)
+    right_b: Array = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.angle)
+
+
+def pair_angles(a: Stack, b: Stack, options: Options) -> SingularAngles:
+    """The singular angles between the first matrices of two stacks."""
+    rank_a, rank_b = int(np.count_nonzero(a.s[0])), int(np.count_nonzero(b.s[0]))
+    shared = min(rank_a, rank_b)
+    kept = min(shared, options.rank or shared)
+    weights = np.zeros(shared)
+    weights[:kept] = options.weigh(a.s[0, :kept], b.s[0, :kept])
+    ua, va, ub, vb = (x[0, :shared].copy() for x in (a.u, a.v, b.u, b.v))
+
+    window = np.full(shared, -1)
+    _, starts, stops = find_windows(joint_ties(a, b)[0, 0])
+    for number, (start, stop) in enumerate(zip(starts[starts < kept], stops)):
+        in_a, in_b, paired = (slice(start, min(stop, rank)) for rank in (rank_a, rank_b, shared))
+        vectors = a.u[:1, in_a], a.v[:1, in_a], b.u[:1, in_b], b.v[:1, in_b]
+        _, turn_a, turn_b = align_windows(*vectors, weights[None, paired], options)
+        for target, turn, source in zip((ua, va, ub, vb), (turn_a, turn_a, turn_b, turn_b), vectors):
+            target[paired] = turn[0].T @ source[0]
+        window[paired] = number
+
+    ua, va, ub, vb, weights = (x[:kept] for x in (ua, va, ub, vb, weights))
+    left, right = elevation_between(ua, ub), elevation_between(va, vb)
+    angles = folded_angle(left, right)
+    terms = weights * options.similarity_of(angles)
+    total = weights.sum()
+    sign_a = np.where(ua.sum(axis=1) < 0, -1.0, 1.0)
+    sign_b = np.where(left + right < 0, -sign_a, sign_a)
+    return SingularAngles(
+        sas=float(weighted_mean(terms.sum(), total)),
+        angle=angles,
+        weight=weights / total,
+        contribution=terms / total,
+        window=window[:kept],
+        values_a=a.s[0, :kept].copy(),
+        values_b=b.s[0, :kept].copy(),
+        left_a=ua.T * sign_a,
+        left_b=ub.T * sign_b,
+        right_a=va.T * sign_a,
+        right_b=vb.T * sign_b,
+    )
+
+
+def joint_ties(a: Stack, b: Stack) -> Array:
+    """Where either matrix of a pair has a tie, as (a, b, components)."""
+    tied = np.zeros((len(a), len(b), max(a.s.shape[1], b.s.shape[1])), dtype=bool)
+    tied[:, :, : a.s.shape[1]] = a.tied[:, None]
+    tied[:, :, : b.s.shape[1]] |= b.tied[None]
+    return tied

@@ -1,0 +1,168 @@
+"""What counts as a matrix: real, finite, two-dimensional, dense or sparse."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _memory
+from .._errors import InputError, check_choice, shape_text
+
+Array: TypeAlias = NDArray[Any]
+#: A float64 ndarray or a ``scipy.sparse.csr_array``.
+Matrix: TypeAlias = Any
+Shape: TypeAlias = tuple[int, int]
+
+
+def is_instance(value: object, module: str, name: str) -> bool:
+    """``isinstance`` for a class of a library that is not worth importing just to ask."""
+    cls = getattr(sys.modules.get(module), name, None)
+    return cls is not None and isinstance(value, cls)
+
+
+def is_sparse(value: object) -> bool:
+    return is_instance(value, "scipy.sparse", "sparray") or is_instance(value, "scipy.sparse", "spmatrix")
+
+
+def is_zero(matrix: Matrix) -> bool:
+    return not (matrix.data if is_sparse(matrix) else matrix).any()
+
+
+def is_symmetric(matrix: Matrix, rtol: float = 0.0) -> bool:
+    if matrix.shape[0] != matrix.shape[1]:
+        return False
+    return bool(abs(matrix - matrix.T).max() <= (rtol and rtol * abs(matrix).max()))
+
+
+def are_equal(a: Matrix, b: Matrix) -> bool:
+    return a.shape == b.shape and not (a != b).sum()
+
+
+def frobenius_norm(matrix: Matrix) -> float:
+    values = matrix.data if is_sparse(matrix) else matrix
+    largest = np.abs(values).max(initial=0.0)  # squares of the values themselves could overflow
+    return float(largest * np.sqrt(np.square(values / largest).sum())) if largest else 0.0
+
+
+def stored_bytes(matrix: Matrix) -> int:
+    return 16 * matrix.nnz if is_sparse(matrix) else matrix.nbytes
+
+
+def to_dense(matrix: Matrix) -> Array:
+    if not is_sparse(matrix):
+        return matrix
+    _memory.require(
+        8 * matrix.shape[0] * matrix.shape[1],
+        f"A dense copy of a sparse {shape_text(matrix.shape)} matrix",
+        "Keep it sparse, and score its leading components with rank=20 or so.",
+    )
+    return matrix.toarray()
+
+
+def pad_to(matrix: Matrix, shape: Shape) -> Matrix:
+    """Append zero rows and columns."""
+    if matrix.shape == shape:
+        return matrix
+    if is_sparse(matrix):
+        padded = matrix.copy()
+        padded.resize(shape)
+        return padded
+    return np.pad(matrix, [(0, new - old) for new, old in zip(shape, matrix.shape)])
+
+
+def common_shape(shapes: Sequence[Shape], names: Sequence[str], pad: bool) -> Shape:
+    """The one shape of all matrices, or with `pad` the smallest that holds them."""
+    for shape, name in zip(shapes, names):
+        if shape != shapes[0] and not pad:
+            transpose = f"The transpose of {name} would fit. " if shape[::-1] == shapes[0] else ""
+            raise InputError(
+                f"The shapes differ: {names[0]} is {shape_text(shapes[0])} and {name} is "
+                f"{shape_text(shape)}. {transpose}To append zeros to the smaller one, use pad=True."
+            )
+    return max(shape[0] for shape in shapes), max(shape[1] for shape in shapes)
+
+
+def as_matrix(
+    value: Any, name: str, missing: str = "error", labels: Sequence[Sequence[Any] | None] = (None, None)
+) -> Matrix:
+    """Check one matrix and give it in float64, without a copy where it already is."""
+    check_choice("missing", missing, ("error", "zero"))
+    sparse = is_sparse(value)
+    matrix = value if sparse else _numbers(value, name)
+    if matrix.dtype.kind == "c":
+        raise InputError(
+            f"{name} has complex values, and SAS is defined for real matrices. Pass the real part or the "
+            "magnitude."
+        )
+    if matrix.ndim != 2:
+        advice = {1: " For one row, pass [values].", 3: " For a stack, use sas_matrix or compare."}
+        raise InputError(
+            f"{name} must have 2 dimensions, but has {matrix.ndim} (shape {matrix.shape})."
+            + advice.get(matrix.ndim, "")
+        )
+    if 0 in matrix.shape:
+        raise InputError(f"{name} is empty: its shape is {shape_text(matrix.shape)}.")
+    matrix = _canonical_sparse(matrix, name) if sparse else matrix.astype(np.float64, copy=False)
+    if np.isfinite(matrix.data if sparse else matrix).all():
+        return matrix
+    if missing == "zero":
+        matrix = matrix.copy()
+        values = matrix.data if sparse else matrix
+        values[np.isnan(values)] = 0.0
+        if sparse:
+            matrix.eliminate_zeros()
+    _refuse_non_finite(matrix, name, labels)
+    return matrix
+
+
+def _numbers(value: Any, name: str) -> Array:
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind == "O" and array.ndim:
+            array = array.astype(complex if any(map(np.iscomplexobj, array.flat)) else float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not a rectangular array of numbers ({error}).") from error
+    if array.dtype.kind not in "biufc":
+        advice = " To read a file, use sas_validation.load." if isinstance(value, str) else ""
+        found = f"holds {array.dtype.name} values" if array.ndim else f"is of type {type(value).__name__}"
+        raise InputError(f"{name} must hold numbers, but {found}.{advice}")
+    return np.where(value.mask, np.nan, array) if is_instance(value, "numpy.ma", "MaskedArray") else array
+
+
+def _canonical_sparse(value: Any, name: str) -> Matrix:
+    from scipy.sparse import csr_array
+
+    _memory.require(
+        16 * max(value.shape),
+        f"{name}, a sparse {shape_text(value.shape)} matrix,",
+        "Number its rows and columns without gaps.",
+    )
+    matrix = csr_array(value.astype(np.float64, copy=False))
+    if not (matrix.has_canonical_format and matrix.data.all()):
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+    return matrix
+
+
+def _refuse_non_finite(matrix: Matrix, name: str, labels: Sequence[Sequence[Any] | None]) -> None:
+    faults = (
+        (np.isnan, "missing (NaN or empty)", 'If they stand for absent entries, use missing="zero".'),
+        (np.isinf, "infinite", "Replace or remove them."),
+    )
+    for test, kind, advice in faults:
+        if is_sparse(matrix):
+            entries = matrix.tocoo()
+            places = np.column_stack([entries.row, entries.col])[test(entries.data)]
+        else:
+            places = np.argwhere(test(matrix))
+        if len(places):
+            row, column = (f"{i}" + (f" ({axis[i]!r})" if axis else "") for i, axis in zip(places[0], labels))
+            raise InputError(
+                f"{name} has {len(places)} {kind} value{'s' * (len(places) > 1)}, the first at row {row}, "
+                f"column {column}, counting from 0. {advice}"
+            )

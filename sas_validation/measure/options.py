@@ -1,0 +1,109 @@
+"""The variants of SAS."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, check_choice, check_count
+from .matrix import Array
+
+_WEIGHTS: dict[str, Callable[[Array, Array], Array]] = {
+    "arithmetic": lambda x, y: x / 2 + y / 2,
+    "quadratic": lambda x, y: np.hypot(x * 0.5**0.5, y * 0.5**0.5),
+    "geometric": lambda x, y: np.sqrt(x) * np.sqrt(y),
+}
+_SIMILARITIES: dict[str, Callable[[Array], Array]] = {
+    "angular": lambda angle: 1 - angle * (2 / np.pi),
+    "cosine": np.cos,
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The measure options, checked. `sas_validation.sas` describes them."""
+
+    weight: str | Callable[..., Any] = "arithmetic"
+    similarity: str | Callable[..., Any] = "angular"
+    rank: int | None = None
+    decimals: int | None = None
+    rtol: float = 1e-10
+    pad: bool = False
+
+    def __post_init__(self) -> None:
+        if not callable(self.weight):
+            check_choice("weight", self.weight, _WEIGHTS, "a function of two singular values")
+        if not callable(self.similarity):
+            check_choice("similarity", self.similarity, _SIMILARITIES, "a function of the angle")
+        if self.rank is not None:
+            check_count("rank", self.rank)
+        if isinstance(self.decimals, bool) or not isinstance(self.decimals, Integral | None):
+            raise InputError(f"decimals must be a whole number or None, not {self.decimals!r}.")
+        if not (isinstance(self.rtol, Real) and 0 <= self.rtol < 1):
+            raise InputError(f"rtol must be a number from 0 up to, but not including, 1, not {self.rtol!r}.")
+        if not isinstance(self.pad, bool | np.bool_):
+            raise InputError(f"pad must be True or False, not {self.pad!r}.")
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any], others: tuple[str, ...] = ()) -> Options:
+        """`others` are the caller's own options, to offer in place of a misspelt one."""
+        for keyword in keywords:
+            if keyword not in OPTION_NAMES:
+                close = get_close_matches(keyword, OPTION_NAMES + others, n=1)
+                raise InputError(
+                    f"The option {keyword!r} is not known.{f' Did you mean {close[0]!r}?' if close else ''} "
+                    f"The measure options are {', '.join(OPTION_NAMES)}."
+                )
+        return cls(**keywords)
+
+    @property
+    def custom(self) -> bool:
+        """Whether a user's function takes part, so that neither symmetry nor smoothness is assured."""
+        return callable(self.weight) or callable(self.similarity)
+
+    def weigh(self, a: Array, b: Array) -> Array:
+        """Weights for singular values that broadcast together; zero where either value is."""
+        if not callable(self.weight):
+            weights = _WEIGHTS[self.weight](a, b)
+            return weights if a.all() and b.all() else weights * ((a > 0) & (b > 0))
+        a, b = np.broadcast_arrays(a, b)
+        used = (a > 0) & (b > 0)
+        weights = np.zeros(a.shape)
+        weights[used] = _elementwise(self.weight, a[used], b[used])
+        if not (np.isfinite(weights).all() and (weights >= 0).all()):
+            raise InputError("The weight function must give finite numbers that are not negative.")
+        return weights
+
+    def similarity_of(self, angles: Array) -> Array:
+        if not callable(self.similarity):
+            return _SIMILARITIES[self.similarity](angles)
+        values = _elementwise(self.similarity, angles.ravel()).reshape(angles.shape)
+        if not (np.abs(values - 0.5) <= 0.5 + 1e-12).all():
+            raise InputError("The similarity function must map angles from 0 to pi/2 to values from 0 to 1.")
+        return values
+
+
+OPTION_NAMES = tuple(field.name for field in fields(Options))
+
+
+def weighted_mean(weighted_sum: Any, total_weight: Any) -> Array:
+    """The last step of SAS."""
+    if not np.all(total_weight > 0):
+        raise InputError("The weight function gave zero for every component, so there is nothing to average.")
+    return np.clip(weighted_sum / total_weight, 0.0, 1.0)
+
+
+def _elementwise(function: Callable[..., Any], *arrays: Array) -> Array:
+    """Apply a user's function, whether it was written for arrays or for single numbers."""
+    try:
+        values = np.asarray(function(*arrays), dtype=float)
+        if values.shape == arrays[0].shape:
+            return values
+    except (TypeError, ValueError):
+        pass
+    return np.vectorize(function, otypes=[float])(*arrays)

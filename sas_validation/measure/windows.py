@@ -1,0 +1,101 @@
+"""Tied singular values: finding their windows, and aligning the vectors in them by canonical angles.
+
+docs/method.md states the rules. Everything here works on a batch of windows of one size.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .geometry import NEARLY_PARALLEL, elevation_between, elevation_of, folded_angle
+from .matrix import Array
+from .options import Options
+
+#: Canonical cosines, and sums of angles, are equal within this.
+_EQUAL = 1e-9
+
+
+def find_windows(tied: Array) -> tuple[tuple[Array, ...], Array, Array]:
+    """Runs of ties along the last axis: their indices on the other axes, their starts and their stops."""
+    padded = np.zeros((*tied.shape[:-1], tied.shape[-1] + 2), dtype=bool)
+    padded[..., 1:-1] = tied
+    *where, edges = np.nonzero(padded[..., 1:] != padded[..., :-1])
+    return tuple(index[::2] for index in where), edges[::2], edges[1::2] + 1
+
+
+def align_windows(
+    ua: Array, va: Array, ub: Array, vb: Array, weights: Array, options: Options
+) -> tuple[Array, Array, Array]:
+    """The singular angles of each window, and the turns of a's and of b's vectors that give them.
+
+    The vectors come as (windows, vectors, length). `weights` is (windows, angles), with zeros where
+    ``rank`` cuts a window. A turn has one column for each angle.
+    """
+    count = len(ua)
+    left, right = ua @ ub.swapaxes(1, 2), va @ vb.swapaxes(1, 2)
+    # The first half of the batch is U-aligned, and the second V-aligned.
+    turn_a, turn_b = _canonical_turns(np.concatenate([left, right]), np.concatenate([right, left]))
+    turn_a, turn_b = (turn.reshape(2, count, *turn.shape[1:]) for turn in (turn_a, turn_b))
+    angles = folded_angle(
+        _turned_elevations(ua, ub, left, turn_a, turn_b), _turned_elevations(va, vb, right, turn_a, turn_b)
+    )
+    sums = angles.sum(axis=2)
+    scores = (weights * options.similarity_of(angles)).sum(axis=2)
+    side = np.where(np.abs(sums[0] - sums[1]) <= _EQUAL, scores[1] > scores[0], sums[1] < sums[0])
+    chosen = side.astype(int), np.arange(count)
+    return angles[chosen], turn_a[chosen], turn_b[chosen]
+
+
+def _turned_elevations(a: Array, b: Array, overlap: Array, turn_a: Array, turn_b: Array) -> Array:
+    cosines = np.einsum("swpj,swpj->swj", turn_a, overlap @ turn_b)
+    elevations = elevation_of(cosines)
+    side, window = np.nonzero((np.abs(cosines) > NEARLY_PARALLEL).any(axis=2))
+    if len(window):
+        elevations[side, window] = elevation_between(
+            turn_a[side, window].swapaxes(1, 2) @ a[window], turn_b[side, window].swapaxes(1, 2) @ b[window]
+        )
+    return elevations
+
+
+def _canonical_turns(own: Array, other: Array) -> tuple[Array, Array]:
+    """Turns that make the overlap `own` diagonal. The overlap `other` settles what that leaves open."""
+    size = min(own.shape[1:])
+    index = np.arange(size)
+    turn_a, cosines, turn_b = _svd(own)
+    zero = cosines <= _EQUAL
+    equal = (cosines[:, :-1] - cosines[:, 1:] <= _EQUAL) & ~zero[:, 1:]
+
+    # Equal cosines share a rotation. Each group is shifted clear of the others, so that one
+    # eigendecomposition diagonalises all of a window's groups and keeps them in their places.
+    if len(which := np.flatnonzero(equal.any(axis=1))):
+        a, b = turn_a[which, :, :size], turn_b[which, :, :size]
+        group = np.zeros((len(which), size))
+        group[:, 1:] = np.cumsum(~equal[which], axis=1)
+        block = a.swapaxes(1, 2) @ other[which] @ b
+        block = (block + block.swapaxes(1, 2)) / -2 * (group[:, :, None] == group[:, None, :])
+        block[:, index, index] += 3 * group
+        rotation = np.linalg.eigh(block)[1]
+        turn_a[which, :, :size], turn_b[which, :, :size] = a @ rotation, b @ rotation
+
+    # At zero cosines the two matrices turn independently. Falling values above 1 on the diagonal hold
+    # the settled vectors in their places.
+    if len(which := np.flatnonzero(zero[:, -1])):
+        a, b = turn_a[which], turn_b[which]
+        settled = (~zero[which]).sum(axis=1)[:, None]
+        block = a.swapaxes(1, 2) @ other[which] @ b
+        block *= (np.arange(block.shape[1]) >= settled)[:, :, None]
+        block *= (np.arange(block.shape[2]) >= settled)[:, None, :]
+        block[:, index, index] += np.where(index < settled, 1 + settled - index, 0)
+        rotation_a, _, rotation_b = _svd(block)
+        turn_a[which], turn_b[which] = a @ rotation_a, b @ rotation_b
+    return turn_a[:, :, :size], turn_b[:, :, :size]
+
+
+def _svd(blocks: Array) -> tuple[Array, Array, Array]:
+    try:
+        left, values, right = np.linalg.svd(blocks)
+    except np.linalg.LinAlgError:  # divide and conquer can fail to converge on clustered values
+        from scipy.linalg import svd
+
+        left, values, right = map(np.array, zip(*(svd(block, lapack_driver="gesvd") for block in blocks)))
+    return left, values, right.swapaxes(1, 2)
