@@ -1,0 +1,5 @@
+"""Reading matrices and tables from files."""
+
+from .loading import load
+
+__all__ = ["load"]

@@ -1,0 +1,63 @@
+"""Finding where a matrix starts under its title lines."""
+
+from __future__ import annotations
+
+from statistics import mode
+
+from .._errors import InputError
+from .grid import Grid
+from .numbers import is_text
+from .request import Request
+from .table_labels import counts_up, mostly_text, same_names
+
+
+def first_table_row(grid: Grid, request: Request) -> int:
+    """The index of the header row or, without one, of the first row after the titles."""
+    index = [i for i, row in enumerate(grid.rows) if any(row)]
+    words = [list(filter(None, grid.rows[i])) for i in index]
+    lower_half = range(len(index) // 2, len(index))
+    width = mode(len(grid.rows[index[k]]) for k in reversed(lower_half))
+    reach = max(len(words[k]) for k in lower_half)
+    side = [row[0] for row in words]
+
+    opening = 0  # rows of words, before the first row of numbers
+    while opening < len(index) - 1 and _is_prose(words[opening], len(grid.rows[index[opening]]), width):
+        opening += 1
+    body = side[opening:]
+    headers = [k for k in range(opening) if _could_head(grid.rows[index[k]], width, reach)]
+    first = grid.rows[index[opening]]
+    numbered_header = not first[0] and grid.rows[index[-1]][0] and all(first[1:reach])
+    if headers and not numbered_header and request.labels not in ("rows", "none"):
+        header = grid.rows[index[headers[-1]]]
+        names = words[headers[-1]]
+        if len(header) == len(body) - 1 == width - 1 and not (mostly_text(body) or counts_up(body)):
+            return index[headers[-1]] + 1  # a title with as many words as R's short header would have
+        if len(headers) > 1 and grid.delimiter != " " and header[0] and not same_names(names[-len(body) :], body):
+            raise InputError(
+                f"Lines {grid.lines[index[headers[-2]]]} and {grid.lines[index[headers[-1]]]} both look like "
+                "a header. Keep one, or pass over the first with skip_rows=."
+            )
+        return index[headers[-1]]
+    # A name alone on a full row is a labelled row without values, if a square matrix lacks just that row.
+    while opening and mostly_text(body) and len(words[opening - 1]) == 1 and len(index) - opening < width - 1:
+        if len(grid.rows[index[opening - 1]]) != width or request.missing != "zero":
+            break
+        opening -= 1
+    return index[opening - 1] + 1 if opening else 0
+
+
+def _is_prose(words: list[str], cells: int, width: int) -> bool:
+    """Whether a row is a title or a header of names, as opposed to numbers with at most a label."""
+    if len(words) == 1 or mostly_text(words[1:]):
+        return any(map(is_text, words))
+    if not any(map(is_text, words)):
+        return False
+    # A line such as "Table 1" or "Exported: 2024-05-01, 3" has numbers too, but does not fill a row.
+    return cells != width and (len(words) == 2 < width - 1 or any(map(is_text, words[1:])))
+
+
+def _could_head(row: list[str], width: int, reach: int) -> bool:
+    names = sum(map(bool, row))
+    if names == 1 and row[0]:
+        return reach == 1
+    return reach - 1 <= names <= width and len(row) >= reach - 1
