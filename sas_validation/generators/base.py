@@ -25,7 +25,9 @@ class MatrixGenerator(ABC):
 
     def __call__(self, rng: Seed = None) -> Array:
         """Draw one matrix."""
-        return self._draw(rng if isinstance(rng, np.random.Generator) else np.random.default_rng(to_seed(rng)))
+        return self._draw(
+            rng if isinstance(rng, np.random.Generator) else np.random.default_rng(to_seed(rng))
+        )
 
     def sample(self, count: int, rng: Seed = None) -> Ensemble:
         """Draw an ensemble. Generators that differ are independent, even when given the same seed."""
@@ -35,7 +37,9 @@ class MatrixGenerator(ABC):
         return drawn._with(name=f"{name} (simulated)")
 
 
-def scaled_bounds(argument: str, given: Sequence[int] | None, paper: Sequence[int], n: int) -> tuple[int, ...]:
+def scaled_bounds(
+    argument: str, given: Sequence[int] | None, paper: Sequence[int], n: int
+) -> tuple[int, ...]:
     """Half-open index bounds: those given, or else the paper's, scaled to `n`."""
     bounds = tuple(round(bound * n / PAPER_SIZE) for bound in paper) if given is None else tuple(given)
     if len(bounds) != len(paper) or bounds[0] < 0 or bounds[-1] > n or np.diff(bounds).min() <= 0:

@@ -119,7 +119,9 @@ class WattsStrogatz(_Undirected):
     def _draw(self, rng: np.random.Generator) -> Array:
         import networkx as nx
 
-        graph = nx.watts_strogatz_graph(self.n, 2 * self._half_degree, self.rewiring, int(rng.integers(2**62)))
+        graph = nx.watts_strogatz_graph(
+            self.n, 2 * self._half_degree, self.rewiring, int(rng.integers(2**62))
+        )
         return nx.to_numpy_array(graph, nodelist=range(self.n))
 
 
@@ -141,7 +143,7 @@ class Subsampled(MatrixGenerator):
     The paper takes 200 rows of graphs with 450 nodes.
     """
 
-    generator: MatrixGenerator = ErdosRenyi(450)  # noqa: RUF009  (frozen, so safe to share)
+    generator: MatrixGenerator = ErdosRenyi(450)
     rows: int = 200
     row_seed: int = 0
 

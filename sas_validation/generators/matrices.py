@@ -50,7 +50,9 @@ class Correlated(MatrixGenerator):
             raise InputError(f"peak and decay must be positive, not {self.peak} and {self.decay}.")
 
     def _correlated(self, size: int, rng: np.random.Generator) -> Array:
-        first, second = _factor(size, self.peak / self.n, self.decay / self.n) @ rng.normal(size=(2, size, size))
+        first, second = _factor(size, self.peak / self.n, self.decay / self.n) @ rng.normal(
+            size=(2, size, size)
+        )
         return self.mean + (first + second.T) / 2
 
     def _draw(self, rng: np.random.Generator) -> Array:

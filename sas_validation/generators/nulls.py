@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, check_choice
-from ..ensemble import Ensemble
+from ..ensemble import Ensemble, as_ensemble
 from . import activity_nulls, graph_nulls
 
 _OF_ONE_MATRIX: dict[str, Callable[..., Any]] = {
@@ -31,6 +31,8 @@ SPIKE_NULLS = (
     "bin_shuffling",
     "trial_shifting",
 )
+#: These need the trials themselves, where the reference holds their correlations.
+ACTIVITY_NULLS = ("channel_shuffle", "time_shift", "phase", "trial_shuffle", *SPIKE_NULLS)
 NULL_NAMES = (*_OF_ONE_MATRIX, "trial_shuffle", *SPIKE_NULLS)
 
 
@@ -41,11 +43,27 @@ def check_null(name: str, reference: Ensemble, options: dict[str, Any]) -> None:
         raise InputError(f"null={name!r} has no null_options; they are for Elephant's surrogates.")
     if name == "trial_shuffle" and len(reference) < 3:
         raise InputError(f"null='trial_shuffle' needs 3 reference trials or more, not {len(reference)}.")
-    if name in SPIKE_NULLS and any(origin is None for origin in reference._origins):
+    if name in SPIKE_NULLS and any(origin is None for origin in _activity(reference)._origins):
         raise InputError(
             f"null={name!r} moves spikes, and the reference has none. Make it from spike trains with "
             "load_trials, or use a null for matrices such as 'time_shift'."
         )
+
+
+def _is_derived(ensemble: Ensemble) -> bool:
+    return all(hasattr(origin, "derive") for origin in ensemble._origins)
+
+
+def _activity(ensemble: Ensemble) -> Ensemble:
+    return (
+        as_ensemble([x.activity for x in ensemble._origins], "the trials")
+        if _is_derived(ensemble)
+        else ensemble
+    )
+
+
+def needs_origins(name: str | None, reference: Ensemble) -> bool:
+    return name in SPIKE_NULLS or (name in ACTIVITY_NULLS and _is_derived(reference))
 
 
 def choose_sources(name: str | None, count: int, index: int, rng: np.random.Generator) -> list[int]:
@@ -56,6 +74,9 @@ def choose_sources(name: str | None, count: int, index: int, rng: np.random.Gene
 
 
 def make_surrogate(name: str, sources: Ensemble, rng: np.random.Generator, options: dict[str, Any]) -> Any:
+    if name in ACTIVITY_NULLS and _is_derived(sources):
+        surrogate = make_surrogate(name, _activity(sources), rng, options)
+        return sources._origins[0].derive(surrogate)._reindexed(sources.rows, sources.columns)[0]
     if name == "trial_shuffle":
         return activity_nulls.trial_shuffle(list(sources), rng)
     if name in SPIKE_NULLS:

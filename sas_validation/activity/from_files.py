@@ -1,0 +1,170 @@
+"""Trials from a file, by whichever reader understands it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, import_extra, some
+from ..io import load
+from ..io.containers import detect, open_unpacked
+from ..io.matlab import read_matlab
+from ..io.request import reading
+from .from_arrays import choose_variable, continuous_trials, matrix_trials, struct_arrays, struct_trials
+from .from_neo import neo_trials
+from .from_nwb import nwb_trials
+from .recording import Trial
+from .selection import USUAL_CONDITIONS, Selection
+
+# Neo has readers for these too, but they would make up a sampling rate.
+_PLAIN_TEXT = ("", ".csv", ".tsv", ".txt", ".gz", ".asc")
+_OWN_SUFFIXES = (*_PLAIN_TEXT[1:], ".nix", ".nwb", ".mat", ".npy", ".npz", ".h5", ".hdf5", ".xlsx")
+
+
+def file_kind(path: Path) -> str:
+    """``"nix"``, ``"nwb"``, ``"mat"``, ``"matrices"``, or ``"neo"`` for the rest."""
+    if path.is_dir():
+        return "neo"
+    with reading(path), open_unpacked(path) as stream:
+        kind = detect(stream, path)
+        if kind == "hdf5" or path.suffix.lower() in (".nix", ".nwb"):
+            import h5py
+
+            with reading(path, "an HDF5, NIX or NWB file"), h5py.File(stream, "r") as file:
+                if "nwb_version" in file.attrs or "nwb_version" in file:
+                    return "nwb"
+                if file.attrs.get("format") in ("nix", b"nix"):
+                    return "nix"
+    if kind == "mat":
+        return kind
+    return (
+        "neo" if kind in ("text", "hdf5") and path.suffix.lower() not in ("", *_OWN_SUFFIXES) else "matrices"
+    )
+
+
+def is_recording(path: Path) -> bool:
+    """Whether the file holds trials to cut, as opposed to finished matrices."""
+    if (kind := file_kind(path)) != "mat":
+        return kind in ("nix", "nwb") or (kind == "neo" and _neo_knows(path.suffix))
+    with reading(path, "a MATLAB file"), open_unpacked(path) as stream:
+        variables = read_matlab(stream)
+    records = [record for found in struct_arrays(variables).values() for record in found[:1]]
+    return _is_neo_block(variables) or any(
+        {"data", "spikes"} & set(x) and {"trialId", *USUAL_CONDITIONS} & set(x) for x in records
+    )
+
+
+def _neo_knows(suffix: str) -> bool:
+    from neo.io import io_by_extension
+
+    return suffix.lower()[1:] in io_by_extension and suffix.lower() not in (
+        ".pkl",
+        ".pickle",
+        ".json",
+        ".xml",
+    )
+
+
+def _is_neo_block(variables: dict[str, Any]) -> bool:
+    return isinstance(variables.get("block"), dict) and "segments" in variables["block"]
+
+
+def is_neo_folder(path: Path) -> bool:
+    """Whether it holds the files of one recording system, as opposed to files that stand alone."""
+    suffixes = {file.suffix.lower() for file in path.rglob("*") if file.is_file()} if path.is_dir() else set()
+    return any(map(_neo_knows, suffixes - {"", *_OWN_SUFFIXES}))
+
+
+@contextmanager
+def file_trials(path: Path, selection: Selection) -> Iterator[list[Trial]]:
+    """The file stays open inside, since its signals may be read only as they are cut."""
+    kind = file_kind(path)
+    if kind == "nwb":
+        pynwb = import_extra("pynwb", "Reading NWB")
+        with reading(path, "NWB"):
+            io = pynwb.NWBHDF5IO(str(path), "r", load_namespaces=True)
+        with io:
+            with reading(path, "NWB"):
+                trials = nwb_trials(io.read(), selection)
+            yield trials
+        return
+    with reading(path):
+        if kind == "mat":
+            trials = _matlab(path, selection)
+        elif kind == "matrices":
+            trials = matrix_trials(load(path, key=selection.key), selection)
+        else:
+            trials = neo_trials(read_nix(path) if kind == "nix" else _read_with_neo(path), selection)
+    yield trials
+
+
+def read_nix(path: Path) -> list[Any]:
+    """The file's Blocks. NixIOFr is not used, since it loses the units of times."""
+    import nixio
+    from neo.io import NixIO
+
+    with reading(path, "NIX"):
+        with nixio.File.open(str(path), nixio.FileMode.ReadOnly) as file:
+            foreign = not any(group.type == "neo.segment" for block in file.blocks for group in block.groups)
+            arrays = [array.name for block in file.blocks for array in block.data_arrays]
+        if foreign:
+            raise InputError(
+                "This NIX file has no Neo Segment: Neo did not write it, and so cannot read it. It holds "
+                f"{some(arrays) or 'no arrays'}. Read those with nixio, and pass them as Neo objects."
+            )
+        with NixIO(str(path), "ro") as io:
+            return list(io.read_all_blocks())
+
+
+def _read_with_neo(path: Path) -> Any:
+    import neo
+
+    try:
+        candidates = [io for io in neo.io.list_candidate_ios(path) if io is not neo.io.PickleIO]
+    except ValueError:
+        candidates = []
+    faults = []
+    for io in candidates:
+        try:
+            return list(io(str(path)).read())
+        except Exception as error:  # each reader has its own ways to refuse a file that is not its own
+            faults.append(f"{io.__name__}: {error}")
+    raise InputError(
+        f"No Neo reader could read it ({'; '.join(faults) or 'none knows its extension'}). Open it with the "
+        "right class from neo.io, and pass the Block."
+    )
+
+
+def _matlab(path: Path, selection: Selection) -> list[Trial]:
+    with reading(path, "a MATLAB file"), open_unpacked(path) as stream:
+        variables = read_matlab(stream)
+    if _is_neo_block(variables):
+        from neo.io import NeoMatlabIO
+
+        with reading(path, "a MATLAB file written by Neo"):
+            return neo_trials(NeoMatlabIO(str(path)).read_block(), selection)
+    structs = struct_arrays(variables)
+    if structs and selection.table is None and (selection.key in structs or selection.key not in variables):
+        name = choose_variable(structs, selection.key, "struct arrays")
+        return struct_trials(name, structs[name], selection)
+    if selection.table is None:
+        ensemble = load(path, key=selection.key)
+        if len(ensemble) == 1 and ensemble.shape[1] > 10 * ensemble.shape[2]:
+            raise InputError(
+                "This looks like a continuous signal without trials. Give table= and sampling_rate=."
+            )
+        return matrix_trials(ensemble, selection)
+    arrays = {name: x for name, x in variables.items() if isinstance(x, np.ndarray) and x.size > 1}
+    signals = (
+        arrays if selection.key else {name: x for name, x in arrays.items() if min(x.shape) > 1} or arrays
+    )
+    array = signals[choose_variable(signals, selection.key, "arrays")]
+    names = (
+        np.ravel(variables.get(key, ())).tolist() for key in ("within_array_electrode_ID", "channel_names")
+    )
+    labels = next((tuple(x) for x in names if len(set(x)) == len(x) == min(array.shape)), None)
+    return continuous_trials(array, selection, (labels, labels))

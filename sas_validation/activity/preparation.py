@@ -1,0 +1,100 @@
+"""The options that turn trials into matrices, checked once and kept with the result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError, check_choice, some
+from .._labels import Labels, label_key
+from ..measure.matrix import Array
+from .recording import Signal, Spikes
+from .times import to_duration, to_hertz, to_span
+
+_ALIGNMENTS = ("start", "event", "peak", "condition_peak")
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    """`load_trials` describes the fields. Times are in seconds and rates in Hz."""
+
+    align: str = "start"
+    event: str | None = None
+    window: Any = None
+    search: Any = None
+    bin_size: Any = None
+    smoothing: Any = None
+    channels: Any = None
+    baseline: Any = None
+    zscore: bool = False
+    resample: Any = None
+    unequal: str = "error"
+
+    def __post_init__(self) -> None:
+        def settle(name: str, value: Any) -> None:
+            object.__setattr__(self, name, value)
+
+        check_choice("align", self.align, _ALIGNMENTS)
+        check_choice("unequal", self.unequal, ("error", "crop", "pad"))
+        if self.event is not None and self.align == "start":
+            settle("align", "event")
+        for name in ("window", "search", "baseline"):
+            settle(name, to_span(getattr(self, name), name))
+        if self.bin_size is not None:
+            settle("bin_size", to_duration(self.bin_size, "bin_size"))
+        if self.resample is not None:
+            settle("resample", to_hertz(self.resample, "resample"))
+        if self.smoothing is not None and not hasattr(self.smoothing, "sigma"):
+            settle("smoothing", to_duration(self.smoothing, "smoothing"))
+        if self.align == "event" and self.event is None:
+            raise InputError('align="event" needs the name of an event or of a column, as in event="go".')
+        if self.align != "start" and self.window is None:
+            raise InputError(
+                f"align={self.align!r} needs a window around it, such as window=(-0.2, 0.2) in seconds."
+            )
+        if self.search is not None and not self.to_peak:
+            raise InputError(
+                'search is where to look for a peak, so it needs align="peak" or "condition_peak".'
+            )
+        if isinstance(self.channels, str | int):
+            settle("channels", [self.channels])
+
+    @property
+    def to_peak(self) -> bool:
+        return self.align.endswith("peak")
+
+    def record(self) -> dict[str, Any]:
+        """The options that are set, for a result's record."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not f.default}
+
+    def select(self, data: Signal | Spikes) -> tuple[Array | slice, Labels]:
+        """The positions and labels of the chosen channels."""
+        if self.channels is None:
+            return slice(None), data.labels
+        positions = _positions(self.channels, data.labels, data.n_channels)
+        if not len(positions) or len(set(positions.tolist())) < len(positions):
+            raise InputError(
+                f"channels must name at least one channel, and each only once, not {self.channels!r}."
+            )
+        return positions, data.labels and tuple(data.labels[i] for i in positions)
+
+
+OPTION_NAMES = tuple(field.name for field in fields(Preparation))
+
+
+def _positions(channels: Any, labels: Labels, count: int) -> Array:
+    if isinstance(channels, slice):
+        return np.arange(count)[channels]
+    chosen = np.asarray(channels)
+    if chosen.dtype.kind == "b":
+        if chosen.shape != (count,):
+            raise InputError(f"A mask for channels needs {count} entries, not {chosen.size}.")
+        return np.flatnonzero(chosen)
+    index = {label_key(label): i for i, label in enumerate(labels or range(count))}
+    if chosen.dtype.kind in "iu" and not all(key.isdigit() for key in index):
+        index = {str(i): i for i in range(count)}
+    if absent := [channel for channel in chosen.tolist() if label_key(channel) not in index]:
+        raise InputError(f"There is no channel {some(absent)}. The {count} channels are {some(index, 8)}.")
+    return np.array([index[label_key(channel)] for channel in chosen.tolist()], dtype=int)
