@@ -37,7 +37,17 @@ _HOMES = {
     "separability": "inference",
     "singular_angles": "similarity",
 }
-_SUBPACKAGES = ("activity", "capabilities", "datasets", "generators", "models", "report", "scores", "suite", "tests")
+_SUBPACKAGES = (
+    "activity",
+    "capabilities",
+    "datasets",
+    "generators",
+    "models",
+    "report",
+    "scores",
+    "suite",
+    "tests",
+)
 
 __all__ = [
     "AllZeroError",

@@ -38,9 +38,15 @@ def is_one_matrix(value: Any) -> bool:
         return value.ndim != 3 and not (value.ndim == 1 and value.dtype == object)
     if isinstance(value, list | tuple):
         return bool(value) and _is_row(value[0])
-    if is_sparse(value) or is_instance(value, "pandas", "DataFrame") or is_instance(value, "networkx", "Graph"):
+    if (
+        is_sparse(value)
+        or is_instance(value, "pandas", "DataFrame")
+        or is_instance(value, "networkx", "Graph")
+    ):
         return True
-    return isinstance(value, str | Mapping) or not isinstance(value, Iterable) or getattr(value, "ndim", 3) < 3
+    return (
+        isinstance(value, str | Mapping) or not isinstance(value, Iterable) or getattr(value, "ndim", 3) < 3
+    )
 
 
 def _is_row(value: Any) -> bool:
@@ -82,7 +88,9 @@ def _frame_values(frame: Any, name: str) -> Array:
     if any(dtype.kind == "c" for dtype in frame.dtypes):
         return frame.to_numpy()
     try:
-        return frame.astype("Float64" if frame.isna().any(axis=None) else float).to_numpy(float, na_value=np.nan)
+        return frame.astype("Float64" if frame.isna().any(axis=None) else float).to_numpy(
+            float, na_value=np.nan
+        )
     except (TypeError, ValueError) as error:
         raise InputError(
             f"{name} has a column that is not numeric ({error}). If it holds the row labels, make it the "

@@ -40,7 +40,9 @@ def informative(sets: Sequence[Labels]) -> list[Labels]:
     return [None if isinstance(labels, Positions) and not numbered else labels for labels in sets]
 
 
-def merge_labels(sets: Sequence[tuple[Any, ...]], names: Sequence[str], axis: str, align: str) -> tuple[Any, ...]:
+def merge_labels(
+    sets: Sequence[tuple[Any, ...]], names: Sequence[str], axis: str, align: str
+) -> tuple[Any, ...]:
     """The labels that all matrices are to have, in the order of the first."""
     check_choice("align", align, ALIGNMENTS)
     first = sets[0]

@@ -30,7 +30,9 @@ def _cgroup_limits() -> list[int]:
     try:
         own = Path(Path("/proc/self/cgroup").read_text().strip().rsplit(":", 1)[-1].lstrip("/"))
         files = [root / folder / "memory.max" for folder in (own, *own.parents)]
-        values = [f.read_text().strip() for f in (*files, root / "memory/memory.limit_in_bytes") if f.exists()]
+        values = [
+            f.read_text().strip() for f in (*files, root / "memory/memory.limit_in_bytes") if f.exists()
+        ]
     except OSError:
         return []
     return [int(value) for value in values if value.isdigit()]

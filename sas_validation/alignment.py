@@ -63,7 +63,9 @@ def match_units(
         factor = mean_norm(a) / mean_norm(b)
         notes.append(f"Scaled {roles[1]} by {factor:.4g} to the mean Frobenius norm of {roles[0]}{reason}.")
     elif bool(a.units) != bool(b.units):
-        notes.append(f"Only {roles[not a.units]} has units, so both were taken to be in {a.units or b.units}.")
+        notes.append(
+            f"Only {roles[not a.units]} has units, so both were taken to be in {a.units or b.units}."
+        )
     if factor != 1:
         b = b._with(_matrices=[matrix * factor for matrix in b], units=a.units)
     return b, notes

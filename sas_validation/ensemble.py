@@ -131,7 +131,9 @@ class Ensemble:
         if isinstance(index, Integral):
             return self._matrices[int(index)]
         if isinstance(index, tuple | str):
-            raise TypeError("An Ensemble takes a number, slice, list or mask. For entries, use np.asarray first.")
+            raise TypeError(
+                "An Ensemble takes a number, slice, list or mask. For entries, use np.asarray first."
+            )
         chosen = np.arange(len(self))[index]
         if not len(chosen):
             raise InputError(f"This selection leaves an empty ensemble; there are {len(self)} matrices.")
@@ -173,7 +175,9 @@ class Ensemble:
 
     def _summary(self) -> str:
         kind = "sparse " * is_sparse(self._matrices[0]) + ("matrix" if len(self) == 1 else "matrices")
-        return f"{len(self)} {kind} of {shape_text(self.matrix_shape)}" + f" in {self.units}" * bool(self.units)
+        return f"{len(self)} {kind} of {shape_text(self.matrix_shape)}" + f" in {self.units}" * bool(
+            self.units
+        )
 
     def __repr__(self) -> str:
         return f"<Ensemble{f' {self.name!r}' if self.name else ''}: {self._summary()}>"
@@ -200,7 +204,10 @@ def as_ensemble(
     for i, member in enumerate(members):
         if isinstance(member, Ensemble):
             shared = member.rows, member.columns, member.units, member.times
-            items += [Item(x, name, *shared, origin) for x, name, origin in zip(member, member.names, member._origins)]
+            items += [
+                Item(x, name, *shared, origin)
+                for x, name, origin in zip(member, member.names, member._origins)
+            ]
         else:
             items.append(to_item(member, f"matrix {i} of {role}", missing))
     notes = [note for member in members if isinstance(member, Ensemble) for note in member.notes]
@@ -253,7 +260,9 @@ def _shared_labels(items: Sequence[Item], axis: str, align: str, notes: list[str
                     f"{item.name} has no labels for its {axis}, while {labelled[0][1]} has, so their order "
                     "cannot be matched. Label all of the matrices, or none."
                 )
-            notes.append(f"Matrices without labels were taken to have their {axis} in the order of the others.")
+            notes.append(
+                f"Matrices without labels were taken to have their {axis} in the order of the others."
+            )
     return merge_labels(*map(list, zip(*labelled)), axis[:-1], align)  # type: ignore[call-arg, arg-type]
 
 

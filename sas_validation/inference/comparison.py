@@ -108,11 +108,17 @@ class Comparison:
     def _repr_html_(self) -> str:
         interval = "n/a" if self.interval is None else "{:.4f} to {:.4f}".format(*self.interval)
         rows = [
-            ("verdict", _html.Badge(f"{self.verdict}: it {VERDICTS[self.verdict]}", self.verdict, self.normalized)),
+            (
+                "verdict",
+                _html.Badge(f"{self.verdict}: it {VERDICTS[self.verdict]}", self.verdict, self.normalized),
+            ),
             ("normalised score", f"{number(self.normalized, '.2f')} (0 is the null, 1 the ceiling)"),
             ("interval of SAS", interval),
             ("against the null", f"theta {number(self.theta_null, '.1f')}, p {self.p_null:.2g}"),
-            ("against the ceiling", f"theta {number(self.theta_ceiling, '.1f')}, p {number(self.p_differs, '.2g')}"),
+            (
+                "against the ceiling",
+                f"theta {number(self.theta_ceiling, '.1f')}, p {number(self.p_differs, '.2g')}",
+            ),
             ("matrices", f"{self.n_reference} reference, {self.n_prediction} prediction, {self.n_null} null"),
         ]
         return _html.table(str(self), rows, notes=self.notes)

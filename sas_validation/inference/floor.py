@@ -15,7 +15,7 @@ from .._errors import InputError, shape_text
 from .._random import stream
 from ..alignment import match_order, match_units
 from ..ensemble import Ensemble
-from ..generators.nulls import SPIKE_NULLS, check_null, choose_sources, make_surrogate
+from ..generators.nulls import SPIKE_NULLS, check_null, choose_sources, make_surrogate, needs_origins
 from ..io import load
 from ..measure.matrix import Array, Matrix, is_zero, stored_bytes
 from ..measure.pairs import all_pairs
@@ -50,7 +50,9 @@ def describe_null(null: Any) -> str:
 
 
 def is_model(value: Any) -> bool:
-    return any(hasattr(type(value), f"produce_{what}") for what in ("connectivity", "activity", "spiketrains"))
+    return any(
+        hasattr(type(value), f"produce_{what}") for what in ("connectivity", "activity", "spiketrains")
+    )
 
 
 def measure_floor(reference: Sample, null: Any, settings: Settings) -> Floor:
@@ -63,7 +65,9 @@ def measure_floor(reference: Sample, null: Any, settings: Settings) -> Floor:
             continue
         batch = batch[used]
         pictures = pictures or [thumbnail(batch[0])]
-        spectra = Spectra(list(batch), batch.names, settings.options, settings.workers, not reference.spectra.has_ties)
+        spectra = Spectra(
+            list(batch), batch.names, settings.options, settings.workers, not reference.spectra.has_ties
+        )
         scores.append(all_pairs(reference.spectra, spectra).T)
         for i in used:
             allowed.append(~np.isin(np.arange(len(reference)), sources[i]) | (len(reference) == 1))
@@ -72,12 +76,14 @@ def measure_floor(reference: Sample, null: Any, settings: Settings) -> Floor:
     if zeros:
         notes.append(f"{zeros} null matrices are all zero and were left out.")
     table, mask = np.concatenate(scores), np.array(allowed)
-    return Floor(table[mask], (table * mask).sum(axis=1) / mask.sum(axis=1), pictures[0], tuple(dict.fromkeys(notes)))
+    return Floor(
+        table[mask], (table * mask).sum(axis=1) / mask.sum(axis=1), pictures[0], tuple(dict.fromkeys(notes))
+    )
 
 
 def _batches(reference: Ensemble, null: Any, settings: Settings) -> Iterator[_Batch]:
     size = max(1, _BATCH_BYTES // (3 * stored_bytes(reference[0])))
-    if isinstance(null, str) or (callable(null) and not is_model(null) and _takes_matrix(null)):
+    if makes_surrogates(null):
         if isinstance(null, str):
             check_null(null, reference, settings.null_options or {})
         for start in range(0, settings.n_null, size):
@@ -87,6 +93,11 @@ def _batches(reference: Ensemble, null: Any, settings: Settings) -> Iterator[_Ba
         for start in range(0, len(given), size):
             batch = given[start : start + size]
             yield batch, [[]] * len(batch)
+
+
+def makes_surrogates(null: Any) -> bool:
+    """Whether the null is made from the reference, as opposed to bringing matrices of its own."""
+    return isinstance(null, str) or (callable(null) and not is_model(null) and _takes_matrix(null))
 
 
 def _takes_matrix(function: Callable[..., Any]) -> bool:
@@ -105,10 +116,12 @@ def _surrogates(reference: Ensemble, null: Any, settings: Settings, numbers: ran
     name = null if isinstance(null, str) else None
     generators = [stream(settings.seed, "null", i) for i in numbers]
     sources = [choose_sources(name, len(reference), i, rng) for i, rng in zip(numbers, generators)]
-    if name not in SPIKE_NULLS:  # spike trains need not travel to the workers
+    if not needs_origins(name, reference):  # spike trains need not travel to the workers
         reference = reference._with(_origins=(None,) * len(reference))
     tasks = [(reference[chosen], rng) for chosen, rng in zip(sources, generators)]
-    make = partial(make_surrogate, name, options=settings.null_options or {}) if name else partial(_call, null)
+    make = (
+        partial(make_surrogate, name, options=settings.null_options or {}) if name else partial(_call, null)
+    )
     threads = name is not None and name not in SPIKE_NULLS
     made = []
     for matrix, i in zip(settings.workers.map(make, tasks, "Making nulls", threads=threads), numbers):

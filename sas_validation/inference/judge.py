@@ -30,9 +30,12 @@ _ROLES = "the reference", "the prediction"
 
 
 class Judge:
-    def __init__(self, reference: Sample, null: Any, settings: Settings, null_name: str | None = None) -> None:
+    def __init__(
+        self, reference: Sample, null: Any, settings: Settings, record: dict[str, Any] | None = None
+    ) -> None:
+        """`record` adds to, or overrules, the options that comparisons keep."""
         self._reference, self._null, self._settings = reference, null, settings
-        self._null_name = null_name or describe_null(null)
+        self._record = {"null": describe_null(null), **settings.record(), **(record or {})}
         # A union or an intersection of labels changes the reference, and with it the floor and ceiling.
         self._baselines: dict[Any, tuple[Sample, Floor]] = {}
 
@@ -44,7 +47,9 @@ class Judge:
         key = ordered.rows, ordered.columns
         reference, floor = self._baselines.get(key) or (self._reference.changed_to(ordered), None)
         prediction = prediction.changed_to(matched)
-        matched, unit_notes = match_units(reference.ensemble, prediction.ensemble, _ROLES, settings.match_scale)
+        matched, unit_notes = match_units(
+            reference.ensemble, prediction.ensemble, _ROLES, settings.match_scale
+        )
         prediction = prediction.changed_to(matched)
         floor = floor or measure_floor(reference, self._null, settings)
         self._baselines[key] = reference, floor
@@ -62,7 +67,7 @@ class Judge:
             null_values=floor.values.copy(),
             prediction_values=distinct_pairs(prediction.within),
             n_null=len(floor.means),
-            options={"null": self._null_name, **settings.record()},
+            options=dict(self._record),
             digests={"reference": reference.digest, "prediction": prediction.digest},
             example=make_example(reference.ensemble[[i]], prediction.ensemble[j], floor.picture, angles),
         )
@@ -92,7 +97,12 @@ def _cautions(reference: Sample, prediction: Sample, cross: Array, angles: Singu
 
 
 def _statistics(
-    within_reference: Array, within_prediction: Array, cross: Array, floor: Floor, settings: Settings, notes: list[str]
+    within_reference: Array,
+    within_prediction: Array,
+    cross: Array,
+    floor: Floor,
+    settings: Settings,
+    notes: list[str],
 ) -> dict[str, Any]:
     """The numbers and the verdict. What is lacking is added to `notes`."""
     alpha, resamples = settings.alpha, settings.n_resamples
@@ -103,19 +113,25 @@ def _statistics(
     theta_null = theta(cross, floor.values)
     over_null = greater_mean_test(cross.mean(axis=0), floor.means, resamples, stream(settings.seed, "p_null"))
     if over_null.smallest >= alpha:
-        notes.append(f"p_null cannot fall below {over_null.smallest:.3g}, so no model could pass. Use more null matrices.")
+        notes.append(
+            f"p_null cannot fall below {over_null.smallest:.3g}, so no model could pass. Use more null matrices."
+        )
 
     theta_ceiling = differs = None
     if ceiling is None:
         signal = null < 1 - RESOLUTION
-        notes.append("With one reference matrix there is no ceiling, theta_ceiling or p_differs; normalized takes 1 as the ceiling.")
+        notes.append(
+            "With one reference matrix there is no ceiling, theta_ceiling or p_differs; normalized takes 1 as the ceiling."
+        )
     else:
         signal = theta(ceiling_values, floor.values) > 1
         theta_ceiling = theta(ceiling_values, cross)
         if cross.shape[1] == 1:
             notes.append("p_differs needs at least two realisations of the prediction.")
         else:
-            differs = two_sample_test(within_reference, within_prediction, cross, resamples, stream(settings.seed, "p_differs"))
+            differs = two_sample_test(
+                within_reference, within_prediction, cross, resamples, stream(settings.seed, "p_differs")
+            )
             if differs.smallest >= alpha:
                 notes.append(
                     f"p_differs cannot fall below {differs.smallest:.3g} with so few matrices, so "
@@ -129,7 +145,9 @@ def _statistics(
         )
     elif not (theta_null > 1 and over_null.p < alpha):
         verdict = "at null"
-    elif differs and theta_ceiling is not None and theta_ceiling < 1 and differs.smallest < alpha <= differs.p:
+    elif (
+        differs and theta_ceiling is not None and theta_ceiling < 1 and differs.smallest < alpha <= differs.p
+    ):
         verdict = "indistinguishable"
     else:
         verdict = "above null"
@@ -143,7 +161,9 @@ def _statistics(
     for name, value in thetas.items():
         if value is not None and math.isinf(value):
             thetas[name] = None
-            notes.append(f"{name} is undefined, since the scores do not vary; the verdict uses the sign of the difference.")
+            notes.append(
+                f"{name} is undefined, since the scores do not vary; the verdict uses the sign of the difference."
+            )
     return {
         "sas": sas,
         "null": null,

@@ -18,7 +18,18 @@ if TYPE_CHECKING:
 
 _NUMBERS = ("sas", "null", "ceiling", "normalized", "theta_null", "theta_ceiling", "p_null", "p_differs")
 _COUNTS = ("n_reference", "n_prediction", "n_null")
-HEADER = ("rank", "model", "SAS", "interval", "null", "ceiling", "normalised", "p null", "p differs", "verdict")
+HEADER = (
+    "rank",
+    "model",
+    "SAS",
+    "interval",
+    "null",
+    "ceiling",
+    "normalised",
+    "p null",
+    "p differs",
+    "verdict",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,9 +159,13 @@ class Results:
             members.setdefault((entry.test, entry.condition), []).append(entry)
         for (test, condition), entries in members.items():
             entries = sorted(entries, key=_order)
-            corrected = (holm([getattr(e.comparison, p, None) for e in entries]) for p in ("p_null", "p_differs"))
+            corrected = (
+                holm([getattr(e.comparison, p, None) for e in entries]) for p in ("p_null", "p_differs")
+            )
             orders = [_order(entry) for entry in entries]
-            ranks = [orders.index(order) + 1 if entry.comparison else None for entry, order in zip(entries, orders)]
+            ranks = [
+                orders.index(order) + 1 if entry.comparison else None for entry, order in zip(entries, orders)
+            ]
             yield Group(test, condition, tuple(Ranked(*row) for row in zip(entries, ranks, *corrected)))
 
     def table(self) -> pd.DataFrame:
@@ -168,7 +183,9 @@ class Results:
             widths = [max(map(len, column)) for column in zip(*rows)]
             lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
             parts.append("\n".join([group.title, *lines, *(f"note: {note}" for note in group.notes())]))
-        return "\n\n".join([*parts, "P-values are Holm-corrected across models; verdicts are each model's own."])
+        return "\n\n".join(
+            [*parts, "P-values are Holm-corrected across models; verdicts are each model's own."]
+        )
 
     __repr__ = __str__
 

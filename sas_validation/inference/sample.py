@@ -33,7 +33,9 @@ class Sample:
             )
         if zero.any():
             left_out = some(np.array(ensemble.names)[zero], 3)
-            self.notes.append(f"{zero.sum()} of the {len(zero)} matrices of {role} are all zero and were left out: {left_out}.")
+            self.notes.append(
+                f"{zero.sum()} of the {len(zero)} matrices of {role} are all zero and were left out: {left_out}."
+            )
             ensemble = ensemble[~zero]
         if len(ensemble) > 1 and all(are_equal(ensemble[0], matrix) for matrix in list(ensemble)[1:]):
             self.notes.append(f"The {len(ensemble)} matrices of {role} are identical, and count as one.")
@@ -54,7 +56,9 @@ class Sample:
     @cached_property
     def spectra(self) -> Spectra:
         settings = self._settings
-        return Spectra(list(self.ensemble), self.ensemble.names, settings.options, settings.workers, self._shortcut)
+        return Spectra(
+            list(self.ensemble), self.ensemble.names, settings.options, settings.workers, self._shortcut
+        )
 
     @cached_property
     def within(self) -> Array:
@@ -71,7 +75,9 @@ class Sample:
         stack, rank = self.spectra.stack, self._settings.options.rank
         (which,), starts, stops = find_windows(stack.tied)
         values = stack.s[:, :rank]
-        return max((values[i, a:b].sum() / values[i].sum() for i, a, b in zip(which, starts, stops)), default=0.0)
+        return max(
+            (values[i, a:b].sum() / values[i].sum() for i, a, b in zip(which, starts, stops)), default=0.0
+        )
 
 
 def convert_output(output: Any, role: str, settings: Settings) -> tuple[Ensemble, bool]:
@@ -91,7 +97,9 @@ def realize(
     `key` selects the random streams, as for `stream`.
     """
     tasks = [(stream(settings.seed, *key, i),) for i in range(count)]
-    [(first, whole)] = Workers(executor=settings.workers.executor, progress=False).map(produce, tasks[:1], role, threads=False)
+    [(first, whole)] = Workers(executor=settings.workers.executor, progress=False).map(
+        produce, tasks[:1], role, threads=False
+    )
     if whole:
         return first
     rest = settings.workers.map(produce, tasks[1:], f"Running {role}", threads=False)

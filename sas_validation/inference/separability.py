@@ -83,7 +83,9 @@ class Separability:
 
     def _repr_html_(self) -> str:
         rows = [(name, *(f"{value:.2f}" for value in row)) for name, row in self.theta.iterrows()]
-        return _html.table(f"Theta under {self.measure}", rows, ["self \\ cross", *map(str, self.groups)], self.notes)
+        return _html.table(
+            f"Theta under {self.measure}", rows, ["self \\ cross", *map(str, self.groups)], self.notes
+        )
 
 
 def separability(
@@ -120,7 +122,9 @@ def separability(
         check_choice("measure", measure, MEASURES, "a function of two matrices")
     checked = Options.from_keywords({**EIGENANGLE, **options} if measure == "eigenangle" else options)
     if measure not in ("sas", "eigenangle") and set(options) - {"pad"}:
-        raise InputError(f"measure={plain(measure)!r} does not take {', '.join(options)}: those are options of SAS.")
+        raise InputError(
+            f"measure={plain(measure)!r} does not take {', '.join(options)}: those are options of SAS."
+        )
     if not isinstance(groups, Mapping) or len(groups) < 2:
         raise InputError('groups must be a dict of two or more ensembles, such as {"B6": b6, "CAST": cast}.')
     parts, places, start = [], {}, 0
@@ -134,7 +138,9 @@ def separability(
     return Separability(plain(measure), scores, places, pooled.notes)
 
 
-def _scores(pooled: Ensemble, measure: str | Callable[..., float], options: Options, workers: Workers) -> Array:
+def _scores(
+    pooled: Ensemble, measure: str | Callable[..., float], options: Options, workers: Workers
+) -> Array:
     matrices = list(pooled)
     if callable(measure):
         scores = np.zeros((len(matrices), len(matrices)))

@@ -44,7 +44,9 @@ class Settings:
 
     @classmethod
     def from_keywords(cls, rng: Any = 0, **keywords: Any) -> Settings:
-        own, workers = ({key: keywords.pop(key) for key in keys if key in keywords} for keys in (_OWN, _OF_WORKERS))
+        own, workers = (
+            {key: keywords.pop(key) for key in keys if key in keywords} for keys in (_OWN, _OF_WORKERS)
+        )
         options = Options.from_keywords(keywords, others=("null", "rng", *_OWN, *_OF_WORKERS))
         return cls(to_seed(rng), options, Workers(**workers), **own)
 
@@ -57,7 +59,9 @@ class Settings:
 
     def record(self) -> dict[str, Any]:
         """Everything that bears on the numbers, as plain values."""
-        values = {key: getattr(self, key) for key in _OWN} | {key: getattr(self.options, key) for key in OPTION_NAMES}
+        values = {key: getattr(self, key) for key in _OWN} | {
+            key: getattr(self.options, key) for key in OPTION_NAMES
+        }
         return {key: plain(value) for key, value in {"rng": self.seed, **values}.items()}
 
 

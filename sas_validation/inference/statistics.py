@@ -105,7 +105,9 @@ def two_sample_test(
     return _upper_tail(observed, resampled, (1 + (a == b)) / math.comb(a + b, a))
 
 
-def bootstrap_interval(cross: Array, alpha: float, resamples: int, rng: np.random.Generator) -> tuple[float, float]:
+def bootstrap_interval(
+    cross: Array, alpha: float, resamples: int, rng: np.random.Generator
+) -> tuple[float, float]:
     """The percentile interval of the mean, resampling rows and columns."""
     means = []
     for start in range(0, resamples, _BATCH):

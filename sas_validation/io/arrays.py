@@ -36,7 +36,9 @@ def _npy_entry(stream: IO[bytes], size: int) -> Unread:
                 "opened. Save a numeric array, or a sparse one with scipy.sparse.save_npz."
             )
         if truncated:
-            raise InputError(f"The file is too short for its array of shape {shape}: it is truncated. Copy or save it again.")
+            raise InputError(
+                f"The file is too short for its array of shape {shape}: it is truncated. Copy or save it again."
+            )
         _memory.require(needed, f"An array of shape {shape}", UNPACK_ADVICE)
         stream.seek(0)
         return np.lib.format.read_array(stream, allow_pickle=False)
@@ -69,7 +71,11 @@ def read_matrix_market(stream: BinaryIO) -> dict[str, Any]:
     if b"\0" in text:
         raise InputError("The text holds zero bytes: the file is corrupt. Copy or save it again.")
     rows, columns, entries, *_ = mminfo(io.BytesIO(text))
-    _memory.require(32 * entries + 16 * max(rows, columns), f"A matrix of {rows} x {columns} with {entries} entries", UNPACK_ADVICE)
+    _memory.require(
+        32 * entries + 16 * max(rows, columns),
+        f"A matrix of {rows} x {columns} with {entries} entries",
+        UNPACK_ADVICE,
+    )
     return {"": mmread(io.BytesIO(text))}
 
 
@@ -84,7 +90,9 @@ def read_hdf5(stream: BinaryIO) -> dict[str, Any]:
 
     def visit(name: str, node: Any) -> None:
         if "pandas_type" in node.attrs:
-            raise InputError("This is a pandas HDF store, which may hold pickles. Export the table with to_csv.")
+            raise InputError(
+                "This is a pandas HDF store, which may hold pickles. Export the table with to_csv."
+            )
         if isinstance(node, h5py.Group) and {"data", "indices", "indptr"} <= node.keys():
             sparse_groups.append(f"{name}/")
             found[name] = _sparse_group(node)
@@ -105,6 +113,8 @@ def _sparse_group(group: Any) -> Any:
     attributes = {key.removeprefix("h5sparse_"): value for key, value in group.attrs.items()}
     layout = str(attributes.get("encoding-type", attributes.get("format")))
     if "shape" not in attributes or not ("csr" in layout or "csc" in layout):
-        raise InputError(f"The sparse matrix {group.name} lacks the attributes shape and format (csr or csc). Add them.")
+        raise InputError(
+            f"The sparse matrix {group.name} lacks the attributes shape and format (csr or csc). Add them."
+        )
     parts = tuple(read_dataset(group[part]) for part in ("data", "indices", "indptr"))
     return (csr_array if "csr" in layout else csc_array)(parts, shape=tuple(attributes["shape"]))

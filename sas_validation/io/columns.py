@@ -59,7 +59,9 @@ class Columns:
         simple = [simple_name(name) for name in self.names]
         found = next((name for name in choices if name in simple), None)
         if found is not None and simple.count(found) > 1:
-            raise InputError(f"Two columns are called {found!r}. Rename one, or give its number as {argument}=.")
+            raise InputError(
+                f"Two columns are called {found!r}. Rename one, or give its number as {argument}=."
+            )
         return None if found is None else simple.index(found)
 
     def text(self, column: int) -> list[str]:

@@ -34,7 +34,9 @@ def _ends(names: list[str]) -> tuple[int, int] | None:
     simple = [simple_name(name) for name in names]
     for kind in ("", _KIND):
         for pair in _ENDS:
-            a, b = ([i for i, x in enumerate(simple) if re.fullmatch(f"{kind}(?:{end}){kind}", x)] for end in pair)
+            a, b = (
+                [i for i, x in enumerate(simple) if re.fullmatch(f"{kind}(?:{end}){kind}", x)] for end in pair
+            )
             if len(a) == len(b) == 1:
                 return a[0], b[0]
     if simple[:2] in (["i", "j"], ["row", "col"], ["row", "column"]) and simple[2:3] != ["k"]:
@@ -57,7 +59,9 @@ def read_edges(grid: Grid, path: Path, request: Request) -> Edges | None:
         for argument, wanted, default in zip(("source", "target"), (request.source, request.target), usual)
     )
     if source == target or len(table.names) < 2:
-        raise InputError("An edge list needs two different columns of nodes. Set source= and target=, or delimiter=.")
+        raise InputError(
+            "An edge list needs two different columns of nodes. Set source= and target=, or delimiter=."
+        )
     weight = weight_column(table, {source, target}, request)
     table = table.where(request.where)
     ends = table.text(source), table.text(target)
@@ -66,7 +70,9 @@ def read_edges(grid: Grid, path: Path, request: Request) -> Edges | None:
         numbered = not any(map(is_text, cells[:100]))
         gaps = {cell for cell in set(cells) if not cell or (numbered and is_missing(cell))}
         if gaps and (any(map(is_number, cells)) or "" in gaps):
-            raise InputError(f"A node is missing at {table.place(min(map(cells.index, gaps)), column)}. Fill it in, or remove the line.")
+            raise InputError(
+                f"A node is missing at {table.place(min(map(cells.index, gaps)), column)}. Fill it in, or remove the line."
+            )
     weights = np.ones(len(table.rows))
     if weight is not None:
         weights = table.numbers(weight)
@@ -75,7 +81,9 @@ def read_edges(grid: Grid, path: Path, request: Request) -> Edges | None:
 
 
 def _with_header(grid: Grid, request: Request) -> Columns | None:
-    named = {simple_name(x) for x in (request.source, request.target) if isinstance(x, str) and not x.isdigit()}
+    named = {
+        simple_name(x) for x in (request.source, request.target) if isinstance(x, str) and not x.isdigit()
+    }
 
     def heads(row: list[str]) -> bool:
         return named <= set(map(simple_name, row)) if named else len(row) < 200 and _ends(row) is not None
@@ -95,22 +103,35 @@ def _with_header(grid: Grid, request: Request) -> Columns | None:
         if len(names) == filled_width(grid.rows[-1]) and heads(names):
             return Columns.from_grid(grid, names, 0)
     if named:
-        raise InputError(f"No line has the columns {some(sorted(named))}. The first is {some(grid.rows[0], 20)}.")
+        raise InputError(
+            f"No line has the columns {some(sorted(named))}. The first is {some(grid.rows[0], 20)}."
+        )
     return None
 
 
 def _without_header(grid: Grid, path: Path, request: Request) -> Columns | None:
     filled = [i for i, row in enumerate(grid.rows) if any(row)]
     width = max(filled_width(grid.rows[i]) for i in filled[len(filled) // 2 :][:100])
-    start = next(i for i in filled if not any(map(is_text, grid.rows[i])) or filled_width(grid.rows[i]) == width)
+    start = next(
+        i for i in filled if not any(map(is_text, grid.rows[i])) or filled_width(grid.rows[i]) == width
+    )
     first, *rest = [grid.rows[i][:width] for i in filled if i >= start]
     header = bool(rest) and any(is_text(a) and is_number(b) for a, b in zip(first, rest[-1]))
     body = [row for row in (rest if header else [first, *rest]) if len(row) > 1]
     nodes = [[row[column] for row in body] for column in (0, 1)]
-    named = bool(body) and all(map(mostly_text, (nodes[0][:1000], nodes[1][:1000]))) and (len(body) > 1 or width == 3)
+    named = (
+        bool(body)
+        and all(map(mostly_text, (nodes[0][:1000], nodes[1][:1000])))
+        and (len(body) > 1 or width == 3)
+    )
     declared = request.format == "edgelist" or bool(_SUFFIXES & {suffix.lower() for suffix in path.suffixes})
     if not (declared or named):
-        if width not in (2, 3) or (width == 2 and len(body) <= 2) or not first[0] or (header and len(body) == width):
+        if (
+            width not in (2, 3)
+            or (width == 2 and len(body) <= 2)
+            or not first[0]
+            or (header and len(body) == width)
+        ):
             return None
         if whole_numbers(nodes[0] + nodes[1]) is None:
             return None
@@ -142,7 +163,11 @@ def weight_column(table: Columns, ends: set[int], request: Request) -> int | Non
         return table.find(request.weight, "weight")
     others = [i for i in range(len(table.names)) if i not in ends]
     for known in (r"weights?(\s*[(\[].*)?", "|".join(_WEIGHTS)):
-        found = [i for i in others if re.fullmatch(known, table.names[i].lower()) or re.fullmatch(known, simple_name(table.names[i]))]
+        found = [
+            i
+            for i in others
+            if re.fullmatch(known, table.names[i].lower()) or re.fullmatch(known, simple_name(table.names[i]))
+        ]
         if len(found) == 1:
             return found[0]
     filters = {table.find(name, "where") for name in request.where or {}}

@@ -13,7 +13,7 @@ from .. import _memory
 from .._convert import DENSE_LIMIT, Item
 from .._errors import InputError, some
 from .._labels import as_labels, label_key
-from ..measure.matrix import Matrix, Array, as_matrix
+from ..measure.matrix import Array, Matrix, as_matrix
 from .numbers import whole_numbers
 from .paths import natural_key
 from .request import Request
@@ -51,14 +51,19 @@ def to_items(lists: Sequence[Edges], request: Request) -> list[Item]:
     if request.rectangular or pair:
         if request.symmetric or not (pair or nodes is None):
             raise InputError("Rectangular data cannot be symmetric, and takes nodes=(sources, targets).")
-        rows, columns = (_axis(used, (), given, request) for used, given in zip((sources, targets), nodes or (None, None)))
+        rows, columns = (
+            _axis(used, (), given, request) for used, given in zip((sources, targets), nodes or (None, None))
+        )
     else:
         declared = list(dict.fromkeys(node for edges in lists for node in edges.nodes))
         rows = columns = _axis(sources | targets | set(declared), declared, nodes, request)
 
     items, one_way = [], []
     for edges in lists:
-        i, j = (np.array([axis.index[x] for x in ends], dtype=np.int64) for axis, ends in ((rows, edges.sources), (columns, edges.targets)))
+        i, j = (
+            np.array([axis.index[x] for x in ends], dtype=np.int64)
+            for axis, ends in ((rows, edges.sources), (columns, edges.targets))
+        )
         shape = len(rows.labels), len(columns.labels)
         matrix = as_matrix(coo_array((edges.weights, (i, j)), shape=shape), edges.name)
         if request.symmetric or (edges.undirected and request.symmetric is None and rows is columns):
@@ -104,16 +109,22 @@ def _axis(used: set[str], declared: Sequence[str], given: Any, request: Request)
             raise InputError("nodes must be a count, or a list of labels without repeats.")
         index = {cell: place.get(cell, place.get(str(value), -1)) for cell, value in zip(cells, values)}
         if absent := sorted((cell for cell in cells if index[cell] < 0), key=natural_key):
-            raise InputError(f"The edges name nodes that are not in nodes=: {some(absent)}. Add them, or filter with where=.")
+            raise InputError(
+                f"The edges name nodes that are not in nodes=: {some(absent)}. Add them, or filter with where=."
+            )
         return _Axis(labels, index)
     if numbers is None or request.ids == "labels" or (declared and given is None and request.ids is None):
         if given is not None or request.ids in ("0", "1"):
-            raise InputError("These nodes are names, not row numbers. Give nodes= as a list of them, and no ids=.")
+            raise InputError(
+                "These nodes are names, not row numbers. Give nodes= as a list of them, and no ids=."
+            )
         labels = tuple(sorted(set(numbers)) if numbers else declared or sorted(cells, key=natural_key))
         place = {label: i for i, label in enumerate(labels)}
         return _Axis(labels, {cell: place[value] for cell, value in zip(cells, values)})
     first, count = _numbering(set(numbers), given, request)
-    return _Axis(tuple(range(first, first + count)), {cell: value - first for cell, value in zip(cells, numbers)})
+    return _Axis(
+        tuple(range(first, first + count)), {cell: value - first for cell, value in zip(cells, numbers)}
+    )
 
 
 def _numbering(ids: set[int], count: Any, request: Request) -> tuple[int, int]:
@@ -127,12 +138,18 @@ def _numbering(ids: set[int], count: Any, request: Request) -> tuple[int, int]:
             f"rows. {as_labels} If they are row numbers, use ids=0 or ids=1, or give nodes=."
         )
     if request.ids is None and count is not None and low > 0 and high < count:
-        raise InputError(f"Ids from {low} to {high} among {count} nodes could count from 0 or 1. Use ids=0 or ids=1.")
+        raise InputError(
+            f"Ids from {low} to {high} among {count} nodes could count from 0 or 1. Use ids=0 or ids=1."
+        )
     if count is None:
         count = high - first + 1
         if count > len(ids):
-            request.notes.append(f"{count - len(ids)} of the ids from {first} to {high} have no edge, and were kept as isolated nodes.")
+            request.notes.append(
+                f"{count - len(ids)} of the ids from {first} to {high} have no edge, and were kept as isolated nodes."
+            )
     if low < first or high >= first + count:
-        raise InputError(f"The ids run from {low} to {high}, which {count} nodes counted from {first} cannot hold. Check nodes= and ids=.")
+        raise InputError(
+            f"The ids run from {low} to {high}, which {count} nodes counted from {first} cannot hold. Check nodes= and ids=."
+        )
     _memory.require(_BYTES_PER_NODE * count, f"A matrix of {count:,} nodes", as_labels)
     return first, int(count)

@@ -36,7 +36,9 @@ def read_graphml(stream: BinaryIO, name: str, request: Request) -> Edges:
     if None in named.values() or len(set(named.values())) < len(named):
         named = {node: node for node in graph}
     labels = {node: clean(str(label)).strip() for node, label in named.items()}
-    edges = [(labels[a], labels[b], graph.graph["edge_default"] | data) for a, b, data in graph.edges(data=True)]
+    edges = [
+        (labels[a], labels[b], graph.graph["edge_default"] | data) for a, b, data in graph.edges(data=True)
+    ]
     fields = sorted({field for *_, data in edges for field in data} - {"id"})
     rows = [[a, b, *(str(data.get(field, "")) for field in fields)] for a, b, data in edges]
     table = Columns(["source", "target", *fields], rows, list(range(1, len(rows) + 1)))

@@ -47,7 +47,9 @@ class Grid:
         """The decimal mark, judged by the rows from `start` on."""
         if self.decimal is None:
             doubt = self.delimiter == ";" or self._has_commas
-            self.decimal = decimal_mark(chain.from_iterable(self.rows[start:]), self.delimiter) if doubt else "."
+            self.decimal = (
+                decimal_mark(chain.from_iterable(self.rows[start:]), self.delimiter) if doubt else "."
+            )
         return self.decimal
 
     @cached_property
@@ -75,19 +77,25 @@ def is_comment(row: list[str]) -> bool:
     if not _COMMENT.match(row[0]):
         return False
     mark_alone = row[0] in ("#", "%")
-    return filled_width(row) < 2 or not (mark_alone or (row[0][1:2] not in " #" and all(map(is_number, row[1:]))))
+    return filled_width(row) < 2 or not (
+        mark_alone or (row[0][1:2] not in " #" and all(map(is_number, row[1:])))
+    )
 
 
 def read_text(stream: BinaryIO, name: str, request: Request) -> Grid:
     _memory.require(6 * stream.seek(0, io.SEEK_END), "Reading this text", _TOO_LARGE)
     stream.seek(0)
-    text = clean(_decode(stream.read(), name, request)).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = (
+        clean(_decode(stream.read(), name, request)).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    )
     if re.search("[\0-\x08]", text):
         raise InputError(
             "This is neither text nor a known binary format, or it is corrupt. Save it as CSV, .npy, .npz, "
             ".xlsx, .mat, HDF5, Matrix Market or GraphML."
         )
-    _memory.require(80 * sum(map(text.count, _DELIMITERS)) + 250 * text.count("\n"), "Parsing this text", _TOO_LARGE)
+    _memory.require(
+        80 * sum(map(text.count, _DELIMITERS)) + 250 * text.count("\n"), "Parsing this text", _TOO_LARGE
+    )
     comments = []
     if re.match(r"\S+ \S+ \{", text) and _EDGE_DATA.search(text):
         text, comments = _EDGE_DATA.sub(lambda match: f" {match[1] or 1}", text), ["source target weight"]
@@ -133,7 +141,9 @@ def _decode(data: bytes, name: str, request: Request) -> str:
                 f"The text is not valid {encoding or 'UTF-8'} at byte {error.start}. The file is corrupt, "
                 "or needs encoding= with its code page."
             ) from error
-    request.warn(f"{name} is not UTF-8 and was read as Windows-1252. If its labels look wrong, pass encoding=.")
+    request.warn(
+        f"{name} is not UTF-8 and was read as Windows-1252. If its labels look wrong, pass encoding=."
+    )
     return text
 
 
@@ -145,7 +155,9 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
         for row in reader:
             yield reader.line_num, [cell.strip() for cell in row]
     except csv.Error as error:
-        raise InputError(f"Line {reader.line_num} cannot be split into cells ({error}). Check its quotes.") from error
+        raise InputError(
+            f"Line {reader.line_num} cannot be split into cells ({error}). Check its quotes."
+        ) from error
 
 
 def _split_one(line: str, delimiter: str) -> list[str]:

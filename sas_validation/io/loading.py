@@ -123,14 +123,20 @@ def load(
     items = [next(from_edges) if isinstance(part, Edges) else part for part in read]
     if len(lists) < len(items) and request.edge_options:
         matrix = next(part.name for part in read if isinstance(part, Item))
-        request.warn(f"{matrix} is a matrix and was read as it is: {', '.join(request.edge_options)} applies to edge lists.")
+        request.warn(
+            f"{matrix} is a matrix and was read as it is: {', '.join(request.edge_options)} applies to edge lists."
+        )
     if transpose:
-        items = [replace(x, values=as_matrix(x.values.T, x.name), rows=x.columns, columns=x.rows) for x in items]
+        items = [
+            replace(x, values=as_matrix(x.values.T, x.name), rows=x.columns, columns=x.rows) for x in items
+        ]
     items = [item if item.units else replace(item, units=unit_text(units)) for item in items]
     ensemble = assemble(items, str(path), align=align, pad=pad, notes=request.notes)
     if units is not None and ensemble.units != unit_text(units):
         ensemble = Ensemble(ensemble, units=units)
-    return ensemble._with(name=name or (files[0].name if len(files) == 1 else None), info={"files": file_digests(files)})
+    return ensemble._with(
+        name=name or (files[0].name if len(files) == 1 else None), info={"files": file_digests(files)}
+    )
 
 
 def _read(path: Path, name: str, request: Request) -> list[Item] | list[Edges]:
@@ -139,7 +145,9 @@ def _read(path: Path, name: str, request: Request) -> list[Item] | list[Edges]:
         if kind in _VARIABLES:
             description, reader = _VARIABLES[kind]
             if request.format == "edgelist":
-                raise InputError(f"Edge lists are read from text and workbooks, and this is {description}. Save it as CSV.")
+                raise InputError(
+                    f"Edge lists are read from text and workbooks, and this is {description}. Save it as CSV."
+                )
             with reading(path, description):
                 return read_variables(reader(stream), name, kind == "mat", request)
         if kind == "graphml":

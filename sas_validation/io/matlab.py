@@ -30,7 +30,11 @@ def read_matlab(stream: BinaryIO) -> dict[str, Any]:
     from scipy.io import loadmat
 
     if header[126:] in (b"IM", b"MI"):
-        _memory.require(2 * _unpacked_size(stream, "<" if header[126:] == b"IM" else ">"), "Unpacking this file", UNPACK_ADVICE)
+        _memory.require(
+            2 * _unpacked_size(stream, "<" if header[126:] == b"IM" else ">"),
+            "Unpacking this file",
+            UNPACK_ADVICE,
+        )
     stream.seek(0)
     return {name: _from_v5(value) for name, value in loadmat(stream).items() if not name.startswith("__")}
 
@@ -43,10 +47,14 @@ def _unpacked_size(stream: BinaryIO, order: str) -> int:
         kind, size = struct.unpack(f"{order}II", stream.read(8))
         position += 8 + size
         if kind == _COMPRESSED:
-            size = struct.unpack(f"{order}II", zlib.decompressobj().decompress(stream.read(min(size, 4096)), 8))[1]
+            size = struct.unpack(
+                f"{order}II", zlib.decompressobj().decompress(stream.read(min(size, 4096)), 8)
+            )[1]
         total += size
     if position != end:
-        raise InputError("The file ends in the middle of a variable: it is truncated or corrupt. Copy or save it again.")
+        raise InputError(
+            "The file ends in the middle of a variable: it is truncated or corrupt. Copy or save it again."
+        )
     return total
 
 
@@ -72,7 +80,11 @@ def _strings(rows: list[str]) -> str | list[str]:
 
 def read_dataset(node: Any) -> Any:
     """The values of an HDF5 data set, if they fit in memory."""
-    _memory.require(2 * float(np.prod(node.shape or (), dtype=float)) * node.dtype.itemsize, f"The array {node.name}", UNPACK_ADVICE)
+    _memory.require(
+        2 * float(np.prod(node.shape or (), dtype=float)) * node.dtype.itemsize,
+        f"The array {node.name}",
+        UNPACK_ADVICE,
+    )
     return node[()]
 
 
@@ -85,12 +97,19 @@ def _from_hdf5(node: Any) -> Any:
         from scipy.sparse import csc_array
 
         starts = read_dataset(node["jc"]).ravel().astype(np.int64)
-        data, rows = (read_dataset(node[part]).ravel() if part in node else np.empty(0) for part in ("data", "ir"))
-        return csc_array((_complex(data), rows.astype(np.int64), starts), shape=(int(node.attrs["MATLAB_sparse"]), len(starts) - 1))
+        data, rows = (
+            read_dataset(node[part]).ravel() if part in node else np.empty(0) for part in ("data", "ir")
+        )
+        return csc_array(
+            (_complex(data), rows.astype(np.int64), starts),
+            shape=(int(node.attrs["MATLAB_sparse"]), len(starts) - 1),
+        )
     if isinstance(node, h5py.Group):
         fields = {name: _from_hdf5(child) for name, child in node.items()}
         # The fields of a struct array are lists of references that have no class of their own.
-        if fields and all(isinstance(fields[name], list) and "MATLAB_class" not in node[name].attrs for name in fields):
+        if fields and all(
+            isinstance(fields[name], list) and "MATLAB_class" not in node[name].attrs for name in fields
+        ):
             return [dict(zip(fields, values)) for values in zip(*fields.values())]
         return fields
     if "MATLAB_object_decode" in node.attrs:

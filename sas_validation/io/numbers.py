@@ -17,7 +17,9 @@ _SPACERS = "' \u00a0\u202f\u2009\u2019"
 
 def _pattern(point: str, comma: str) -> re.Pattern[str]:
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{comma}{_SPACERS}][0-9]{{3}})+)"
-    return re.compile(rf"[-+\u2212]?(?:{whole}(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][-+\u2212]?[0-9]+|[dD][-+][0-9]+)?")
+    return re.compile(
+        rf"[-+\u2212]?(?:{whole}(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][-+\u2212]?[0-9]+|[dD][-+][0-9]+)?"
+    )
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
@@ -67,7 +69,9 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
             elif fits and ("," in cell or delimiter == ";"):
                 doubtful = cell
     if len(proof) == 2:
-        raise InputError(f"The file mixes decimal marks, as in {proof['.']!r} and {proof[',']!r}. Use one of them.")
+        raise InputError(
+            f"The file mixes decimal marks, as in {proof['.']!r} and {proof[',']!r}. Use one of them."
+        )
     if doubtful and not proof:
         raise InputError(
             f"{doubtful!r} could have a decimal mark or a thousands separator. Say which mark is decimal: "

@@ -64,7 +64,11 @@ class Request:
     @property
     def edge_options(self) -> list[str]:
         """The options in use that only an edge list can follow."""
-        given = [name for name in ("source", "target", "weight", "where", "nodes", "ids") if getattr(self, name) is not None]
+        given = [
+            name
+            for name in ("source", "target", "weight", "where", "nodes", "ids")
+            if getattr(self, name) is not None
+        ]
         return given + [name for name in ("symmetric", "rectangular") if getattr(self, name)]
 
     def warn(self, message: str) -> None:
@@ -89,7 +93,9 @@ def reading(path: Path, kind: str = "") -> Iterator[None]:
     except MemoryError as error:
         raise TooLargeError(f"{path} does not fit in memory. Save a part of it, or a sparse form.") from error
     except (FileNotFoundError, PermissionError) as error:
-        raise InputError(f"{path} cannot be opened: {error.strerror or error}. Check the path and its permissions.") from error
+        raise InputError(
+            f"{path} cannot be opened: {error.strerror or error}. Check the path and its permissions."
+        ) from error
     except ImportError:
         raise
     except Exception as error:

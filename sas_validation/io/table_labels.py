@@ -9,7 +9,9 @@ from typing import Any, NoReturn
 from .._errors import InputError
 from .numbers import is_missing, is_text, whole_numbers
 
-_INDEX_NAME = re.compile(r"|unnamed: 0|\.\.\.1|#|index|idx|id|row(names?)?|source|from|pre|node|name|label|neuron|channel|roi|region|area|.*[\\/].*")
+_INDEX_NAME = re.compile(
+    r"|unnamed: 0|\.\.\.1|#|index|idx|id|row(names?)?|source|from|pre|node|name|label|neuron|channel|roi|region|area|.*[\\/].*"
+)
 #: A run of whole numbers this long is not data by chance.
 _LONG_RUN = 8
 
@@ -109,7 +111,9 @@ def _among_numbers(rows: list[list[str]]) -> tuple[bool, bool]:
         hollow = height == width and all(is_missing(row[i]) for i, row in enumerate(rows))
         if not corner and (all(runs) or (not hollow and (any(runs) or same_names(top, side)))):
             return True, True
-        if (not corner and not hollow) or (whole_numbers(top + side) and (same_names(top, side) or any(runs))):
+        if (not corner and not hollow) or (
+            whole_numbers(top + side) and (same_names(top, side) or any(runs))
+        ):
             _undecided("With nothing in the corner, the first row and the first column")
     elif len(top) > 2 and whole_numbers(top) and same_names(top, side):
         inner = [row[1:] for row in rows[1:]]

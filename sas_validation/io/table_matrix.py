@@ -14,8 +14,8 @@ from ..measure.matrix import Array, as_matrix
 from .grid import Grid, filled_width
 from .numbers import parse
 from .request import Request
-from .titles import first_table_row
 from .table_labels import counts_up, find_labels, mostly_text, same_names, to_labels
+from .titles import first_table_row
 
 
 def read_matrix(grid: Grid, name: str, request: Request) -> Item:
@@ -26,7 +26,10 @@ def read_matrix(grid: Grid, name: str, request: Request) -> Item:
     rows, lines = _rectangle(grid.rows[start:], grid.lines[start:], request)
     kept_rows = [i for i, row in enumerate(rows) if any(row)]
     kept_columns = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
-    table = [rows[i] if len(kept_columns) == len(rows[0]) else [rows[i][j] for j in kept_columns] for i in kept_rows]
+    table = [
+        rows[i] if len(kept_columns) == len(rows[0]) else [rows[i][j] for j in kept_columns]
+        for i in kept_rows
+    ]
     if _has_index_column(table) and request.labels in (None, "both"):
         table, kept_columns = [row[1:] for row in table], kept_columns[1:]
     if request.labels is None:
@@ -37,11 +40,17 @@ def read_matrix(grid: Grid, name: str, request: Request) -> Item:
     # Along an axis without labels, an empty row or column may be data that is all missing.
     inner_rows, inner_columns = kept_rows[header:], kept_columns[labelled:]
     all_rows = inner_rows if labelled else list(range(kept_rows[0] + 1 if header else 0, len(rows)))
-    all_columns = inner_columns if header else list(range(kept_columns[0] + 1 if labelled else 0, len(rows[0])))
+    all_columns = (
+        inner_columns if header else list(range(kept_columns[0] + 1 if labelled else 0, len(rows[0])))
+    )
     gaps = any("" in row[labelled:] for row in table[header:])
-    inner_rows, inner_columns = _settle_blanks((inner_rows, inner_columns), (all_rows, all_columns), gaps, request)
+    inner_rows, inner_columns = _settle_blanks(
+        (inner_rows, inner_columns), (all_rows, all_columns), gaps, request
+    )
     if not inner_rows or not inner_columns:
-        raise InputError("The table has labels but no numbers. If it is an edge list, pass format='edgelist'.")
+        raise InputError(
+            "The table has labels but no numbers. If it is an edge list, pass format='edgelist'."
+        )
 
     def place(index: int) -> str:
         i, j = divmod(index, len(inner_columns))
@@ -67,7 +76,9 @@ def refuse_missing(values: Array, place: Callable[[int], str], request: Request)
     values[absent] = 0.0
 
 
-def _rectangle(rows: list[list[str]], lines: list[int], request: Request) -> tuple[list[list[str]], list[int]]:
+def _rectangle(
+    rows: list[list[str]], lines: list[int], request: Request
+) -> tuple[list[list[str]], list[int]]:
     """Rows of one width. Only empty cells are cut off, and only R's short header is made longer."""
     first, *body = [i for i, row in enumerate(rows) if any(row)]
     rows = list(rows)
@@ -97,7 +108,10 @@ def _has_index_column(table: list[list[str]]) -> bool:
 
 
 def _settle_blanks(
-    without: tuple[list[int], list[int]], with_blanks: tuple[list[int], list[int]], gaps: bool, request: Request
+    without: tuple[list[int], list[int]],
+    with_blanks: tuple[list[int], list[int]],
+    gaps: bool,
+    request: Request,
 ) -> tuple[list[int], list[int]]:
     """Which rows and columns are data. `gaps` says that the table has other empty cells."""
     if request.blank or without == with_blanks:
@@ -120,16 +134,24 @@ def _labelled(
 ) -> Item:
     for axis, cells in (("row", row_cells), ("column", column_cells)):
         if cells and not all(cells):
-            raise InputError(f"The label of {axis} {cells.index('') + 1} is empty. Name it, or remove the {axis}.")
+            raise InputError(
+                f"The label of {axis} {cells.index('') + 1} is empty. Name it, or remove the {axis}."
+            )
         sums = np.moveaxis(values, int(axis == "column"), 0)
-        if cells and cells[-1].lower() in ("total", "sum", "all") and np.allclose(sums[-1], sums[:-1].sum(axis=0)):
+        if (
+            cells
+            and cells[-1].lower() in ("total", "sum", "all")
+            and np.allclose(sums[-1], sums[:-1].sum(axis=0))
+        ):
             raise InputError(f"The last {axis}, {cells[-1]!r}, is the sum of the others. Remove it.")
     rows, columns = _axis(row_cells), _axis(column_cells)
     if values.shape[0] == values.shape[1]:
         if row_cells and column_cells and same_names(row_cells, column_cells):
             order = positions_of(rows, columns)
             values, columns = values if order is None else values[:, order], rows
-        elif (rows is None or isinstance(rows, Positions)) != (columns is None or isinstance(columns, Positions)):
+        elif (rows is None or isinstance(rows, Positions)) != (
+            columns is None or isinstance(columns, Positions)
+        ):
             rows = columns = columns if rows is None or isinstance(rows, Positions) else rows
             request.notes.append(f"{name} is square with labels on one side, and they were used for both.")
     return Item(as_matrix(values, name, labels=(rows, columns)), name, rows, columns)

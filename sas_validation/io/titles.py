@@ -32,7 +32,12 @@ def first_table_row(grid: Grid, request: Request) -> int:
         names = words[headers[-1]]
         if len(header) == len(body) - 1 == width - 1 and not (mostly_text(body) or counts_up(body)):
             return index[headers[-1]] + 1  # a title with as many words as R's short header would have
-        if len(headers) > 1 and grid.delimiter != " " and header[0] and not same_names(names[-len(body) :], body):
+        if (
+            len(headers) > 1
+            and grid.delimiter != " "
+            and header[0]
+            and not same_names(names[-len(body) :], body)
+        ):
             raise InputError(
                 f"Lines {grid.lines[index[headers[-2]]]} and {grid.lines[index[headers[-1]]]} both look like "
                 "a header. Keep one, or pass over the first with skip_rows=."

@@ -18,7 +18,19 @@ from .numbers import is_missing, is_number, is_text, whole_numbers
 from .paths import is_path, one_file
 from .request import Request, reading
 
-_ONSETS = ("starttime", "tstart", "start", "trialstart", "tstimon", "onset", "onsettime", "stimon", "stimonset", "stimulusonset", "time")
+_ONSETS = (
+    "starttime",
+    "tstart",
+    "start",
+    "trialstart",
+    "tstimon",
+    "onset",
+    "onsettime",
+    "stimon",
+    "stimonset",
+    "stimulusonset",
+    "time",
+)
 _STOPS = ("stoptime", "tstop", "stop", "endtime", "tend", "end", "trialend")
 _CONDITIONS = ("cond", "condition", "trialtype", "stimulus", "direction", "label", "tags")
 _TRUTH = {
@@ -61,22 +73,38 @@ def read_trial_table(
     with reading(path), open_unpacked(path) as stream:
         grid = read_grid(stream, path, detect(stream, path), request)
         wanted = {simple_name(onset)} if onset else set(_ONSETS)
-        found = [i for i, row in enumerate(grid.rows[:50]) if wanted & {simple_name(y) for x in row for y in (x, _split_unit(x)[0])}]
+        found = [
+            i
+            for i, row in enumerate(grid.rows[:50])
+            if wanted & {simple_name(y) for x in row for y in (x, _split_unit(x)[0])}
+        ]
         if not found:
             first = max(grid.rows[:5], key=lambda row: sum(map(is_text, row)))
             raise _no_onset(first, onset)
-        header = max(found, key=lambda i: (len(grid.rows[i]) == len(grid.rows[-1]), i == found[-1] and grid.rows[i] != grid.rows[found[0]]))
-        return _interpret(Columns.from_grid(grid, grid.rows[header], header + 1), onset, condition, where, request)
+        header = max(
+            found,
+            key=lambda i: (
+                len(grid.rows[i]) == len(grid.rows[-1]),
+                i == found[-1] and grid.rows[i] != grid.rows[found[0]],
+            ),
+        )
+        return _interpret(
+            Columns.from_grid(grid, grid.rows[header], header + 1), onset, condition, where, request
+        )
 
 
 def _no_onset(names: list[str], onset: str | None) -> InputError:
     wanted = repr(onset) if onset else "of onsets, such as start_time or t_stim_on"
-    return InputError(f"The trial table has no column {wanted}; it has {some(names, 20)}. Name the right one with onset=.")
+    return InputError(
+        f"The trial table has no column {wanted}; it has {some(names, 20)}. Name the right one with onset=."
+    )
 
 
 def _from_memory(table: Any) -> Columns:
     if not (isinstance(table, Mapping) or is_instance(table, "pandas", "DataFrame")):
-        raise InputError(f"table must be a file, a DataFrame or a dict of columns, not {type(table).__name__}.")
+        raise InputError(
+            f"table must be a file, a DataFrame or a dict of columns, not {type(table).__name__}."
+        )
     columns = {}
     for name, values in table.items():
         if is_instance(values, "quantities", "Quantity") and values.simplified.dimensionality.string == "s":
@@ -106,7 +134,11 @@ def _split_unit(name: str) -> tuple[str, float]:
 
 
 def _interpret(
-    table: Columns, onset: str | None, condition: str | bool | None, where: Mapping[str, Any] | None, request: Request
+    table: Columns,
+    onset: str | None,
+    condition: str | bool | None,
+    where: Mapping[str, Any] | None,
+    request: Request,
 ) -> TrialTable:
     if not table.rows:
         raise InputError("The trial table has no rows.")
@@ -132,18 +164,31 @@ def _interpret(
         for name in {bare[i], table.names[i]}
     }
     names = [f"line {line}" for line in table.lines]
-    return TrialTable(names, starts, stops, _conditions(table, condition, request), _success(table), events, request.notes)
+    return TrialTable(
+        names, starts, stops, _conditions(table, condition, request), _success(table), events, request.notes
+    )
 
 
 def _conditions(table: Columns, condition: str | bool | None, request: Request) -> list[str | None] | None:
     if condition is False:
         return None
-    column = table.find(condition, "condition") if isinstance(condition, str) else table.usual(_CONDITIONS, "condition")
+    column = (
+        table.find(condition, "condition")
+        if isinstance(condition, str)
+        else table.usual(_CONDITIONS, "condition")
+    )
     if column is None:
-        request.notes.append(f"The trial table has no usual column of conditions among {some(table.names, 8)}, so all trials form one.")
+        request.notes.append(
+            f"The trial table has no usual column of conditions among {some(table.names, 8)}, so all trials form one."
+        )
         return None
-    cells = [None if cell in ("", "NA") or cell.lower() in ("nan", "n/a", "#n/a") else cell for cell in table.text(column)]
-    numbers = {cell: whole_numbers([cell]) for cell in set(cells) if cell and re.fullmatch("[0-9]+[.,]0", cell)}
+    cells = [
+        None if cell in ("", "NA") or cell.lower() in ("nan", "n/a", "#n/a") else cell
+        for cell in table.text(column)
+    ]
+    numbers = {
+        cell: whole_numbers([cell]) for cell in set(cells) if cell and re.fullmatch("[0-9]+[.,]0", cell)
+    }
     return [str(found[0]) if (found := numbers.get(cell or "")) else cell for cell in cells]
 
 
@@ -154,5 +199,7 @@ def _success(table: Columns) -> list[bool]:
     cells = [cell.lower() for cell in table.text(column)]
     for i, cell in enumerate(cells):
         if cell not in _TRUTH and not is_missing(cell):
-            raise InputError(f"{cell!r} at {table.place(i, column)} is neither true nor false. Write True or False.")
+            raise InputError(
+                f"{cell!r} at {table.place(i, column)} is neither true nor false. Write True or False."
+            )
     return [_TRUTH.get(cell, False) for cell in cells]

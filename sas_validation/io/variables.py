@@ -30,7 +30,11 @@ def flatten(value: Any, path: str = "") -> dict[str, Any]:
         value = {field: [item.get(field) for item in value] for field in value[0]}
     if not isinstance(value, dict):
         return {path: value}
-    return {k: v for name, item in value.items() for k, v in flatten(item, f"{path}.{name}" if path else name).items()}
+    return {
+        k: v
+        for name, item in value.items()
+        for k, v in flatten(item, f"{path}.{name}" if path else name).items()
+    }
 
 
 def _shape(value: Any) -> tuple[int, ...] | None:
@@ -50,9 +54,15 @@ def _choose(values: dict[str, Any], request: Request) -> str:
     listed = ", ".join(f"{name!r} ({shape_text(shapes[name])})" for name in candidates[:30])
     if request.key is not None:
         key = request.key.strip("/")
-        matches = [key] if key in values else [x for x in candidates if x.startswith(f"{key}.") or re.split("[./]", x)[-1] == key]
+        matches = (
+            [key]
+            if key in values
+            else [x for x in candidates if x.startswith(f"{key}.") or re.split("[./]", x)[-1] == key]
+        )
         if len(matches) != 1:
-            raise InputError(f"key={request.key!r} does not name one matrix in the file. It holds {listed or 'none'}.")
+            raise InputError(
+                f"key={request.key!r} does not name one matrix in the file. It holds {listed or 'none'}."
+            )
         return matches[0]
     if len(candidates) > 1:
         raise InputError(f"The file holds several matrices: {listed}. Choose one with key=.")
@@ -60,7 +70,9 @@ def _choose(values: dict[str, Any], request: Request) -> str:
         for value in values.values():
             if isinstance(value, Unread) and value.dtype.hasobject:
                 value.read()  # explains why it cannot be read
-        raise InputError(f"The file holds no numeric matrix, only {some(values, 10) or 'nothing'}. Save one as a plain array.")
+        raise InputError(
+            f"The file holds no numeric matrix, only {some(values, 10) or 'nothing'}. Save one as a plain array."
+        )
     return candidates[0]
 
 
@@ -69,7 +81,11 @@ def read_variables(tree: dict[str, Any], file: str, matlab: bool, request: Reque
     key = _choose(values, request)
     value, name = values[key], f"{file}:{key}" if key else file
     units = unit_text(value.units) if isinstance(value, Unread) else None
-    members = [part for item in (value if isinstance(value, list) else [value]) for part in _unstack(item, matlab, request)]
+    members = [
+        part
+        for item in (value if isinstance(value, list) else [value])
+        for part in _unstack(item, matlab, request)
+    ]
     items = []
     for i, member in enumerate(members):
         own = name if len(members) == 1 else f"{name}[{i}]"
@@ -79,7 +95,11 @@ def read_variables(tree: dict[str, Any], file: str, matlab: bool, request: Reque
             matrix = compact(as_matrix(member, own, request.missing))
         else:
             matrix = as_matrix(member, own, request.missing)
-        rows, columns = (items[0].rows, items[0].columns) if items and matrix.shape == items[0].values.shape else _labels(values, key, matrix.shape)
+        rows, columns = (
+            (items[0].rows, items[0].columns)
+            if items and matrix.shape == items[0].values.shape
+            else _labels(values, key, matrix.shape)
+        )
         items.append(Item(matrix, own, rows, columns, units))
     return items
 

@@ -51,7 +51,9 @@ def _choose(workbook: Any, request: Request) -> Any:
     if wanted is None:
         tables = [name for name, sheet in sheets.items() if _holds_table(sheet)]
         if len(tables) > 1:
-            raise InputError(f"Several sheets hold a table: {some(tables, 20)}. Choose one with sheet= (or key=).")
+            raise InputError(
+                f"Several sheets hold a table: {some(tables, 20)}. Choose one with sheet= (or key=)."
+            )
         return sheets[tables[0]] if tables else workbook.worksheets[0]
     if wanted in sheets:
         return sheets[wanted]

@@ -21,7 +21,9 @@ _CHUNK = 2**16
 def all_pairs(a: Spectra, b: Spectra | None = None) -> Array:
     """SAS of every matrix of `a` with every matrix of `b`, or of `a` itself."""
     other = a if b is None else b
-    _memory.require(8 * len(a) * len(other), f"A table of {len(a)} x {len(other)} scores", "Use fewer matrices.")
+    _memory.require(
+        8 * len(a) * len(other), f"A table of {len(a)} x {len(other)} scores", "Use fewer matrices."
+    )
     first, second = _ready(a, other)
     mirror = b is None and not a.options.custom
     size = _BLOCK

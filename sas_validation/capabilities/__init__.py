@@ -1,0 +1,61 @@
+"""What a model must be able to do to be judged.
+
+A method returns one realisation, and is then asked again with fresh generators, or a whole ensemble, which
+is taken as it is. Any model that has the method has the capability, whichever class it inherits it from.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import sciunit
+
+__all__ = ["ProducesActivity", "ProducesConnectivity", "ProducesSpikeTrains"]
+
+
+class _ByMethod(sciunit.Capability):
+    _method: str
+
+    @classmethod
+    def check(cls, model: sciunit.Model, require_extra: bool = False) -> bool:
+        method = getattr(model, cls._method, None)
+        # A method that a model only inherits from a capability, ours or NetworkUnit's, is a placeholder.
+        owner = next((base for base in type(model).__mro__ if cls._method in vars(base)), None)
+        placeholder = owner is not None and owner.__name__ == cls.__name__ and cls._method not in vars(model)
+        if not callable(method) or placeholder:
+            return False
+        extra = (model.extra_capability_checks or {}).get(cls)
+        return bool(getattr(model, extra)()) if extra else not require_extra
+
+
+class ProducesConnectivity(_ByMethod):
+    """The model gives connectivity matrices."""
+
+    _method = "produce_connectivity"
+
+    def produce_connectivity(self, rng: np.random.Generator | None = None) -> Any:
+        """A source x target matrix, or an ensemble of them. Draw all randomness from `rng`."""
+        self.unimplemented()
+
+
+class ProducesActivity(_ByMethod):
+    """The model gives activity."""
+
+    _method = "produce_activity"
+
+    def produce_activity(self, condition: str | None = None, rng: np.random.Generator | None = None) -> Any:
+        """One trial or many: Neo objects, to be prepared as the reference was, or channel x time matrices."""
+        self.unimplemented()
+
+
+class ProducesSpikeTrains(_ByMethod):
+    """The model gives spike trains. NetworkUnit's models do."""
+
+    _method = "produce_spiketrains"
+
+    def produce_spiketrains(
+        self, condition: str | None = None, rng: np.random.Generator | None = None
+    ) -> Any:
+        """A list with a ``neo.SpikeTrain`` for each neuron, silent ones too, or one such list for each trial."""
+        self.unimplemented()

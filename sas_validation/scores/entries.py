@@ -1,0 +1,74 @@
+"""From SciUnit's scores to plain entries, with errors kept apart from low scores."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sciunit.scores import ErrorScore, InsufficientDataScore, NoneScore
+
+from .._errors import InputError
+from ..inference.results import Entry
+from .score import SASScore
+
+
+def distinct_names(things: Iterable[Any]) -> list[str]:
+    """Their names, with a number after each repeat."""
+    seen: Counter[str] = Counter()
+    names = []
+    for thing in things:
+        name = str(thing.name)
+        while seen[name]:
+            seen[str(thing.name)] += 1
+            name = f"{thing.name} ({seen[str(thing.name)]})"
+        seen[name] += 1
+        names.append(name)
+    return names
+
+
+def has_value(score: Any) -> bool:
+    return not isinstance(score, type | ErrorScore | NoneScore)
+
+
+def describe_error(error: BaseException) -> str:
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def entries_of(score: Any, test: Any, test_name: str, model_name: str) -> list[Entry]:
+    if isinstance(score, SASScore) and score.comparisons:
+        return [
+            *(
+                Entry(test_name, model_name, name, c, require=score.require)
+                for name, c in score.comparisons.items()
+            ),
+            *(
+                Entry(test_name, model_name, name, None, "insufficient data", why)
+                for name, why in score.unscored.items()
+            ),
+        ]
+    if has_value(score):
+        status, message = "other", str(score)
+    elif isinstance(score, ErrorScore):
+        status, message = "error", describe_error(score.score)
+    else:
+        status, message = (
+            "insufficient data" if isinstance(score, InsufficientDataScore) else "n/a",
+            score.score or "",
+        )
+    return [
+        Entry(test_name, model_name, name, None, status, message)
+        for name in getattr(test, "conditions", [None])
+    ]
+
+
+def files_of(score: Any) -> dict[str, str]:
+    """The hashes of the files behind a score."""
+    files: dict[str, str] = {}
+    for side in (
+        getattr(score, name, None) for name in ("observation", "prediction", "prediction1", "prediction2")
+    ):
+        for ensemble in side.values() if isinstance(side, Mapping) else [side]:
+            info = getattr(ensemble, "info", None)
+            files |= info.get("files", {}) if isinstance(info, dict) else {}
+    return files

@@ -1,0 +1,221 @@
+"""Singular angle similarity as a SciUnit score."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sciunit
+from sciunit.errors import InvalidScoreError
+from sciunit.scores import InsufficientDataScore
+
+from .. import _drawing, _html
+from .._convert import is_one_matrix
+from .._errors import AllZeroError
+from .._portable import Portable
+from ..inference.comparison import VERDICTS, Comparison, number
+from ..measure.options import OPTION_NAMES
+from ..similarity import sas, sas_matrix, singular_angles
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_WRAPPED = "sas_validation.observation"
+_REPORTED = (
+    "sas",
+    "null",
+    "ceiling",
+    "normalized",
+    "theta_null",
+    "theta_ceiling",
+    "p_null",
+    "p_differs",
+    "verdict",
+)
+
+
+def _measure_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """NetworkUnit passes on all of a test's parameters, and most are not ours."""
+    return {key: value for key, value in keywords.items() if key in (*OPTION_NAMES, "align", "missing")}
+
+
+class SASScore(Portable, sciunit.Score):
+    """Singular angle similarity, from 0 to 1, placed between a null model and the reference's ceiling.
+
+    Attributes
+    ----------
+    score
+        The mean SAS, over all conditions if there are several.
+    comparisons
+        The `Comparison` of each condition. Empty for the bare score of two matrices.
+    unscored
+        Why a condition has no comparison.
+    require
+        The verdict that `passed` asks for.
+    """
+
+    _allowed_types = (float,)
+    _best, _worst = 1.0, 0.0
+    description = "Singular angle similarity, from 0 to 1. Read it against its null and its ceiling."
+
+    def __init__(
+        self,
+        score: float,
+        related_data: dict[str, Any] | None = None,
+        *,
+        comparisons: Mapping[str | None, Comparison] | None = None,
+        unscored: Mapping[str | None, str] | None = None,
+        require: str = "above null",
+    ) -> None:
+        self.comparisons, self.unscored, self.require = dict(comparisons or {}), dict(unscored or {}), require
+        super().__init__(float(score) if isinstance(score, int | np.floating) else score, related_data)
+
+    def _check_score(self, score: Any) -> None:
+        if isinstance(score, float) and not 0 <= score <= 1:
+            raise InvalidScoreError(f"SAS lies between 0 and 1, so it cannot be {score}.")
+
+    @classmethod
+    def compute(cls, observation: Any, prediction: Any, **kwargs: Any) -> sciunit.Score:
+        """The bare SAS of two matrices, or its mean over all pairs of two ensembles.
+
+        Keywords that are not options of `sas` are ignored.
+
+        Examples
+        --------
+        >>> print(SASScore.compute([[1, 0, 0]], [[1, 1, 0]], bin_size=2))
+        SAS 0.7500
+        """
+        options = _measure_options(kwargs)
+        try:
+            if is_one_matrix(observation) and is_one_matrix(prediction):
+                return cls(sas(observation, prediction, **options))
+            return cls(float(sas_matrix(observation, prediction, **options).mean()))
+        except AllZeroError as error:
+            return NoDataScore(str(error))
+
+    @classmethod
+    def plot(
+        cls,
+        a: Any,
+        b: Any,
+        ax: Axes | None = None,
+        palette: Any = None,
+        sample_names: Any = None,
+        **kwargs: Any,
+    ) -> Axes:
+        """The weight and angle of each component of two matrices, for NetworkUnit's ``visualize_score``."""
+        angles = singular_angles(a, b, **_measure_options(kwargs))
+        colours = palette[:2] if palette is not None and len(palette) > 1 else (_drawing.SKY, _drawing.RED)
+        axes = _drawing.draw_components(_drawing.new_axes(ax), angles.weight, angles.angle, colours)
+        names = " and ".join(map(_drawing.literal, sample_names or ("observation", "prediction")))
+        axes.set_title(f"{names}: SAS {angles.sas:.4f}")
+        return axes
+
+    @classmethod
+    def observation_preprocess(cls, observation: Any) -> dict[str, Any]:
+        """SciUnit validates only dicts."""
+        return observation if isinstance(observation, dict) else {_WRAPPED: observation}
+
+    @classmethod
+    def observation_postprocess(cls, observation: dict[str, Any]) -> Any:
+        return observation.get(_WRAPPED, observation)
+
+    @property
+    def comparison(self) -> Comparison | None:
+        """The one comparison. With several conditions it is None: see `comparisons`."""
+        return (
+            next(iter(self.comparisons.values()))
+            if len(self.comparisons) == 1 and not self.unscored
+            else None
+        )
+
+    @property
+    def verdict(self) -> str | None:
+        """The weakest verdict of any condition; None for a bare score."""
+        if self.unscored:
+            return "insufficient data"
+        return min((c.verdict for c in self.comparisons.values()), key=list(VERDICTS).index, default=None)
+
+    @property
+    def passed(self) -> bool | None:
+        """Whether every condition meets `require`; None for a bare score, which has no null."""
+        return (
+            not self.unscored and all(c.meets(self.require) for c in self.comparisons.values())
+            if self.comparisons
+            else None
+        )
+
+    @property
+    def norm_score(self) -> float:
+        """0 at the null and 1 at the ceiling, averaged over conditions. For a bare score, the SAS itself."""
+        if not self.comparisons:
+            return self.score
+        return sum(c.norm_score for c in self.comparisons.values()) / (
+            len(self.comparisons) + len(self.unscored)
+        )
+
+    def _logarithm(self, base: float) -> float:
+        return math.log(self.norm_score, base) if self.norm_score else -math.inf
+
+    log_norm_score = property(lambda self: self._logarithm(math.e))
+    log2_norm_score = property(lambda self: self._logarithm(2))
+    log10_norm_score = property(lambda self: self._logarithm(10))
+
+    def color(self, value: float | None = None) -> tuple[int, ...]:
+        if value is not None or not self.comparisons:
+            return super().color(value)
+        return tuple(
+            bytes.fromhex(_html.VERDICT_COLOURS.get(self.verdict or "", _html.NO_VERDICT_COLOUR)[1:])
+        )
+
+    def log(self, **kwargs: Any) -> None:
+        logging.getLogger("sas_validation").info("%s on %s: %s", self.model, self.test, self)
+
+    def __float__(self) -> float:
+        return self.score
+
+    def __str__(self) -> str:
+        if not self.comparisons or self.comparison:
+            return str(self.comparison or f"SAS {self.score:.4f}")
+        nulls, ceilings = zip(*((c.null, c.ceiling) for c in self.comparisons.values()))
+        ceiling = None if None in ceilings else float(np.mean(ceilings))
+        passed = sum(c.meets(self.require) for c in self.comparisons.values())
+        return (
+            f"SAS {self.score:.4f} (null {np.mean(nulls):.4f}, ceiling {number(ceiling)}): {self.verdict}; "
+            f"{passed} of {len(self.comparisons) + len(self.unscored)} conditions pass"
+        )
+
+    def _repr_html_(self) -> str:
+        if self.comparison:
+            return self.comparison._repr_html_()
+        rows: list[Any] = [
+            (name, _html.Badge(str(c), c.verdict, c.normalized)) for name, c in self.comparisons.items()
+        ]
+        notes = dict.fromkeys(note for c in self.comparisons.values() for note in c.notes)
+        return _html.table(str(self), rows + list(self.unscored.items()), notes=notes)
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            **{name: getattr(self, name) for name in ("score", "norm_score", "passed", "verdict")},
+            **{name: getattr(getattr(self, name), "name", None) for name in ("model", "test")},
+            "comparisons": [
+                {
+                    "condition": condition,
+                    **{name: getattr(c, name) for name in _REPORTED},
+                    "notes": list(c.notes),
+                }
+                for condition, c in self.comparisons.items()
+            ],
+        }
+
+
+class NoDataScore(Portable, InsufficientDataScore):
+    """SciUnit's InsufficientDataScore, safe to pickle and to write as JSON."""
+
+    passed, verdict, comparison = False, "insufficient data", None
+
+    def _facts(self) -> dict[str, Any]:
+        return {"verdict": self.verdict, "message": self.score}

@@ -1,0 +1,16 @@
+"""SciUnit tests that judge a model against reference matrices, or models against each other."""
+
+from .activity import ActivityTest, ActivityTestM2M
+from .base import SASTest
+from .connectivity import ConnectivityTest, ConnectivityTestM2M
+from .correlation import CorrelationTest, CorrelationTestM2M
+
+__all__ = [
+    "ActivityTest",
+    "ActivityTestM2M",
+    "ConnectivityTest",
+    "ConnectivityTestM2M",
+    "CorrelationTest",
+    "CorrelationTestM2M",
+    "SASTest",
+]
