@@ -53,9 +53,15 @@ def _block_means(matrix: Matrix, axis: int, most: int) -> Matrix:
     return matrix @ means.T if axis else means @ matrix
 
 
+def _short(values: Array) -> Array:
+    """Five digits of the largest value are plenty for a plot, and keep saved results small."""
+    exponent = int(np.log10(np.abs(values).max() or 1.0))
+    return values.round(5 - exponent) if abs(exponent) < 200 else values.copy()
+
+
 def thumbnail(matrix: Matrix) -> Array:
     small = _block_means(_block_means(matrix, 0, _PICTURE_SIDE), 1, _PICTURE_SIDE)
-    return small.toarray() if is_sparse(small) else small.copy()
+    return _short(small.toarray() if is_sparse(small) else small)
 
 
 def make_example(reference: Ensemble, prediction: Matrix, null: Array, angles: SingularAngles) -> Example:
@@ -81,6 +87,6 @@ def make_example(reference: Ensemble, prediction: Matrix, null: Array, angles: S
         null=null,
         angle=angles.angle,
         weight=angles.weight,
-        left=left,
-        right=right,
+        left=_short(left),
+        right=_short(right),
     )

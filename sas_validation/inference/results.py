@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import platform
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
@@ -177,12 +177,18 @@ class Results:
         return frame.astype(dict.fromkeys(("rank", *_COUNTS), "Int64") | dict.fromkeys(numbers, "float64"))
 
     def __str__(self) -> str:
+        return self.text()
+
+    def text(self, reword: Callable[[str], str] = str) -> str:
+        """The ranked tables. `reword` is applied to each note."""
         parts = []
         for group in self.groups():
             rows = [list(HEADER), *(row.cells() for row in group.rows)]
             widths = [max(map(len, column)) for column in zip(*rows)]
             lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-            parts.append("\n".join([group.title, *lines, *(f"note: {note}" for note in group.notes())]))
+            parts.append(
+                "\n".join([group.title, *lines, *(f"note: {reword(note)}" for note in group.notes())])
+            )
         return "\n\n".join(
             [*parts, "P-values are Holm-corrected across models; verdicts are each model's own."]
         )

@@ -38,7 +38,7 @@ def effect_size(x: Any, y: Any) -> float:
         if sample.dtype.kind not in "biuf" or not sample.size or not np.isfinite(sample).all():
             raise InputError(f"{name} must hold at least one real number, and no NaN or infinity.")
         samples.append(sample.astype(float))
-    scale = max(np.abs(sample).max() for sample in samples) or 1.0
+    scale = 2.0 ** (math.frexp(max(np.abs(sample).max() for sample in samples))[1] - 1)  # divides exactly
     return theta(samples[0] / scale, samples[1] / scale, resolution=1e-14)
 
 

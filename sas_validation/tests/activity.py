@@ -148,7 +148,7 @@ class ActivityTest(SASTest):
         )
 
     def _record(self, condition: Any) -> dict[str, Any]:
-        return {"preparation": self._recipes[condition].record()}
+        return {"matrices": "activity", "preparation": self._recipes[condition].record()}
 
 
 class ActivityTestM2M(SASTestM2M, ActivityTest):

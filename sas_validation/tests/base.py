@@ -97,7 +97,7 @@ class SASTest(Portable, sciunit.Test):
 
     def _record(self, condition: Any) -> dict[str, Any]:
         """Options of this kind of test that bear on the numbers."""
-        return {}
+        raise NotImplementedError
 
     def _set_options(self, options: dict[str, Any]) -> None:
         self._settings = Settings.from_keywords(**options)

@@ -67,6 +67,9 @@ class ConnectivityTest(SASTest):
     def _converter(self, condition: Any, role: str) -> Convert:
         return partial(read_matrices, role, self._settings.for_tasks())
 
+    def _record(self, condition: Any) -> dict[str, Any]:
+        return {"matrices": "connectivity"}
+
 
 class ConnectivityTestM2M(SASTestM2M, ConnectivityTest):
     """`ConnectivityTest` between all pairs of models, and the observation if one is given."""

@@ -81,7 +81,7 @@ class CorrelationTest(ActivityTest):
         return partial(_correlated, read, self._statistic)
 
     def _record(self, condition: Any) -> dict[str, Any]:
-        return {**super()._record(condition), "statistic": self._statistic}
+        return {**super()._record(condition), "matrices": self._statistic}
 
 
 class CorrelationTestM2M(SASTestM2M, CorrelationTest):

@@ -1,0 +1,51 @@
+"""Writing a file whole or not at all, and never over someone else's."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from pathlib import Path
+
+from .._errors import InputError
+
+
+def check_target(path: str | os.PathLike[str], start: str, overwrite: bool) -> Path:
+    """A file may be replaced if it is empty or begins with `start`, as our own of that kind do."""
+    target = Path(path).expanduser()
+    if target.is_dir():
+        raise InputError(f"{target} is a folder. Give the name of a file.")
+    folder = next(parent for parent in target.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(
+            f"{target} cannot be written, since {folder} is not a folder open to writing. Choose another place."
+        )
+    if target.is_file() and not overwrite:
+        with target.open("rb") as file:
+            head = file.read(len(start.encode()))
+        if head and head != start.encode():
+            raise InputError(
+                f"{target} exists, and is not an earlier file of this kind. Choose another name, or use overwrite=True."
+            )
+    return target
+
+
+def write_atomically(target: Path, content: str | bytes) -> Path:
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+        target.write_bytes(data)
+        return target
+    real = target.resolve()
+    temporary = real.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        real.parent.mkdir(parents=True, exist_ok=True)
+        with temporary.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(real)
+    except OSError as error:
+        raise InputError(f"{target} could not be written: {error.strerror}. Choose another place.") from error
+    finally:
+        if temporary.exists():
+            temporary.unlink()
+    return target

@@ -1,0 +1,44 @@
+"""From whatever result a user holds to the plain data that is drawn or saved."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._errors import InputError, some
+from ..inference import Comparison, Entry, Results
+
+
+def as_results(result: Any) -> Results:
+    if isinstance(result, Results):
+        return result
+    if isinstance(result, Comparison):
+        return Results("SAS validation", (Entry("comparison", "prediction", None, result),))
+    if hasattr(type(result), "results"):
+        return result.results
+    if getattr(result, "test", None) is not None and getattr(result, "model", None) is not None:
+        from ..scores import SuiteResult
+
+        return SuiteResult([result.test], [result.model], [[result]]).results
+    if hasattr(type(result), "get_group") and hasattr(result, "tests"):  # from a stock sciunit.TestSuite
+        from ..scores import SuiteResult
+
+        return SuiteResult(
+            result.tests, result.models, result.values.T if result.transposed else result.values
+        ).results
+    raise InputError(
+        f"Expected the result of a suite, of a test or of compare, not a {type(result).__name__}."
+    )
+
+
+def as_comparison(result: Any, condition: str | None) -> Comparison:
+    if isinstance(result, Comparison):
+        return result
+    entries = [result] if isinstance(result, Entry) else as_results(result).entries
+    scored = [entry for entry in entries if entry.comparison and condition in (None, entry.condition)]
+    if len(scored) != 1 or scored[0].comparison is None:
+        names = some(" / ".join(filter(None, (entry.model, entry.condition))) for entry in scored or entries)
+        raise InputError(
+            f"This plot shows one comparison, and there are {len(scored)} among {names}. Pass one model's "
+            "score, and name its condition with condition=."
+        )
+    return scored[0].comparison

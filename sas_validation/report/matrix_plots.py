@@ -1,0 +1,154 @@
+"""Plots of the matrices behind a score, and of why it is what it is."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._drawing import BLUE, GREEN, draw_components, literal, new_axes, tidy
+from .._errors import InputError, check_choice
+from ..inference import Comparison, Separability, separability
+from ..inference.example import Example
+from ..measure.angles import SingularAngles
+from .inputs import as_comparison
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_NAMED_TICKS = 12
+_AXES = {"connectivity": ("source", "target"), "activity": ("channel", "time (column)")}
+_AXES |= dict.fromkeys(("correlation", "covariance"), ("channel", "channel"))
+
+
+def _axis_names(c: Comparison) -> tuple[str, str]:
+    if c.example.time_span:
+        return "channel", "time (ms)"
+    return _AXES.get(c.options.get("matrices", ""), ("row", "column"))
+
+
+def _column_edges(example: Example) -> tuple[float, float]:
+    if example.time_span is None:
+        return -0.5, example.shape[1] - 0.5
+    first, last = (1e3 * time for time in example.time_span)
+    return first, last + ((last - first) / (example.shape[1] - 1) if last > first else 1.0)
+
+
+def plot_matrices(result: Any, *, condition: str | None = None, ax: Any = None) -> Any:
+    """A typical reference, model and null matrix side by side, on one colour scale. Returns the three axes.
+
+    `ax` is three axes, or one to divide. Large matrices are shown as means over blocks.
+    """
+    c = as_comparison(result, condition)
+    example = c.example
+    axes = new_axes(ax, (9.0, 3.1), columns=3)
+    if len(axes) != 3:
+        raise InputError(f"ax must be one Axes or three, not {len(axes)}.")
+    pictures = {"reference": example.reference, "model": example.prediction, "null": example.null}
+    values = np.concatenate([picture.ravel() for picture in pictures.values()])
+    top = (
+        float(np.quantile(np.abs(values[values != 0]), 0.99)) if values.any() else 1.0
+    )  # outliers would hide the rest
+    scale = (
+        {"cmap": "RdBu_r", "vmin": -top}
+        if values.min() < -0.05 * top
+        else {"cmap": "cividis", "vmin": min(values.min(), top)}
+    )
+    rows, columns = _axis_names(c)
+    extent = (*_column_edges(example), example.shape[0] - 0.5, -0.5)
+    for one, (title, picture) in zip(axes, pictures.items()):
+        image = one.imshow(picture, aspect="auto", interpolation="nearest", extent=extent, vmax=top, **scale)
+        one.set(title=title, xlabel=columns)
+        one.tick_params(labelleft=one is axes[0])
+    axes[0].set_ylabel(rows)
+    quantity = literal(c.options.get("matrices", "value")).replace("connectivity", "weight")
+    label = quantity + (f" ({literal(example.units)})" if example.units else "")
+    axes[2].figure.colorbar(
+        image,
+        cax=axes[2].inset_axes([1.04, 0, 0.06, 1]),
+        label=label,
+        extend="max" if values.max() > top else "neither",
+    )
+    return axes
+
+
+def plot_pairs(groups: Separability | Mapping[Any, Any], *, ax: Axes | None = None) -> Axes:
+    """The heat map of all pairs, by condition. Takes what `separability` takes or returns."""
+    result = groups if isinstance(groups, Separability) else separability(groups)
+    axes = new_axes(ax, (5.6, 4.6))
+    scores = np.ma.masked_array(
+        result.scores, np.eye(len(result.scores), dtype=bool)
+    )  # it would take the scale
+    image = axes.imshow(scores, cmap="cividis", interpolation="nearest")
+    for part in list(result.groups.values())[1:]:
+        axes.axhline(part.start - 0.5, color="white", lw=0.8)
+        axes.axvline(part.start - 0.5, color="white", lw=0.8)
+    centres, names = (
+        [(part.start + part.stop - 1) / 2 for part in result.groups.values()],
+        list(map(literal, result.groups)),
+    )
+    axes.set_xticks(centres, names, rotation=45, ha="right")
+    axes.set_yticks(centres, names)
+    axes.set(xlabel="matrices by condition", ylabel="matrices by condition")
+    axes.figure.colorbar(image, ax=axes, label="SAS" if result.measure == "sas" else literal(result.measure))
+    return axes
+
+
+def plot_components(result: Any, *, condition: str | None = None, ax: Axes | None = None) -> Axes:
+    """Each component's weight and angle: of `singular_angles`, or of a comparison's typical pair."""
+    parts = result if isinstance(result, SingularAngles) else as_comparison(result, condition).example
+    return draw_components(new_axes(ax), parts.weight, parts.angle)
+
+
+def plot_vectors(
+    result: Any,
+    component: int = 1,
+    side: str = "left",
+    *,
+    condition: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A leading singular vector of both matrices: ``"left"`` over the rows, or ``"right"`` over the columns.
+
+    Components count from 1. A comparison keeps the first three of its typical pair.
+    """
+    check_choice("side", side, ("left", "right"))
+    which, labels, names = int(side == "right"), None, ("a", "b")
+    if isinstance(result, SingularAngles):
+        vectors, angles = np.array([getattr(result, f"{side}_{x}").T for x in names]), result.angle
+        axis, edges = ("row", "column")[which], (-0.5, vectors.shape[2] - 0.5)
+    else:
+        c = as_comparison(result, condition)
+        example = c.example
+        vectors, angles, names = getattr(example, side), example.angle, ("reference", "model")
+        axis, labels = _axis_names(c)[which], (example.rows, example.columns)[which]
+        edges = _column_edges(example) if which else (-0.5, example.shape[0] - 0.5)
+    if component not in range(1, vectors.shape[1] + 1):
+        raise InputError(f"component must be from 1 to {vectors.shape[1]}, not {component!r}.")
+    pair = vectors[:, component - 1]
+    places = edges[0] + (np.arange(pair.shape[1]) + 0.5) * (edges[1] - edges[0]) / pair.shape[1]
+    axes = new_axes(ax)
+    for vector, name, colour, line in zip(pair, names, (GREEN, BLUE), ("-", "--")):
+        axes.plot(
+            places,
+            vector,
+            line,
+            color=colour,
+            lw=1.2,
+            label=name,
+            marker="o" if len(vector) < 30 else None,
+            ms=3,
+        )
+    if labels and len(labels) == len(places):
+        step = -(-len(labels) // _MOST_NAMED_TICKS)
+        axes.set_xticks(
+            places[::step], [literal(label[:14]) for label in labels[::step]], rotation=45, ha="right"
+        )
+    axes.set(xlabel=axis, ylabel=f"{side} singular vector {component}")
+    axes.legend(
+        title=f"singular angle {np.degrees(angles[component - 1]):.0f}°",
+        fontsize="small",
+        title_fontsize="small",
+    )
+    return tidy(axes)
