@@ -1,0 +1,166 @@
+"""Running experiments, keeping each as it ends, and the page of claims."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError, check_choice
+from .._random import to_seed
+from ..inference.results import installed_versions
+from ..report.files import check_target, write_atomically
+from ..report.saving import spreadsheet_text
+from . import classes, recordings
+from .characterisation import characterisation
+from .degeneracy import degeneracy
+from .geometry import geometry
+from .outcome import QUICK, Outcome, Setup, markdown
+
+EXPERIMENTS: dict[str, Callable[[Setup], Outcome]] = {
+    "matrices": classes.matrices,
+    "characterisation": characterisation,
+    "degeneracy": degeneracy,
+    "graphs": classes.graphs,
+    "subsampled": classes.subsampled,
+    "v1": recordings.v1,
+    "geometry": geometry,
+    "mouse": recordings.mouse,
+    "reach": recordings.reach,
+}
+_PAGE_START = "# The paper's claims, checked"
+_INTRODUCTION = """\
+`sas-validation reproduce` writes this page. The claims are those of Albers, Kurth et al. (arXiv:2403.17687),
+in our words, and the code decides each by the rule beside it. A *separation* is theta of self against cross,
+with its sign turned for the Frobenius distance; above 1, two groups count as told apart."""
+_ANSWERS = {True: "holds", False: "**does not hold**", None: "not checked on the recordings"}
+
+
+def reproduce(
+    names: Sequence[str] = (),
+    out: str | os.PathLike[str] = "sas-paper",
+    *,
+    quick: bool = False,
+    rng: int = 0,
+    v1_data: str | os.PathLike[str] | None = None,
+    mouse_data: str | os.PathLike[str] | None = None,
+    reach_data: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    log: Callable[[str], Any] = print,
+) -> Path:
+    """Write NAME.png, NAME.csv and NAME.json for each experiment, and return the page of claims.
+
+    Parameters
+    ----------
+    names
+        From `EXPERIMENTS`. By default the paper's, and those on real data whose files are given.
+    out
+        A folder. Experiments that it holds with the same settings are kept, so a run can be resumed.
+    quick
+        Smaller and fewer matrices. Some claims need the full sizes.
+    v1_data, mouse_data, reach_data
+        A V1 session, in place of the simulated one; the mouse connectomes; DataHigh's ``ex1_spikecounts.mat``.
+    overwrite
+        Run them again, and replace what is there.
+    """
+    data = {"v1": v1_data, "mouse": mouse_data, "reach": reach_data}
+    for name, path in data.items():
+        if path and not Path(path).expanduser().exists():
+            raise InputError(f"{path} does not exist. Check {name}_data=.")
+    setup = Setup(
+        seed=to_seed(rng), **(QUICK if quick else {}), **{f"{k}_data": str(v) for k, v in data.items() if v}
+    )  # type: ignore[arg-type]
+    names = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    for name in names:
+        check_choice("name", name, EXPERIMENTS)
+    if "reach" in names and not reach_data:
+        raise InputError(
+            "The reach experiment needs DataHigh's ex1_spikecounts.mat. Name it with reach_data=."
+        )
+    names = names or [name for name in EXPERIMENTS if name not in ("mouse", "reach") or data[name]]
+    folder = Path(out).expanduser()
+    page = check_target(folder / "claims.md", _PAGE_START, overwrite)
+    finished = {name: not overwrite and _is_finished(folder, name, _settings(setup, name)) for name in names}
+    for name in names:
+        if not finished[name]:
+            log(f"{name}: running")
+            _keep(folder, name, EXPERIMENTS[name](setup), _settings(setup, name))
+        answers = [claim["holds"] for claim in _record(folder, name)["claims"]]
+        counts = ", ".join(f"{_ANSWERS[x].strip('*')}: {answers.count(x)}" for x in _ANSWERS if x in answers)
+        log(
+            f"{name}: {'kept from an earlier run' if finished[name] else 'done'}"
+            + f" ({counts})" * bool(counts)
+        )
+        write_atomically(page, _page(folder))
+    return page
+
+
+def _settings(setup: Setup, name: str) -> dict[str, Any]:
+    """The data goes by the end of its path, so that a record tells nothing of where it was made."""
+    data = getattr(setup, f"{name}_data", None)
+    sizes = {key: value for key, value in asdict(setup).items() if not key.endswith("_data")}
+    return sizes | {"data": data and "/".join(Path(data).resolve().parts[-3 if name == "v1" else -1 :])}
+
+
+def _record(folder: Path, name: str) -> dict[str, Any]:
+    try:
+        record = json.loads((folder / f"{name}.json").read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return record if isinstance(record, dict) and record.get("experiment") == name else {}
+
+
+def _is_finished(folder: Path, name: str, settings: dict[str, Any]) -> bool:
+    present = [path for suffix in ("json", "csv", "png") if (path := folder / f"{name}.{suffix}").exists()]
+    if present and _record(folder, name).get("settings") != settings:
+        raise InputError(
+            f"{present[0]} is not from a run with these settings. Choose another folder with out=, or use overwrite=True."
+        )
+    return len(present) == 3
+
+
+def _keep(folder: Path, name: str, outcome: Outcome, settings: dict[str, Any]) -> None:
+    picture = io.BytesIO()
+    outcome.figure.savefig(picture, format="png", dpi=80, metadata={"Software": None})
+    record = {
+        "experiment": name,
+        "settings": settings,
+        "versions": installed_versions(),
+        **{key: getattr(outcome, key) for key in ("title", "method", "summary")},
+        "claims": [asdict(claim) for claim in outcome.claims],
+    }
+    table = outcome.table.map(spreadsheet_text).to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    # The record comes first: with it, files that an interruption left unwritten are known to be ours.
+    for suffix in ("csv", "png"):
+        (folder / f"{name}.{suffix}").unlink(missing_ok=True)
+    for suffix, content in (
+        ("json", json.dumps(record, indent=1) + "\n"),
+        ("csv", table),
+        ("png", picture.getvalue()),
+    ):
+        write_atomically(folder / f"{name}.{suffix}", content)
+
+
+def _page(folder: Path) -> str:
+    records = [record for name in EXPERIMENTS if (record := _record(folder, name))]
+    answers = [claim["holds"] for record in records for claim in record["claims"]]
+    total = f"Of {len(answers)} claims, {answers.count(True)} hold, {answers.count(False)} do not, and {answers.count(None)} are not checked."
+    parts = [_PAGE_START, _INTRODUCTION, total]
+    for record in records:
+        name, settings = record["experiment"], record["settings"]
+        reduced = " These are reduced sizes, at which a claim may fail for that reason alone." * (
+            bool(record["claims"]) and settings["n"] != Setup.n
+        )
+        parts += [
+            f"## {record['title']}",
+            f"{record['method']} Seed {settings['seed']}.{reduced} [Figure]({name}.png), [table]({name}.csv).",
+        ]
+        rows = [[c["statement"], c["rule"], c["figure"], _ANSWERS[c["holds"]]] for c in record["claims"]]
+        parts += filter(
+            None, [rows and markdown(["claim", "rule", "our figure", "result"], rows), record["summary"]]
+        )
+    return "\n\n".join(parts) + "\n"
