@@ -84,7 +84,7 @@ def read_hdf5(stream: BinaryIO) -> dict[str, Any]:
 
     file = h5py.File(stream, "r")
     if "nwb_version" in file.attrs or file.attrs.get("format") in ("nix", b"nix"):
-        raise InputError("This is a NIX or NWB recording. Read it with load_trials (--activity).")
+        raise InputError("This is a NIX or NWB recording. Read it with load_trials.")
     found: dict[str, Any] = {}
     sparse_groups: list[str] = []
 

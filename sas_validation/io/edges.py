@@ -74,7 +74,7 @@ def to_items(lists: Sequence[Edges], request: Request) -> list[Item]:
     if one_way:
         request.warn(
             f"All edges of {some(one_way, 2)} lie on one side of the diagonal, and were read as directed. "
-            "For an undirected graph pass symmetric=True (--symmetric); otherwise symmetric=False."
+            "For an undirected graph pass symmetric=True; otherwise symmetric=False."
         )
     return items
 

@@ -1,0 +1,6 @@
+"""``python -m sas_validation``."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())
