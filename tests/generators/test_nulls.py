@@ -1,0 +1,77 @@
+"""Each null keeps what it says, and nothing else."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from scipy import stats
+
+from sas_validation.generators import OneCluster, WattsStrogatz, activity_nulls, graph_nulls
+
+
+def graph(kind, rng, density=0.2):
+    matrix = rng.random((30, 20 if kind == "rectangular" else 30)) * (rng.random((30, 1)) + 0.5)
+    matrix *= rng.random(matrix.shape) < density
+    if kind in ("hollow", "symmetric"):
+        np.fill_diagonal(matrix, 0)
+    return np.tril(matrix) + np.tril(matrix).T if kind == "symmetric" else matrix
+
+
+@pytest.mark.parametrize("density", [0.2, 0.9])
+@pytest.mark.parametrize("kind", ["directed", "hollow", "symmetric", "rectangular"])
+@pytest.mark.parametrize("null", [graph_nulls.shuffle, graph_nulls.degree, graph_nulls.relabel])
+def test_graph_nulls(null, kind, density, rng):
+    matrix = graph(kind, rng, density)
+    made = null(matrix, np.random.default_rng(1))
+    assert not np.array_equal(made != 0, matrix != 0)
+    np.testing.assert_array_equal(np.sort(made, axis=None), np.sort(matrix, axis=None))
+    np.testing.assert_array_equal(null(sp.csr_array(matrix), np.random.default_rng(1)).toarray(), made)
+    if kind in ("hollow", "symmetric"):
+        assert not made.diagonal().any()
+        assert np.array_equal(made, made.T) == (kind == "symmetric")
+    if null is graph_nulls.degree:
+        assert all(((made != 0).sum(axis) == (matrix != 0).sum(axis)).all() for axis in (0, 1))
+    if null is graph_nulls.relabel:
+        np.testing.assert_allclose(np.linalg.svd(made)[1], np.linalg.svd(matrix)[1], atol=1e-12)
+
+
+def test_degree_null_is_uniform_over_the_graphs_with_those_degrees(rng):
+    # With a self-loop allowed, one edge in and out of each of 4 nodes gives the 24 permutations.
+    start = np.eye(4)[[0, 2, 3, 1]]
+    counts = Counter(graph_nulls.degree(start, rng).tobytes() for _ in range(720))
+    assert len(counts) == 24
+    assert stats.chisquare(list(counts.values())).pvalue > 0.001
+
+
+@pytest.mark.parametrize("generator", [OneCluster(), WattsStrogatz(rewiring=0.0)])
+def test_degree_null_forgets_its_start(generator, rng):
+    start = generator(rng)
+    first, second = graph_nulls.degree(start, rng), graph_nulls.degree(start, rng)
+    if isinstance(generator, WattsStrogatz):  # all degrees are equal, so every edge has the same chance
+        assert (start * first).sum() / start.sum() == pytest.approx(30 / 299, abs=0.02)
+    assert (first * graph_nulls.degree(first, rng)).sum() == pytest.approx((first * second).sum(), rel=0.2)
+
+
+def test_degree_null_of_a_complete_graph(rng):
+    complete = 1 - np.eye(300)
+    np.testing.assert_array_equal(graph_nulls.degree(complete, rng), complete)
+
+
+@pytest.mark.parametrize("samples", [40, 41])
+def test_activity_nulls(samples, rng):
+    trial = rng.normal(2, size=(6, samples))
+    moved = activity_nulls.channel_shuffle(trial, rng)
+    assert sorted(map(tuple, moved)) == sorted(map(tuple, trial)) and not np.array_equal(moved, trial)
+    for null in (activity_nulls.time_shift, activity_nulls.phase):
+        made = null(trial, rng)
+        np.testing.assert_allclose(abs(np.fft.rfft(made)), abs(np.fft.rfft(trial)))
+        np.testing.assert_allclose(made.mean(axis=1), trial.mean(axis=1))
+        assert not np.allclose(np.corrcoef(made), np.corrcoef(trial))
+
+
+def test_trial_shuffle_takes_each_channel_from_some_trial(rng):
+    trials = rng.normal(size=(4, 8, 10))
+    sources = (activity_nulls.trial_shuffle(list(trials), rng) == trials).all(axis=2)
+    assert sources.sum(axis=0).tolist() == [1] * 8
+    assert sources.sum(axis=1).tolist() == [2] * 4

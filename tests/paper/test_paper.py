@@ -1,0 +1,111 @@
+"""The paper's main claims at a reduced size, and the recorded tables against a separate implementation."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sas_validation as sv
+from sas_validation import paper
+from sas_validation.generators import SimulatedV1, paper_matrices
+from sas_validation.paper.outcome import Setup
+from sas_validation.paper.study import Study
+
+from helpers import ROOT
+
+_ = np.nan
+EXPECTED = {
+    "graphs": {
+        "ER": (0.0397, [_, 0.6, 5.3, 4.9, -1.4, 2.1]),
+        "DCM": (0.0421, [2.8, _, 7.7, 7.4, 1.5, 4.6]),
+        "OC": (0.0616, [26, 27, _, 7.3, 16, 25]),
+        "TC": (0.0611, [25, 25, 6.7, _, 16, 24]),
+        "WS": (0.1014, [6.1, 6.2, 6.5, 6.4, _, 7.0]),
+        "BA": (0.0458, [5.3, 5.5, 6.8, 6.7, 7.9, _]),
+    },
+    "matrices": {
+        "UC": (0.0208, [_, 0, 0, 0, 0]),
+        "CC": (0.0262, [3.8, _, 2.6, 3.1, 3.7]),
+        "CB": (0.0250, [3.0, 1.8, _, 1.1, 3.0]),
+        "SB": (0.0233, [1.9, 1.2, 0, _, 1.9]),
+        "DB": (0.0208, [0, 0, 0, 0, _]),
+    },
+}
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_recorded_tables_agree_with_a_separate_implementation(name):
+    table = (
+        pd.read_csv(ROOT / f"scores/paper/{name}.csv").query("measure == 'sas'").set_index(["self", "cross"])
+    )
+    for row, (own, thetas) in EXPECTED[name].items():
+        assert table["mean"][row, row] == pytest.approx(own, rel=0.02)
+        for column, theta in zip(EXPECTED[name], thetas):
+            if row != column:
+                assert table.theta[row, column] == pytest.approx(theta, rel=0.2, abs=0.4)
+
+
+def test_graph_claims():
+    outcome = paper.EXPERIMENTS["graphs"](Setup(instances=12))
+    assert [claim.statement for claim in outcome.claims if not claim.holds] == []
+    own = outcome.table.query("self == cross").set_index("self")["mean"]
+    assert own.to_dict() == pytest.approx(
+        {name: row[0] for name, row in EXPECTED["graphs"].items()}, rel=0.06
+    )
+
+
+def test_only_sas_of_the_common_measures_sees_correlated_structure():
+    study = Study(
+        {name: x.sample(15, rng=0) for name, x in paper_matrices().items()}, ["sas", "cosine", "frobenius"]
+    )
+    assert study.separation(["CC", "CB", "SB"], columns=["UC", "DB"]).min() > 1
+    assert study.separation(["UC", "DB"]).max() < 1
+    assert study.separation(study.names, ["cosine", "frobenius"]).max() < 1
+
+
+@pytest.mark.parametrize(
+    ("name", "panels"),
+    [("geometry", ""), ("characterisation", ("A", "B", "C", "F", "G", "H")), ("degeneracy", ("C", "D", "F"))],
+)
+def test_claims_along_curves(name, panels):
+    outcome = paper.EXPERIMENTS[name](Setup(n_curves=90, instances=5, repeats=5))
+    chosen = [claim for claim in outcome.claims if claim.statement.startswith(panels)]
+    assert len(chosen) >= 4
+    assert [claim.statement for claim in chosen if not claim.holds] == []
+
+
+def test_a_simulated_session_never_decides_a_claim_even_when_given_as_data(tmp_path):
+    outcome = paper.EXPERIMENTS["v1"](Setup(v1_data=str(SimulatedV1(n_trials=3).save(tmp_path, rng=0))))
+    assert {claim.holds for claim in outcome.claims} == {None}
+    assert "simulated" in outcome.figure.get_suptitle()
+
+
+def test_an_interrupted_run_keeps_what_it_finished(tmp_path):
+    def interrupt(line):
+        if line == "graphs: running":
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        paper.reproduce(["geometry", "graphs"], tmp_path, quick=True, log=interrupt)
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "claims.md",
+        "geometry.csv",
+        "geometry.json",
+        "geometry.png",
+    }
+    lines = []
+    paper.reproduce(["geometry"], tmp_path, quick=True, log=lines.append)
+    assert lines == ["geometry: kept from an earlier run (holds: 7)"]
+    with pytest.raises(sv.InputError, match="not from a run with these settings"):
+        paper.reproduce(["geometry"], tmp_path)
+
+
+def test_the_recorded_page_is_what_the_code_writes_from_the_records(tmp_path):
+    for file in (ROOT / "scores/paper").iterdir():
+        (tmp_path / file.name).write_bytes(file.read_bytes())
+    assert json.loads((tmp_path / "graphs.json").read_text())["settings"]["instances"] == 100
+    assert (
+        paper.reproduce(["graphs"], tmp_path, log=str).read_bytes()
+        == (ROOT / "scores/paper/claims.md").read_bytes()
+    )

@@ -1,0 +1,45 @@
+"""The rules of docs/architecture.md."""
+
+import ast
+from importlib.util import resolve_name
+
+from helpers import ROOT, run_python
+
+LAYERS = [
+    ["measure"],
+    ["ensemble", "alignment", "similarity", "_convert", "_labels", "_drawing"],
+    ["io"],
+    ["activity"],
+    ["generators"],
+    ["datasets"],
+    ["inference"],
+    ["capabilities", "scores", "tests", "models", "suite"],
+    ["report"],
+    ["paper", "demo"],
+    ["cli", "__main__"],
+]
+HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}
+
+
+def test_imports_point_one_way():
+    upward = []
+    for path in (ROOT / "sas_validation").rglob("*.py"):
+        parts = path.relative_to(ROOT).with_suffix("").parts
+        assert parts[1] in HEIGHT or parts[1].startswith("_")
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level and parts[1] != "__init__":
+                module = resolve_name("." * node.level + (node.module or ""), ".".join(parts[:-1]))
+                targets = {f"{module}.{alias.name}".split(".")[1] for alias in node.names}
+                upward += [(parts, x) for x in targets if HEIGHT.get(x, 0) > HEIGHT.get(parts[1], 0)]
+    assert upward == []
+
+
+def test_heavy_libraries_load_only_when_needed():
+    printed = run_python(
+        """
+        import sys, sas_validation as sv
+        sv.compare([[1, 2], [3, 4]], [[4, 3], [1, 2]], n_null=5)
+        print({"sciunit", "neo", "elephant", "pandas", "matplotlib"} & set(sys.modules))
+        """
+    )
+    assert printed.strip() == "set()"
