@@ -34,9 +34,9 @@ def _connectivity() -> Results:
 def _activity() -> Results:
     cortex = SimulatedV1(_TRIALS)
     with tempfile.TemporaryDirectory() as folder:
-        trials = load_v1_bars(cortex.save(folder, rng=1))
+        trials = load_v1_bars(cortex.save(folder, rng=1), baseline=(0, 0.3))
 
-    test = ActivityTest(trials, "Simulated V1 session", null="time_shift", n_realizations=_TRIALS, n_null=40)
+    test = ActivityTest(trials, "Simulated V1 session", n_realizations=_TRIALS, n_null=40)
     models = [
         ActivityModel(cortex.trial, "tuned (true model)"),
         ActivityModel(replace(cortex, tuning=0.0).trial, "untuned"),

@@ -20,14 +20,30 @@ from .from_nwb import nwb_trials
 from .recording import Trial
 from .selection import USUAL_CONDITIONS, Selection
 
-# Neo has readers for these too, but they would make up a sampling rate.
-_PLAIN_TEXT = ("", ".csv", ".tsv", ".txt", ".gz", ".asc")
-_OWN_SUFFIXES = (*_PLAIN_TEXT[1:], ".nix", ".nwb", ".mat", ".npy", ".npz", ".h5", ".hdf5", ".xlsx")
+#: Neo lists readers for these extensions too, but such files are ours to read, or say nothing by themselves.
+_NOT_FOR_NEO = {
+    "",
+    "asc",
+    "csv",
+    "h5",
+    "json",
+    "mat",
+    "nix",
+    "npy",
+    "nwb",
+    "pickle",
+    "pkl",
+    "tsv",
+    "txt",
+    "xml",
+}
+#: The first would run code from the file. The others would make up a sampling rate or a channel count.
+_UNSAFE_READERS = ("PickleIO", "RawBinarySignalIO", "AsciiSignalIO", "AsciiSpikeTrainIO", "NestIO")
 
 
 def file_kind(path: Path) -> str:
     """``"nix"``, ``"nwb"``, ``"mat"``, ``"matrices"``, or ``"neo"`` for the rest."""
-    if path.is_dir():
+    if path.is_dir() or _is_for_neo(path):
         return "neo"
     with reading(path), open_unpacked(path) as stream:
         kind = detect(stream, path)
@@ -39,33 +55,33 @@ def file_kind(path: Path) -> str:
                     return "nwb"
                 if file.attrs.get("format") in ("nix", b"nix"):
                     return "nix"
-    if kind == "mat":
-        return kind
-    return (
-        "neo" if kind in ("text", "hdf5") and path.suffix.lower() not in ("", *_OWN_SUFFIXES) else "matrices"
-    )
+    return kind if kind == "mat" else "matrices"
+
+
+def _is_for_neo(path: Path) -> bool:
+    from neo.io import io_by_extension
+
+    extension = path.suffix.lower()[1:]
+    if extension in _NOT_FOR_NEO or extension not in io_by_extension or not path.is_file():
+        return False
+    if extension in ("dat", "bin", "raw", "res") or extension.isdigit():  # people name matrices so, too
+        with reading(path), path.open("rb") as stream:
+            head = stream.read(2048)
+        return b"\0" in head and not head.startswith(
+            (b"\xff\xfe", b"\xfe\xff", b"\x93NUMPY", b"\x1f\x8b", b"PK", b"MATLAB", b"\x89HDF")
+        )
+    return True
 
 
 def is_recording(path: Path) -> bool:
     """Whether the file holds trials to cut, as opposed to finished matrices."""
     if (kind := file_kind(path)) != "mat":
-        return kind in ("nix", "nwb") or (kind == "neo" and _neo_knows(path.suffix))
+        return kind != "matrices"
     with reading(path, "a MATLAB file"), open_unpacked(path) as stream:
         variables = read_matlab(stream)
     records = [record for found in struct_arrays(variables).values() for record in found[:1]]
     return _is_neo_block(variables) or any(
         {"data", "spikes"} & set(x) and {"trialId", *USUAL_CONDITIONS} & set(x) for x in records
-    )
-
-
-def _neo_knows(suffix: str) -> bool:
-    from neo.io import io_by_extension
-
-    return suffix.lower()[1:] in io_by_extension and suffix.lower() not in (
-        ".pkl",
-        ".pickle",
-        ".json",
-        ".xml",
     )
 
 
@@ -75,8 +91,7 @@ def _is_neo_block(variables: dict[str, Any]) -> bool:
 
 def is_neo_folder(path: Path) -> bool:
     """Whether it holds the files of one recording system, as opposed to files that stand alone."""
-    suffixes = {file.suffix.lower() for file in path.rglob("*") if file.is_file()} if path.is_dir() else set()
-    return any(map(_neo_knows, suffixes - {"", *_OWN_SUFFIXES}))
+    return path.is_dir() and any(map(_is_for_neo, path.rglob("*")))
 
 
 @contextmanager
@@ -124,7 +139,7 @@ def _read_with_neo(path: Path) -> Any:
     import neo
 
     try:
-        candidates = [io for io in neo.io.list_candidate_ios(path) if io is not neo.io.PickleIO]
+        candidates = [io for io in neo.io.list_candidate_ios(path) if io.__name__ not in _UNSAFE_READERS]
     except ValueError:
         candidates = []
     faults = []
@@ -134,7 +149,7 @@ def _read_with_neo(path: Path) -> Any:
         except Exception as error:  # each reader has its own ways to refuse a file that is not its own
             faults.append(f"{io.__name__}: {error}")
     raise InputError(
-        f"No Neo reader could read it ({'; '.join(faults) or 'none knows its extension'}). Open it with the "
+        f"No Neo reader could read it ({'; '.join(faults) or 'none can without being told its layout'}). Open it with the "
         "right class from neo.io, and pass the Block."
     )
 

@@ -82,6 +82,13 @@ def _cautions(reference: Sample, prediction: Sample, cross: Array, angles: Singu
             f"One window of tied singular values carries up to {share:.0%} of the weight. Fully degenerate "
             "square matrices score about 0.5 whatever they hold, so read the score against the null."
         )
+    flatness = min(abs(x[:, 0].sum()) / np.sqrt(len(x)) for x in (angles.left_a, angles.right_a))
+    if len(angles) > 1 and angles.weight[0] > 0.25 and flatness > 0.95:
+        notes.append(
+            f"A nearly constant baseline carries {angles.weight[0]:.0%} of the weight. A model with that baseline "
+            "and little variance can beat the null for this alone. Subtract the baseline, or judge such a "
+            "model alongside."
+        )
     if len(reference) > 1 and (shared := (cross > 1 - RESOLUTION).any(axis=0).sum()):
         notes.append(
             f"{shared} of the prediction's matrices score 1 with a reference matrix. If they are the same "

@@ -33,8 +33,7 @@ def require_dense_memory(shape: Shape, count: int = 1) -> None:
     _memory.require(
         8 * (count * min(m, n) * (m + n) + 3 * m * n + 5 * min(m, n) ** 2),
         f"The dense SVD of {count} matri{'ces' if count > 1 else 'x'} of {shape_text(shape)}",
-        "Use fewer matrices, or score the leading components only: rank=20 keeps sparse "
-        "matrices sparse.",
+        "Use fewer matrices, or score the leading components only: rank=20 keeps sparse matrices sparse.",
     )
 
 

@@ -66,6 +66,7 @@ def _split(count: int, most: int) -> list[slice]:
 
 def _score_block(a: Stack, b: Stack, options: Options, triangle: bool) -> Array:
     """With `triangle`, `a` and `b` are the same matrices, and only pairs above the diagonal are worked out."""
+    b = a if triangle else b  # NumPy rounds a product with itself otherwise than one with a worker's copy
     kept = min(np.count_nonzero(a.s, axis=1).max(), np.count_nonzero(b.s, axis=1).max())
     kept = min(kept, options.rank or kept)
     wanted = np.ones((len(a), len(b)), dtype=bool)

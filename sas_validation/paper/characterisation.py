@@ -39,7 +39,7 @@ _X_LABELS = {
 
 
 def _by_size(family: Family, setup: Setup) -> Curves:
-    sizes = (_SIZES * setup.n).round().astype(int)
+    sizes = (_SIZES * setup.n_curves).round().astype(int)
     return {
         name: Curve(
             sizes,
@@ -48,7 +48,7 @@ def _by_size(family: Family, setup: Setup) -> Curves:
                 for n in sizes
             ],
         )
-        for name in family(setup.n)
+        for name in family(setup.n_curves)
     }
 
 
@@ -57,7 +57,7 @@ def _against_changed(
 ) -> Curves:
     """Each matrix against versions of itself. `change` gives one for each x."""
     curves = {}
-    for name, generator in family(setup.n).items():
+    for name, generator in family(setup.n_curves).items():
         rng = setup.rng(panel, name)
         originals = [generator(rng) for _ in range(setup.repeats)]
         curves[name] = Curve(
@@ -84,7 +84,10 @@ def _mixed_with(noise: MatrixGenerator) -> Callable[..., list[Array]]:
 
 
 def _by_shift(generator: Any, unrelated: str, other: MatrixGenerator, setup: Setup) -> Curves:
-    shifts, fixed = (_SHIFTS * setup.n).astype(int), generator.sample(setup.repeats, setup.rng("fixed"))
+    shifts, fixed = (
+        (_SHIFTS * setup.n_curves).astype(int),
+        generator.sample(setup.repeats, setup.rng("fixed")),
+    )
 
     def cross(moved: MatrixGenerator) -> Array:
         return sas_matrix(fixed, moved.sample(setup.repeats, setup.seed)).ravel()
@@ -98,9 +101,13 @@ def _by_shift(generator: Any, unrelated: str, other: MatrixGenerator, setup: Set
 
 def _plateau_claims(setup: Setup) -> list[Claim]:
     """These differences are small, so they get as many matrices as the experiments on classes."""
-    block, shift = paper_matrices(setup.n)["CB"], setup.n // 2
+    block, shift = paper_matrices(setup.n_curves)["CB"], setup.n_curves // 2
     fixed = block.sample(setup.instances, setup.rng("plateau"))
-    others = Uncorrelated(setup.n), replace(block, shift=(shift, 0)), replace(block, shift=(shift, shift))  # type: ignore[type-var]
+    others = (
+        Uncorrelated(setup.n_curves),
+        replace(block, shift=(shift, 0)),
+        replace(block, shift=(shift, shift)),
+    )  # type: ignore[type-var]
     unrelated, *moved = (
         sas_matrix(fixed, x.sample(setup.instances, setup.seed)).mean(axis=0) for x in others
     )
@@ -174,16 +181,16 @@ def _claims(panels: Mapping[str, Curves]) -> list[Claim]:
 
 
 def characterisation(setup: Setup) -> Outcome:
-    normal, random = Uncorrelated(setup.n), ErdosRenyi(setup.n)
+    normal, random = Uncorrelated(setup.n_curves), ErdosRenyi(setup.n_curves)
     panels = {
         "A": _by_size(paper_matrices, setup),
         "B": _against_changed(paper_matrices, "B", _NOISE, _perturbed, setup),
         "C": _against_changed(paper_matrices, "C", _STRUCTURE, _mixed_with(normal), setup),
-        "D": _by_shift(paper_matrices(setup.n)["CB"], "UC", normal, setup),
+        "D": _by_shift(paper_matrices(setup.n_curves)["CB"], "UC", normal, setup),
         "E": _by_size(paper_graphs, setup),
         "F": _against_changed(paper_graphs, "F", _FLIPPED, _flipped, setup),
         "G": _against_changed(paper_graphs, "G", _STRUCTURE, _mixed_with(random), setup),
-        "H": _by_shift(paper_graphs(setup.n)["OC"], "ER", random, setup),
+        "H": _by_shift(paper_graphs(setup.n_curves)["OC"], "ER", random, setup),
     }
     title, figure = (
         "Size, perturbation, added structure and shifts (simulated)",
@@ -202,5 +209,7 @@ def characterisation(setup: Setup) -> Outcome:
         [row for panel, curves in panels.items() for name, c in curves.items() for row in c.rows(panel, name)]
     )
     claims = sorted([*_claims(panels), *_plateau_claims(setup)], key=lambda claim: claim.statement[0])
-    method = f"{setup.repeats} simulated realisations a point, of size {setup.n} unless the size varies."
+    method = (
+        f"{setup.repeats} simulated realisations a point, of size {setup.n_curves} unless the size varies."
+    )
     return Outcome(title, method, table, figure, tuple(claims))

@@ -32,7 +32,7 @@ def _curves(generator: Any, shift: int, where: str, counts: Array, setup: Setup)
         fixed, moved = ([make_degenerate(matrix, int(count), where) for matrix in side] for side in sides)
         own.append(distinct_pairs(sas_matrix(fixed, progress=False)))
         cross.append(sas_matrix(fixed, moved, progress=False).ravel())
-    return Curve(counts / setup.n, own), Curve(counts / setup.n, cross)
+    return Curve(counts / setup.n_curves, own), Curve(counts / setup.n_curves, cross)
 
 
 def _claims(thetas: dict[tuple[str, str], Array], counts: Array) -> tuple[Claim, ...]:
@@ -79,7 +79,7 @@ def _claims(thetas: dict[tuple[str, str], Array], counts: Array) -> tuple[Claim,
 
 
 def degeneracy(setup: Setup) -> Outcome:
-    n = setup.n
+    n = setup.n_curves
     counts = np.unique([0, 2, 4, *(_SHARES * n).round().astype(int), n - 1, n])
     families = {"CB": (CorrelatedBlock(n), 2 * n // 3), "OC": (OneCluster(n), n // 2)}
     title, figure = "Tied singular values (simulated)", Figure((13, 7), layout="constrained")

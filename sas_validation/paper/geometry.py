@@ -86,9 +86,9 @@ def geometry(setup: Setup) -> Outcome:
     figure.suptitle(title)
     *pictures, ax = figure.subplots(1, 3)
     rows, slopes, small = _draw_ellipses(pictures), {}, _VARIANCES <= _SMALL
-    for (name, generator), colour in zip(paper_matrices(setup.n).items(), COLOURS[1:]):
+    for (name, generator), colour in zip(paper_matrices(setup.n_curves).items(), COLOURS[1:]):
         rng = setup.rng("perturbation", name)
-        pairs = [(generator(rng), Uncorrelated(setup.n)(rng)) for _ in range(setup.repeats)]
+        pairs = [(generator(rng), Uncorrelated(setup.n_curves)(rng)) for _ in range(setup.repeats)]
         curve = Curve(
             _VARIANCES,
             list(
@@ -121,5 +121,5 @@ def geometry(setup: Setup) -> Outcome:
         listing(slopes, ".3f"),
         all(abs(slope - 0.5) < 0.05 for slope in slopes.values()),
     )
-    method = f"{setup.repeats} simulated matrices of size {setup.n} in each class; {setup.repeats} pairs of 20 x 30 for the invariances."
+    method = f"{setup.repeats} simulated matrices of size {setup.n_curves} in each class; {setup.repeats} pairs of 20 x 30 for the invariances."
     return Outcome(title, method, pd.DataFrame(rows), figure, (*_invariances(setup), law))

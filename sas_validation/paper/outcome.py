@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 class Setup:
     """The defaults are the paper's sizes."""
 
-    #: Rows and columns of a matrix.
+    #: Rows and columns of a matrix: where classes are compared, and along curves.
     n: int = 300
+    n_curves: int = 300
     #: Matrices of each class, and trials of each simulated V1 direction.
     instances: int = 100
     trials: int = 120
@@ -37,7 +38,7 @@ class Setup:
         return stream(self.seed, "sample", zlib.crc32(" ".join(map(str, names)).encode()))
 
 
-QUICK = {"n": 120, "instances": 16, "trials": 12, "repeats": 5}
+QUICK = {"n_curves": 120, "instances": 12, "trials": 12, "repeats": 5}
 
 
 @dataclass(frozen=True)

@@ -153,7 +153,7 @@ def _page(folder: Path) -> str:
     for record in records:
         name, settings = record["experiment"], record["settings"]
         reduced = " These are reduced sizes, at which a claim may fail for that reason alone." * (
-            bool(record["claims"]) and settings["n"] != Setup.n
+            bool(record["claims"]) and settings["instances"] < Setup.instances
         )
         parts += [
             f"## {record['title']}",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from typing import Any, SupportsIndex
 
@@ -50,6 +51,14 @@ class _Views(Portable):
 
     score, norm_score = scores, norm_scores
 
+    def __copy__(self) -> Any:
+        make, arguments = self.__reduce_ex__(4)
+        return make(*arguments)
+
+    def __deepcopy__(self, memo: Any = None) -> Any:
+        make, arguments = self.__reduce_ex__(4)
+        return make(*copy.deepcopy(arguments, memo))
+
 
 class ScoreRow(_Views, ScoreArray):
     """The scores of one model, or of one test."""
@@ -58,7 +67,9 @@ class ScoreRow(_Views, ScoreArray):
         self, members: Sequence[Any], scores: Any, weights: Any = None, name: str | None = None
     ) -> None:
         pd.Series.__init__(self, _cells(scores, (len(members),)), index=list(members), name=name)
-        self.__dict__.update(weights_=list(weights or []), tests=list(members), models=list(members))
+        self.__dict__.update(
+            _name=name, weights_=list(weights or []), tests=list(members), models=list(members)
+        )
 
     def _each(self, function: Callable[[Any], Any]) -> pd.Series:  # type: ignore[override]
         return pd.Series([function(score) for score in self.values], index=self.index)
@@ -186,9 +197,6 @@ class SuiteResult(_Table, ScoreMatrix):
 
     def copy(self, transpose: bool | None = None, deep: bool = True) -> SuiteResult:
         return SuiteResult(*self._arguments(self.transposed if transpose is None else transpose))
-
-    def __copy__(self, deep: bool = True) -> SuiteResult:
-        return self.copy()
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         return SuiteResult, self._arguments(self.transposed)
