@@ -232,7 +232,8 @@ if __name__ == "__main__":
     parser.add_argument("--reach", help="DataHigh's ex1_spikecounts.mat")
     arguments = parser.parse_args()
     print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}\n\n{HEADER}"
+        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy "
+        f"{np.__version__}\n\n{HEADER}"
     )
     for name in arguments.names or BENCHMARKS:
         for row in BENCHMARKS[name](arguments):

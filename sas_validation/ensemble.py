@@ -272,7 +272,8 @@ def _in_units(item: Item, units: str | None) -> Matrix:
     factor = conversion_factor(item.units, units) if item.units else None
     if factor is None:
         raise InputError(
-            f"{item.name} has {f'the units {item.units}' if item.units else 'no units'}, while other matrices "
+            f"{item.name} has {f'the units {item.units}' if item.units else 'no units'}, while other "
+            "matrices "
             f"of its ensemble are in {units}. Give them all units that can be converted."
         )
     return item.values * factor

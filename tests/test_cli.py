@@ -107,7 +107,8 @@ def test_options_for_one_side(run):
     np.savez("both.npz", W=np.load("good/0.npy").T, other=np.eye(3))
     assert (
         run(
-            "validate --reference data --model m=both.npz --model-option key=W --model-option transpose --json r.json"
+            "validate --reference data --model m=both.npz --model-option key=W --model-option transpose "
+            "--json r.json"
         )[0]
         == 0
     )
@@ -158,7 +159,8 @@ def test_activity_files(run):
 def test_reach_file_with_a_filter_for_the_model(run):
     path = shared("reach/ex1_spikecounts.mat")
     run(
-        "validate --bin-size 20ms --condition reach6 --model-option where=condition=reach3 --csv t.csv --reference",
+        "validate --bin-size 20ms --condition reach6 --model-option where=condition=reach3 --csv t.csv "
+        "--reference",
         path,
         "--model",
         f"m={path}",

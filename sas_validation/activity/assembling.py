@@ -73,7 +73,8 @@ def prepare(
     if not kept:
         data = trials[0].data
         raise InputError(
-            f"No trial is left. {describe_dropped(result.dropped)} The recording runs from {data.t_start:g} to "
+            f"No trial is left. {describe_dropped(result.dropped)} The recording runs from {data.t_start:g} "
+            "to "
             f"{data.t_stop:g} s. Check the window and the onsets; bare numbers are seconds."
         )
     if warn and any(reason != FAILED for _, reason in cutter.dropped):
@@ -128,7 +129,8 @@ def _channel_labels(cuts: Sequence[Cut], sampler: Sampler, notes: list[str]) -> 
             odd = f" ({some(sorted(names ^ sets[0]))} in only one)" if names else ""
             raise InputError(
                 f"The channels differ: {cuts[0].trial.name} has {counts[0]} and {cut.trial.name} has "
-                f"{count}{odd}. Choose those they share with channels=, or add empty trains for silent neurons."
+                f"{count}{odd}. Choose those they share with channels=, or add empty trains for silent "
+                "neurons."
             )
     if len(set(sets)) > 1:
         notes.append("The channels' names change from trial to trial, so they were matched by their order.")

@@ -149,7 +149,8 @@ def _read_with_neo(path: Path) -> Any:
         except Exception as error:  # each reader has its own ways to refuse a file that is not its own
             faults.append(f"{io.__name__}: {error}")
     raise InputError(
-        f"No Neo reader could read it ({'; '.join(faults) or 'none can without being told its layout'}). Open it with the "
+        f"No Neo reader could read it ({'; '.join(faults) or 'none can without being told its layout'}). "
+        "Open it with the "
         "right class from neo.io, and pass the Block."
     )
 

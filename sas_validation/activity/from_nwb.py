@@ -43,7 +43,8 @@ def nwb_trials(nwb: Any, selection: Selection) -> list[Trial]:
     if name not in tables:
         others = f", name one of its intervals ({some(tables)}) with epochs=" if tables else ""
         raise InputError(
-            f"The NWB file has no {name} table. Give table={others}, or take the whole recording with epochs=False."
+            f"The NWB file has no {name} table. Give table={others}, or take the whole recording with "
+            "epochs=False."
         )
     frame = tables[name].to_dataframe(exclude={"timeseries"}, index=True)
     return _without_invalid(trials_of_table(data, selection.read_table(frame)), nwb.invalid_times)
@@ -79,7 +80,8 @@ def series_signal(series: Any) -> Signal:
         start, rate = stamps[0], (len(stamps) - 1) / (stamps[-1] - stamps[0])
         if not np.abs((stamps - start) * rate - np.arange(len(stamps))).max() < 0.5:
             raise InputError(
-                f"The timestamps of {series.name!r} have gaps or are uneven. Resample it to a steady rate first."
+                f"The timestamps of {series.name!r} have gaps or are uneven. Resample it to a steady rate "
+                "first."
             )
     gain = float(series.conversion)
     if getattr(series, "channel_conversion", None) is not None:

@@ -133,7 +133,8 @@ def prepare_reference(
     rates = {trial.data.rate for trial in trials if isinstance(trial.data, Signal)}
     if rates and max(rates) > min(rates) * (1 + 1e-9) and preparation.resample is None:
         raise InputError(
-            f"The trials are sampled at {min(rates):g} to {max(rates):g} Hz. Bring them to one rate with resample=."
+            f"The trials are sampled at {min(rates):g} to {max(rates):g} Hz. Bring them to one rate with "
+            "resample=."
         )
     if is_path(selection.table):
         files = [*files, *find_files(selection.table)]

@@ -70,7 +70,8 @@ def compute_muae(
     count = math.floor((samples - 1) / ratio + SLACK) + 1
     if count < 100:
         raise InputError(
-            f"The signal has {samples} samples of {channels} channels, under 0.1 s. It must be time x channel."
+            f"The signal has {samples} samples of {channels} channels, under 0.1 s. It must be time x "
+            "channel."
         )
     _memory.require(8.0 * count * (channels + 6), "The MUAe of this signal", "Pass fewer channels at a time.")
     envelope = np.empty((count, channels))
@@ -100,7 +101,8 @@ def _as_signal(signal: Any, sampling_rate: Any, units: Any) -> Signal:
         return series_signal(signal)
     if len(getattr(signal, "shape", ())) not in (1, 2) or sampling_rate is None:
         raise InputError(
-            "signal must be an AnalogSignal, an ElectricalSeries, or a time x channel array with sampling_rate=."
+            "signal must be an AnalogSignal, an ElectricalSeries, or a time x channel array with "
+            "sampling_rate=."
         )
     return Signal(
         signal, to_hertz(sampling_rate, "sampling_rate"), 0.0, unit_text(getattr(signal, "units", units))

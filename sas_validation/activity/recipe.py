@@ -119,7 +119,8 @@ class Recipe:
         }:
             if options.baseline:
                 raise InputError(
-                    "The model's trials are only as long as the window, so they lack the baseline. Simulate whole trials."
+                    "The model's trials are only as long as the window, so they lack the baseline. Simulate "
+                    "whole trials."
                 )
             notes.append("The trials are as long as the window, and were taken as already aligned and cut.")
             return replace(options, align="start", event=None, search=None, window=(0.0, stop - start))
@@ -130,7 +131,8 @@ class Recipe:
         ):
             search = max(0.0, -start), min(lengths) * step - max(0.0, stop) + step * (stop > 0)
             notes.append(
-                f"The trials end before the reference's search does, so the peak was sought from {search[0]:g} to {search[1]:g} s."
+                "The trials end before the reference's search does, so the peak was sought from "
+                f"{search[0]:g} to {search[1]:g} s."
             )
             return replace(options, search=search)
         return options

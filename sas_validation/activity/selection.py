@@ -68,7 +68,8 @@ class Selection:
             kind = self.prefer
         if kind and not (has_spikes if kind == "spikes" else has_signals):
             raise InputError(
-                f"{owner} holds no {kind}, only {'spikes' if has_spikes else 'signals'}. Change kind= or signal=."
+                f"{owner} holds no {kind}, only {'spikes' if has_spikes else 'signals'}. Change kind= or "
+                "signal=."
             )
         return kind == "spikes" if kind else has_spikes
 

@@ -86,7 +86,10 @@ def fetch_drosophila(
     `fetch_mouse_connectomes`.
     """
     files = Remote.on_github("drosophila", *_GRASPOLOGIC).fetch(path, progress)
-    citation = "Eichler et al. (2017), The complete connectome of a learning and memory centre in an insect brain, Nature 548:175"
+    citation = (
+        "Eichler et al. (2017), The complete connectome of a learning and memory centre in an insect brain, "
+        "Nature 548:175"
+    )
     sides = {}
     for side in ("left", "right"):
         types = tuple(files[f"{side}_cell_labels.csv"].read_text().split())

@@ -67,7 +67,8 @@ class Remote:
         )
         if found is None:
             raise InputError(
-                f"The local copy in {folder} lacks {parts[-1]}. Put {self.url(file)} at {folder / tails[-1]}; or "
+                f"The local copy in {folder} lacks {parts[-1]}. Put {self.url(file)} at "
+                f"{folder / tails[-1]}; or "
                 f"leave out path= and unset {DATA_VARIABLE} to download it."
             )
         if self.files[file] and file_digests([found])[str(found)] != self.files[file]:
@@ -107,7 +108,8 @@ class Remote:
             else:
                 cause = str(error)
             raise InputError(
-                f"{target.name} could not be downloaded: {cause}. Try again, or get {url} another way and put it "
+                f"{target.name} could not be downloaded: {cause}. Try again, or get {url} another way and "
+                "put it "
                 f"at {target}. For a whole local copy, give path= or set {DATA_VARIABLE}."
             ) from error
         finally:

@@ -29,7 +29,8 @@ _BASE = "https://gin.g-node.org/NIN/V1_V4_1024_electrode_resting_state_data/raw/
 _SESSIONS = ("L_RF_260617", "A_RF_280818", "L_RF_280617", "A_RF_290818")
 _IN_V4 = {"L": (2, 3), "A": (2, 5)}
 _CITATION = (
-    "Chen et al. (2022), 1024-channel electrophysiological recordings in macaque V1 and V4 during resting state, "
+    "Chen et al. (2022), 1024-channel electrophysiological recordings in macaque V1 and V4 during resting "
+    "state, "
     "Scientific Data 9:77; DOI 10.12751/g-node.i20kyh"
 )
 _ELECTRODE = "within_array_electrode_ID"
@@ -79,7 +80,8 @@ def load_v1_bars(
         found = {trial.condition for trial in trials if not trial.fault}
         if not found & set(DIRECTIONS):
             raise InputError(
-                f"It has no trials named {some(DIRECTIONS)}, so it is not a session with moving bars. For other "
+                f"It has no trials named {some(DIRECTIONS)}, so it is not a session with moving bars. For "
+                "other "
                 "tasks, use load_trials."
             )
     if simulated:
@@ -129,13 +131,15 @@ def _choose_file(path: Path, session: str | None, array: int) -> Path:
     if not files:
         held = f" It holds {some(str(x.relative_to(path)) for x in everything)}." if everything else ""
         raise InputError(
-            f"{path} has no {_remote_path(session or '<session>', array)}, nor its .mat.{held} Check session= and array=."
+            f"{path} has no {_remote_path(session or '<session>', array)}, nor its .mat.{held} Check "
+            "session= and array=."
         )
     if not session:  # the other tasks have no bars
         files = [x for x in files if "_RF_" in (_session_of(x) or "")] or files
     if len(folders := {file.parent for file in files}) > 1:
         raise InputError(
-            f"{path} holds several sessions: {some(sorted(_session_of(x / 'file') or x.name for x in folders))}. Choose one with session=."
+            f"{path} holds several sessions: "
+            f"{some(sorted(_session_of(x / 'file') or x.name for x in folders))}. Choose one with session=."
         )
     return max(files, key=lambda file: file.suffix == ".nix")
 

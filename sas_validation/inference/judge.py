@@ -85,7 +85,8 @@ def _cautions(reference: Sample, prediction: Sample, cross: Array, angles: Singu
     flatness = min(abs(x[:, 0].sum()) / np.sqrt(len(x)) for x in (angles.left_a, angles.right_a))
     if len(angles) > 1 and angles.weight[0] > 0.25 and flatness > 0.95:
         notes.append(
-            f"A nearly constant baseline carries {angles.weight[0]:.0%} of the weight. A model with that baseline "
+            f"A nearly constant baseline carries {angles.weight[0]:.0%} of the weight. A model with that "
+            "baseline "
             "and little variance can beat the null for this alone. Subtract the baseline, or judge such a "
             "model alongside."
         )
@@ -121,14 +122,16 @@ def _statistics(
     over_null = greater_mean_test(cross.mean(axis=0), floor.means, resamples, stream(settings.seed, "p_null"))
     if over_null.smallest >= alpha:
         notes.append(
-            f"p_null cannot fall below {over_null.smallest:.3g}, so no model could pass. Use more null matrices."
+            f"p_null cannot fall below {over_null.smallest:.3g}, so no model could pass. Use more null "
+            "matrices."
         )
 
     theta_ceiling = differs = None
     if ceiling is None:
         signal = null < 1 - RESOLUTION
         notes.append(
-            "With one reference matrix there is no ceiling, theta_ceiling or p_differs; normalized takes 1 as the ceiling."
+            "With one reference matrix there is no ceiling, theta_ceiling or p_differs; normalized takes 1 "
+            "as the ceiling."
         )
     else:
         signal = theta(ceiling_values, floor.values) > 1
@@ -169,7 +172,8 @@ def _statistics(
         if value is not None and math.isinf(value):
             thetas[name] = None
             notes.append(
-                f"{name} is undefined, since the scores do not vary; the verdict uses the sign of the difference."
+                f"{name} is undefined, since the scores do not vary; the verdict uses the sign of the "
+                "difference."
             )
     return {
         "sas": sas,

@@ -29,12 +29,14 @@ class Sample:
         zero = np.array([is_zero(matrix) for matrix in ensemble])
         if zero.all():
             raise AllZeroError(
-                f"All of {role} is zero ({some(ensemble.names, 2)}), and SAS is not defined for a zero matrix."
+                f"All of {role} is zero ({some(ensemble.names, 2)}), and SAS is not defined for a zero "
+                "matrix."
             )
         if zero.any():
             left_out = some(np.array(ensemble.names)[zero], 3)
             self.notes.append(
-                f"{zero.sum()} of the {len(zero)} matrices of {role} are all zero and were left out: {left_out}."
+                f"{zero.sum()} of the {len(zero)} matrices of {role} are all zero and were left out: "
+                f"{left_out}."
             )
             ensemble = ensemble[~zero]
         if len(ensemble) > 1 and all(are_equal(ensemble[0], matrix) for matrix in list(ensemble)[1:]):

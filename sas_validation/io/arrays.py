@@ -37,7 +37,8 @@ def _npy_entry(stream: IO[bytes], size: int) -> Unread:
             )
         if truncated:
             raise InputError(
-                f"The file is too short for its array of shape {shape}: it is truncated. Copy or save it again."
+                f"The file is too short for its array of shape {shape}: it is truncated. Copy or save it "
+                "again."
             )
         _memory.require(needed, f"An array of shape {shape}", UNPACK_ADVICE)
         stream.seek(0)

@@ -84,7 +84,8 @@ class Columns:
             keep &= np.array([matches[cell] for cell in cells], dtype=bool)
             if not keep.any():
                 raise InputError(
-                    f"No row is left by where={dict(conditions or {})}. The column {name!r} holds {some(sorted(matches), 10)}."
+                    f"No row is left by where={dict(conditions or {})}. The column {name!r} holds "
+                    f"{some(sorted(matches), 10)}."
                 )
         if keep.all():
             return self

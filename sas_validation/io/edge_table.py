@@ -71,7 +71,8 @@ def read_edges(grid: Grid, path: Path, request: Request) -> Edges | None:
         gaps = {cell for cell in set(cells) if not cell or (numbered and is_missing(cell))}
         if gaps and (any(map(is_number, cells)) or "" in gaps):
             raise InputError(
-                f"A node is missing at {table.place(min(map(cells.index, gaps)), column)}. Fill it in, or remove the line."
+                f"A node is missing at {table.place(min(map(cells.index, gaps)), column)}. Fill it in, or "
+                "remove the line."
             )
     weights = np.ones(len(table.rows))
     if weight is not None:

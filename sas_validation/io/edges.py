@@ -92,7 +92,8 @@ def _mirrored(matrix: Matrix, labels: Sequence[Any], name: str) -> Matrix:
         i, j = excess.row[k], excess.col[k]
         raise InputError(
             f"{name} is to be symmetric, but lists {labels[i]!r} to {labels[j]!r} with the weight "
-            f"{matrix[i, j]:g} and the reverse with {matrix[j, i]:g}. Make them agree, or read it as directed."
+            f"{matrix[i, j]:g} and the reverse with {matrix[j, i]:g}. Make them agree, or read it as "
+            "directed."
         )
     total = matrix + matrix.T
     return as_matrix(total - total.multiply(both) / 2, name)
@@ -110,7 +111,8 @@ def _axis(used: set[str], declared: Sequence[str], given: Any, request: Request)
         index = {cell: place.get(cell, place.get(str(value), -1)) for cell, value in zip(cells, values)}
         if absent := sorted((cell for cell in cells if index[cell] < 0), key=natural_key):
             raise InputError(
-                f"The edges name nodes that are not in nodes=: {some(absent)}. Add them, or filter with where=."
+                f"The edges name nodes that are not in nodes=: {some(absent)}. Add them, or filter with "
+                "where=."
             )
         return _Axis(labels, index)
     if numbers is None or request.ids == "labels" or (declared and given is None and request.ids is None):
@@ -145,11 +147,13 @@ def _numbering(ids: set[int], count: Any, request: Request) -> tuple[int, int]:
         count = high - first + 1
         if count > len(ids):
             request.notes.append(
-                f"{count - len(ids)} of the ids from {first} to {high} have no edge, and were kept as isolated nodes."
+                f"{count - len(ids)} of the ids from {first} to {high} have no edge, and were kept as "
+                "isolated nodes."
             )
     if low < first or high >= first + count:
         raise InputError(
-            f"The ids run from {low} to {high}, which {count} nodes counted from {first} cannot hold. Check nodes= and ids=."
+            f"The ids run from {low} to {high}, which {count} nodes counted from {first} cannot hold. Check "
+            "nodes= and ids=."
         )
     _memory.require(_BYTES_PER_NODE * count, f"A matrix of {count:,} nodes", as_labels)
     return first, int(count)

@@ -124,7 +124,8 @@ def load(
     if len(lists) < len(items) and request.edge_options:
         matrix = next(part.name for part in read if isinstance(part, Item))
         request.warn(
-            f"{matrix} is a matrix and was read as it is: {', '.join(request.edge_options)} applies to edge lists."
+            f"{matrix} is a matrix and was read as it is: {', '.join(request.edge_options)} applies to edge "
+            "lists."
         )
     if transpose:
         items = [

@@ -70,7 +70,8 @@ def refuse_missing(values: Array, place: Callable[[int], str], request: Request)
     absent = np.flatnonzero(np.isnan(values))
     if len(absent) and request.missing != "zero":
         raise InputError(
-            f"{len(absent)} value{' is' if len(absent) == 1 else 's are'} missing (NaN or empty), the first at "
+            f"{len(absent)} value{' is' if len(absent) == 1 else 's are'} missing (NaN or empty), the first "
+            "at "
             f'{place(int(absent[0]))}. If they stand for absent entries, use missing="zero".'
         )
     values[absent] = 0.0
@@ -94,7 +95,8 @@ def _rectangle(
         if len(rows[i]) < width:
             widest = next(k for k in (first, *body) if filled_width(rows[k]) == width)
             raise InputError(
-                f"Line {lines[i]} has {len(rows[i])} cells, but line {lines[widest]} has {width}. The file may "
+                f"Line {lines[i]} has {len(rows[i])} cells, but line {lines[widest]} has {width}. The file "
+                "may "
                 "be truncated. Complete or remove the line, or set delimiter= or skip_rows=."
             )
     width = min(len(rows[i]) for i in (first, *body))

@@ -179,7 +179,8 @@ def _conditions(table: Columns, condition: str | bool | None, request: Request) 
     )
     if column is None:
         request.notes.append(
-            f"The trial table has no usual column of conditions among {some(table.names, 8)}, so all trials form one."
+            f"The trial table has no usual column of conditions among {some(table.names, 8)}, so all trials "
+            "form one."
         )
         return None
     cells = [

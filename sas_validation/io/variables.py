@@ -71,7 +71,8 @@ def _choose(values: dict[str, Any], request: Request) -> str:
             if isinstance(value, Unread) and value.dtype.hasobject:
                 value.read()  # explains why it cannot be read
         raise InputError(
-            f"The file holds no numeric matrix, only {some(values, 10) or 'nothing'}. Save one as a plain array."
+            f"The file holds no numeric matrix, only {some(values, 10) or 'nothing'}. Save one as a plain "
+            "array."
         )
     return candidates[0]
 
@@ -121,7 +122,8 @@ def _unstack(value: Any, matlab: bool, request: Request) -> list[Any]:
             axis = "first"
         else:
             raise InputError(
-                f"An array of {shape_text(value.shape)} could be {a} matrices of {b} x {c}, or {c} of {a} x {b}. "
+                f"An array of {shape_text(value.shape)} could be {a} matrices of {b} x {c}, or {c} of {a} x "
+                f"{b}. "
                 'Say which axis counts the matrices: stack_axis="first" or stack_axis="last".'
             )
     if not value.size:

@@ -14,6 +14,8 @@ from .windows import align_windows, find_windows
 
 # Blocks depend on the matrices alone, so that results do not depend on who computes them.
 _BLOCK, _BLOCK_WITH_TIES, _BLOCK_BYTES = 160, 48, 2**27
+#: Larger blocks on the diagonal are halved, so that less of their lower half is worked out.
+_SMALLEST_TRIANGLE = 96
 #: Numbers in one temporary array: few enough to stay in the processor's cache.
 _CHUNK = 2**16
 
@@ -66,6 +68,15 @@ def _split(count: int, most: int) -> list[slice]:
 
 def _score_block(a: Stack, b: Stack, options: Options, triangle: bool) -> Array:
     """With `triangle`, `a` and `b` are the same matrices, and only pairs above the diagonal are worked out."""
+    if triangle and len(a) > _SMALLEST_TRIANGLE:
+        top, bottom = a[: len(a) // 2], a[len(a) // 2 :]
+        between = _score_block(top, bottom, options, False)
+        return np.block(
+            [
+                [_score_block(top, top, options, True), between],
+                [between.T, _score_block(bottom, bottom, options, True)],
+            ]
+        )
     b = a if triangle else b  # NumPy rounds a product with itself otherwise than one with a worker's copy
     kept = min(np.count_nonzero(a.s, axis=1).max(), np.count_nonzero(b.s, axis=1).max())
     kept = min(kept, options.rank or kept)

@@ -70,5 +70,5 @@ def _from_gram(wide: Array, gap: float) -> tuple[Array, Array, Array] | None:
     rows = np.flatnonzero(error > _NEGLIGIBLE_CORRECTION)
     u[rows] += correction[rows] @ u
     v[rows] += correction[rows] @ v
-    v /= s[:, None]
+    v *= 1 / s[:, None]
     return u, s, v

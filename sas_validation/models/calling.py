@@ -35,7 +35,8 @@ def call(
     required = [p for p in positional if p.default is p.empty]
     if len(required) > len(left):
         raise InputError(
-            f"A model's function gets {' and '.join(offered)}, but {getattr(function, '__name__', 'this one')} "
+            f"A model's function gets {' and '.join(offered)}, but "
+            f"{getattr(function, '__name__', 'this one')} "
             f"needs {', '.join(p.name for p in required)}. Give the model its other arguments as keywords."
         )
     arguments = []

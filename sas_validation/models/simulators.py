@@ -62,7 +62,8 @@ def spike_trains_from_events(
     kept = (places >= 0) & (seconds >= start) & (seconds <= stop)
     if len(seconds) and not kept.any():
         raise InputError(
-            f"None of the {len(seconds)} spikes is from these neurons between {start:g} and {stop:g} s. Check "
+            f"None of the {len(seconds)} spikes is from these neurons between {start:g} and {stop:g} s. "
+            "Check "
             "the ids, and the units: bare numbers are seconds."
         )
     order = np.lexsort((seconds[kept], places[kept]))
@@ -141,7 +142,8 @@ def brian2_connectivity(synapses: Any, weight: str | None = "w", neurons: Any = 
     for one in listed:
         if weight is not None and weight not in one.variables:
             raise InputError(
-                f"{one.name} has no variable {weight!r}. Name its weight with weight=, or count synapses with weight=None."
+                f"{one.name} has no variable {weight!r}. Name its weight with weight=, or count synapses "
+                "with weight=None."
             )
         ends = [
             np.asarray(index[:]) + _offset(group, neurons)

@@ -68,7 +68,8 @@ class ConnectivityModel(_Wrapper, ProducesConnectivity):
         super().__init__(source, name, **params)
         if params and not (callable(source) or is_path(source)):
             raise InputError(
-                f"{some(params)} would have no effect on matrices. Options such as missing= belong to the test."
+                f"{some(params)} would have no effect on matrices. Options such as missing= belong to the "
+                "test."
             )
 
     def produce_connectivity(self, rng: Any = None) -> Any:

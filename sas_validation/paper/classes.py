@@ -140,5 +140,8 @@ def subsampled(setup: Setup) -> Outcome:
         separated("The same, leaving out ER's own row as for the full graphs.", study.separation(rest[1:])),
     ]
     rows, columns = study.groups["ER"].matrix_shape
-    method = f"{setup.instances} simulated graphs for each model: the same {rows} source rows of {columns} nodes, all pairs."
+    method = (
+        f"{setup.instances} simulated graphs for each model: the same {rows} source rows of {columns} nodes, "
+        "all pairs."
+    )
     return study.outcome("Subsampled graphs (simulated)", method, claims, ("source", "target"))

@@ -84,7 +84,8 @@ def degeneracy(setup: Setup) -> Outcome:
     families = {"CB": (CorrelatedBlock(n), 2 * n // 3), "OC": (OneCluster(n), n // 2)}
     title, figure = "Tied singular values (simulated)", Figure((13, 7), layout="constrained")
     figure.suptitle(
-        f"{title}\nLines are means, and bands one standard deviation. Cross is with the block or cluster moved."
+        f"{title}\nLines are means, and bands one standard deviation. Cross is with the block or cluster "
+        "moved."
     )
     rows, thetas = [], {}
     cases = [(name, where) for name in families for where in _PLACES]

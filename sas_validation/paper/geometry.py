@@ -121,5 +121,8 @@ def geometry(setup: Setup) -> Outcome:
         listing(slopes, ".3f"),
         all(abs(slope - 0.5) < 0.05 for slope in slopes.values()),
     )
-    method = f"{setup.repeats} simulated matrices of size {setup.n_curves} in each class; {setup.repeats} pairs of 20 x 30 for the invariances."
+    method = (
+        f"{setup.repeats} simulated matrices of size {setup.n_curves} in each class; {setup.repeats} pairs "
+        "of 20 x 30 for the invariances."
+    )
     return Outcome(title, method, pd.DataFrame(rows), figure, (*_invariances(setup), law))

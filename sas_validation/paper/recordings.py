@@ -88,5 +88,8 @@ def mouse(setup: Setup) -> Outcome:
 def reach(setup: Setup) -> Outcome:
     trials = load_trials(setup.reach_data, bin_size="20 ms")
     count, units, bins = next(iter(trials.values())).shape
-    method = f"{len(trials)} reach directions of {count} trials, {units} units in {bins} bins of 20 ms (Cowley et al. 2013). Not in the paper."
+    method = (
+        f"{len(trials)} reach directions of {count} trials, {units} units in {bins} bins of 20 ms (Cowley et "
+        "al. 2013). Not in the paper."
+    )
     return Study(trials).outcome("Reach directions (real data)", method, axes=("unit", "time (ms)"))

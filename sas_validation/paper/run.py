@@ -118,7 +118,8 @@ def _is_finished(folder: Path, name: str, settings: dict[str, Any]) -> bool:
     present = [path for suffix in ("json", "csv", "png") if (path := folder / f"{name}.{suffix}").exists()]
     if present and _record(folder, name).get("settings") != settings:
         raise InputError(
-            f"{present[0]} is not from a run with these settings. Choose another folder with out=, or use overwrite=True."
+            f"{present[0]} is not from a run with these settings. Choose another folder with out=, or use "
+            "overwrite=True."
         )
     return len(present) == 3
 
@@ -148,7 +149,10 @@ def _keep(folder: Path, name: str, outcome: Outcome, settings: dict[str, Any]) -
 def _page(folder: Path) -> str:
     records = [record for name in EXPERIMENTS if (record := _record(folder, name))]
     answers = [claim["holds"] for record in records for claim in record["claims"]]
-    total = f"Of {len(answers)} claims, {answers.count(True)} hold, {answers.count(False)} do not, and {answers.count(None)} are not checked."
+    total = (
+        f"Of {len(answers)} claims, {answers.count(True)} hold, {answers.count(False)} do not, and "
+        f"{answers.count(None)} are not checked."
+    )
     parts = [_PAGE_START, _INTRODUCTION, total]
     for record in records:
         name, settings = record["experiment"], record["settings"]
@@ -157,7 +161,8 @@ def _page(folder: Path) -> str:
         )
         parts += [
             f"## {record['title']}",
-            f"{record['method']} Seed {settings['seed']}.{reduced} [Figure]({name}.png), [table]({name}.csv).",
+            f"{record['method']} Seed {settings['seed']}.{reduced} [Figure]({name}.png), "
+            f"[table]({name}.csv).",
         ]
         rows = [[c["statement"], c["rule"], c["figure"], _ANSWERS[c["holds"]]] for c in record["claims"]]
         parts += filter(

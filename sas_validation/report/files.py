@@ -17,14 +17,16 @@ def check_target(path: str | os.PathLike[str], start: str, overwrite: bool) -> P
     folder = next(parent for parent in target.absolute().parents if parent.exists())
     if not (folder.is_dir() and os.access(folder, os.W_OK)):
         raise InputError(
-            f"{target} cannot be written, since {folder} is not a folder open to writing. Choose another place."
+            f"{target} cannot be written, since {folder} is not a folder open to writing. Choose another "
+            "place."
         )
     if target.is_file() and not overwrite:
         with target.open("rb") as file:
             head = file.read(len(start.encode()))
         if head and head != start.encode():
             raise InputError(
-                f"{target} exists, and is not an earlier file of this kind. Choose another name, or use overwrite=True."
+                f"{target} exists, and is not an earlier file of this kind. Choose another name, or use "
+                "overwrite=True."
             )
     return target
 

@@ -53,7 +53,8 @@ def load(path: str | PathLike[str]) -> Results:
             raise InputError("This JSON is not a saved result. Make one with validate --json or report.save.")
         if (version := document.pop("format_version")) != FORMAT_VERSION:
             raise InputError(
-                f"It has format version {version}, and this release reads {FORMAT_VERSION}. Upgrade sas-validation."
+                f"It has format version {version}, and this release reads {FORMAT_VERSION}. Upgrade "
+                "sas-validation."
             )
         entries = tuple(_entry(entry) for entry in document.pop("entries"))
         if not entries:

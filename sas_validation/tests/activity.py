@@ -125,7 +125,8 @@ class ActivityTest(SASTest):
     def _recipe(self, reference: Ensemble | None, steps: dict[str, Any]) -> Recipe:
         if idle := set(steps) - set(preparation.OPTION_NAMES):
             raise InputError(
-                f"{some(idle)} says what to take from a recording, and the reference is none. Give it to the model."
+                f"{some(idle)} says what to take from a recording, and the reference is none. Give it to the "
+                "model."
             )
         asked = Preparation(**steps)
         if reference is None or "recipe" not in reference.info:
@@ -134,7 +135,8 @@ class ActivityTest(SASTest):
         done = recipe.record() | {"bin_size": recipe.sampler.step}
         if differing := [key for key, value in asked.record().items() if str(done.get(key)) != str(value)]:
             raise InputError(
-                f"The reference is prepared already, and not with this {some(differing)}. Give it to load_trials."
+                f"The reference is prepared already, and not with this {some(differing)}. Give it to "
+                "load_trials."
             )
         return recipe
 

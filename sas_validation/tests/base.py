@@ -156,7 +156,10 @@ class SASTest(Portable, sciunit.Test):
         return capable
 
     def _lacks(self, model: sciunit.Model) -> str:
-        return f"{model.name} has no {' or '.join(capability._method for capability in self.required_capabilities)}"
+        return (
+            f"{model.name} has no "
+            f"{' or '.join(capability._method for capability in self.required_capabilities)}"
+        )
 
     def _draw(self, model: Any, condition: Any, count: int, role: str, key: tuple[Any, ...]) -> Ensemble:
         produce = partial(_produce, self._asker(model, condition), self._converter(condition, role))

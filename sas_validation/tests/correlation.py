@@ -68,7 +68,8 @@ class CorrelationTest(ActivityTest):
             if reference is not None and _is_finished(reference):
                 if isinstance(null, str) and null in ACTIVITY_NULLS:
                     raise InputError(
-                        f"null={null!r} needs the trials, and the reference holds only their correlations. Use 'relabel'."
+                        f"null={null!r} needs the trials, and the reference holds only their correlations. "
+                        "Use 'relabel'."
                     )
             elif reference is not None:
                 references[condition] = correlate(reference, self._statistic)

@@ -97,7 +97,7 @@ def test_foreign_nwb():
     with pytest.raises(sv.InputError, match="no trials table.*'epochs'"):
         sv.load_trials(path)
     with pynwb.NWBHDF5IO(path) as io:
-        expected = [((10 <= x) & (x < 20)).sum() for x in io.read().units["spike_times"][:]]
+        expected = [((x >= 10) & (x < 20)).sum() for x in io.read().units["spike_times"][:]]
     assert (
         sv.load_trials(path, {"onset": [10]}, window=(0, 10), bin_size=1)["all"][0].sum(axis=1).tolist()
         == expected
