@@ -79,7 +79,11 @@ def _difference(a: dict[str, Any], b: dict[str, Any], name_a: str, name_b: str, 
         if (extra := [label for key, label in own.items() if key not in other])
     ]
     numbers = [sorted(x.values()) for x in (a, b) if all(isinstance(label, Integral) for label in x.values())]
-    if len(numbers) == 2 and len(a) == len(b) and set(np.subtract(*numbers).tolist()) in ({1}, {-1}):
+    if (
+        len(numbers) == 2
+        and len(a) == len(b)
+        and set(np.subtract(numbers[0], numbers[1]).tolist()) in ({1}, {-1})
+    ):
         advice = "They seem to count from different starts, such as 0 and 1: renumber one of them."
     else:
         advice = 'Use align="union" to count absent ones as zero, or align="intersection" to leave them out.'

@@ -72,7 +72,8 @@ def singular_angles(
     roles = "matrix a", "matrix b"
     pair = _matched(_single(a, roles[0], missing), _single(b, roles[1], missing), roles, align, options)
     workers = Workers(n_jobs=1, progress=False)
-    return one_pair(*(Spectra(list(x), x.names, options, workers, shortcut=False) for x in pair))
+    first, second = (Spectra(list(x), x.names, options, workers, shortcut=False) for x in pair)
+    return one_pair(first, second)
 
 
 def sas_matrix(

@@ -49,7 +49,7 @@ def test_validate_ranks_and_sets_the_exit_status(run):
 
 
 def test_a_broken_model_is_bad_input_and_the_others_are_still_scored(run):
-    status, out, err = run("validate --reference data --model good=good --model gone=nowhere --csv t.csv")
+    status, _, err = run("validate --reference data --model good=good --model gone=nowhere --csv t.csv")
     assert status == 2 and "gone: nowhere does not exist" in err
     assert pd.read_csv("t.csv").passed.tolist() == [True, False]
 

@@ -15,7 +15,7 @@ LAYERS = [
     ["inference"],
     ["capabilities", "scores", "tests", "models", "suite"],
     ["report"],
-    ["paper", "demo"],
+    ["paper"],
     ["cli", "__main__"],
 ]
 HEIGHT = {name: height for height, names in enumerate(LAYERS) for name in names}

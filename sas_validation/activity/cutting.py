@@ -57,7 +57,7 @@ class Cutter:
     def _anchored(self, trials: Sequence[Trial]) -> list[Cut]:
         event = self.options.event
         if event is None:
-            return [Cut(trial, *[_on_sample(trial, trial.start)] * 2) for trial in trials]
+            return [_anchored_at(trial, trial.start) for trial in trials]
         known = {name for trial in trials for name in trial.events}
         if trials and simple_name(event) not in known:
             raise InputError(
@@ -72,7 +72,7 @@ class Cutter:
                     f"Where a trial has the event {event!r} more than once, the first was used."
                 )
             if len(times):
-                cuts.append(Cut(trial, *[_on_sample(trial, min(times))] * 2))
+                cuts.append(_anchored_at(trial, min(times)))
             else:
                 self.dropped.append((trial, f"no event {event!r}"))
         return cuts
@@ -144,6 +144,11 @@ class Cutter:
             return sized
         self.notes.append(f"{lengths}, and were cropped to the shortest.")
         return [replace(cut, count=min(counts)) for cut in sized]
+
+
+def _anchored_at(trial: Trial, time: float) -> Cut:
+    anchor = _on_sample(trial, time)
+    return Cut(trial, anchor, anchor)
 
 
 def _on_sample(trial: Trial, time: float) -> float:

@@ -24,13 +24,13 @@ def _is_matrix(value: Any) -> bool:
 
 def struct_arrays(variables: Mapping[str, Any], prefix: str = "") -> dict[str, list[dict[str, Any]]]:
     """The struct arrays with a matrix in them, at any depth of plain structs."""
-    found = {}
+    found: dict[str, list[dict[str, Any]]] = {}
     for name, value in variables.items():
         if isinstance(value, dict):
             found |= struct_arrays(value, f"{prefix}{name}.")
-        elif isinstance(value, list) and all(isinstance(x, dict) for x in value):
-            if any(_is_matrix(field) for record in value for field in record.values()):
-                found[prefix + name] = value
+        records = value if isinstance(value, list) and all(isinstance(x, dict) for x in value) else []
+        if any(_is_matrix(field) for record in records for field in record.values()):
+            found[prefix + name] = records
     return found
 
 

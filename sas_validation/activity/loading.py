@@ -106,7 +106,7 @@ def load_trials(
     Examples
     --------
     >>> import neo
-    >>> trial = [neo.SpikeTrain([5, 12, 14], units="ms", t_stop=20), neo.SpikeTrain([1], units="ms", t_stop=20)]
+    >>> trial = [neo.SpikeTrain(times, units="ms", t_stop=20) for times in ([5, 12, 14], [1])]
     >>> load_trials([trial], bin_size="10 ms")["all"][0].tolist()
     [[1.0, 2.0], [1.0, 0.0]]
     """

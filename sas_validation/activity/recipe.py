@@ -70,7 +70,7 @@ class Recipe:
     def apply(
         self, trials: Sequence[Trial], condition: str | None, width: int | None, notes: list[str]
     ) -> Ensemble:
-        """The trials of one condition as matrices. `width` is the reference's number of columns, if it binds."""
+        """One condition's trials as matrices. `width` is the reference's, if they must have it too."""
         trials = _of_condition(trials, condition, notes)
         data = trials[0].data
         if (

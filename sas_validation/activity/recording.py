@@ -119,7 +119,7 @@ class Trial:
     #: None where only the onset is known.
     stop: float | None
     #: The times of each named event that belong to this trial, by `simple_name`.
-    events: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    events: Mapping[str, Any] = field(default_factory=dict)
     #: Why it cannot be used, if that is known already.
     fault: str | None = None
 

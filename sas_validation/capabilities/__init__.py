@@ -57,5 +57,5 @@ class ProducesSpikeTrains(_ByMethod):
     def produce_spiketrains(
         self, condition: str | None = None, rng: np.random.Generator | None = None
     ) -> Any:
-        """A list with a ``neo.SpikeTrain`` for each neuron, silent ones too, or one such list for each trial."""
+        """A ``neo.SpikeTrain`` for each neuron, silent ones too, or one such list for each trial."""
         self.unimplemented()

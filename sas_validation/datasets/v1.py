@@ -92,7 +92,7 @@ def load_v1_bars(
         and int(number[1]) in _IN_V4.get(name[0], ())
     ):
         selection.notes.append(f"Array {number[1]} of this monkey lies in V4.")
-    defaults = {"window": (-0.2, 0.2), "channels": sorted(trials[0].data.labels or ())}
+    defaults: dict[str, Any] = {"window": (-0.2, 0.2), "channels": sorted(trials[0].data.labels or ())}
     if align.endswith("peak"):
         defaults["search"] = (BEFORE / 1000, (BEFORE + SWEEP) / 1000)
     with reading(file):

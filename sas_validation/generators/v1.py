@@ -100,7 +100,7 @@ class SimulatedV1:
         )
 
     def session(self, rng: Seed = None) -> neo.Block:
-        """One continuous simulated recording with an Epoch for each direction, as the data set's NIX files hold."""
+        """One continuous simulated recording with an Epoch for each direction, as in the data set."""
         import neo
         import quantities as pq
 

@@ -56,7 +56,9 @@ def is_model(value: Any) -> bool:
 
 
 def measure_floor(reference: Sample, null: Any, settings: Settings) -> Floor:
-    scores, allowed, notes, pictures, zeros = [], [], [], [], 0
+    scores, allowed, zeros = [], [], 0
+    notes: list[str] = []
+    pictures: list[Array] = []
     for batch, sources in _batches(reference.ensemble, null, settings):
         used = np.flatnonzero([not is_zero(matrix) for matrix in batch])
         zeros += len(batch) - len(used)

@@ -32,9 +32,9 @@ class Columns:
         """The rows from `start` on. Empty rows and repeats of the header are passed over."""
         kept = [i for i in range(start, len(grid.rows)) if any(grid.rows[i]) and grid.rows[i] != names]
         rows, lines = [grid.rows[i] for i in kept], [grid.lines[i] for i in kept]
-        if rows and min(map(filled_width, rows)) == filled_width(names) + 1:
-            if len({row[0] for row in rows}) == len(rows) and all(len(row) == len(names) + 1 for row in rows):
-                names = ["", *names]  # R leaves the row names without a heading
+        longer = all(len(row) == len(names) + 1 and filled_width(row) > filled_width(names) for row in rows)
+        if rows and longer and len({row[0] for row in rows}) == len(rows):
+            names = ["", *names]  # R leaves the row names without a heading
         width = max(filled_width(names), 1)
         for row, line in zip(rows, lines):
             if len(row) < width or any(row[width:]):

@@ -26,7 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(r'"?\s*(#(?!N/A)|%|//)')
+SPREADSHEET_ERROR = r"#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!)"
+_COMMENT = re.compile(rf'"?\s*(?!#N/A|{SPREADSHEET_ERROR})(#|%|//)')
 #: What ``networkx.write_edgelist`` puts after the two nodes.
 _EDGE_DATA = re.compile(r" \{(?:[^{}\n]*'weight': (?:np\.\w+\()?([^,(){}\n]+))?[^{}\n]*\}$", re.MULTILINE)
 _TOO_LARGE = "Save it as .npy or, if it is sparse, with scipy.sparse.save_npz."
@@ -136,7 +137,8 @@ def _decode(data: bytes, name: str, request: Request) -> str:
         if encoding is None and b"\0" in data:
             return "\0"
         text = data.decode("cp1252", errors="replace")
-        if encoding or "\ufffd" in text:
+        partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
+        if encoding or "\ufffd" in text or partly_utf8:
             raise InputError(
                 f"The text is not valid {encoding or 'UTF-8'} at byte {error.start}. The file is corrupt, "
                 "or needs encoding= with its code page."

@@ -10,7 +10,8 @@ from .._errors import InputError
 from .numbers import is_missing, is_text, whole_numbers
 
 _INDEX_NAME = re.compile(
-    r"|unnamed: 0|\.\.\.1|#|index|idx|id|row(names?)?|source|from|pre|node|name|label|neuron|channel|roi|region|area|.*[\\/].*"
+    r"|unnamed: 0|\.\.\.1|#|index|idx|id|row(names?)?|source|from|pre|node|name|label|"
+    r"neuron|channel|roi|region|area|.*[\\/].*"
 )
 #: A run of whole numbers this long is not data by chance.
 _LONG_RUN = 8

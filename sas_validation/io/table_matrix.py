@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
 
 from .._convert import Item
-from .._errors import InputError
+from .._errors import InputError, some
 from .._labels import Labels, Positions, positions_of
 from ..measure.matrix import Array, as_matrix
-from .grid import Grid, filled_width
-from .numbers import parse
+from .grid import SPREADSHEET_ERROR, Grid, filled_width
+from .numbers import is_number, parse
 from .request import Request
 from .table_labels import counts_up, find_labels, mostly_text, same_names, to_labels
 from .titles import first_table_row
@@ -32,6 +33,15 @@ def read_matrix(grid: Grid, name: str, request: Request) -> Item:
     ]
     if _has_index_column(table) and request.labels in (None, "both"):
         table, kept_columns = [row[1:] for row in table], kept_columns[1:]
+    if request.labels in (None, "both") and (order := _columns_named_by_a_column(table)):
+        if len(order) < len(table[0]):
+            left_out = some(name for j, name in enumerate(table[0]) if j not in order)
+            request.notes.append(f"The columns of text {left_out} in {name} were left out.")
+        table, kept_columns = [[row[j] for j in order] for row in table], [kept_columns[j] for j in order]
+    if re.fullmatch(SPREADSHEET_ERROR, table[0][0]):
+        raise InputError(
+            f"{table[0][0]!r} at line {lines[kept_rows[0]]} is a spreadsheet's error. Correct it."
+        )
     if request.labels is None:
         header, labelled = find_labels(table)
     else:
@@ -67,6 +77,11 @@ def read_matrix(grid: Grid, name: str, request: Request) -> Item:
 
 
 def refuse_missing(values: Array, place: Callable[[int], str], request: Request) -> None:
+    for index in np.flatnonzero(np.isinf(values))[:1]:
+        count = np.isinf(values).sum()
+        raise InputError(
+            f"There are infinite values ({count}), the first at {place(int(index))}. Replace or remove them."
+        )
     absent = np.flatnonzero(np.isnan(values))
     if len(absent) and request.missing != "zero":
         raise InputError(
@@ -109,6 +124,17 @@ def _has_index_column(table: list[list[str]]) -> bool:
     return len(table[0]) > 2 and counts_up([row[0] for row in body]) and mostly_text([row[1] for row in body])
 
 
+def _columns_named_by_a_column(table: list[list[str]]) -> list[int] | None:
+    """For a square matrix whose row labels stand anywhere, or that has remarks: the labels, then the data."""
+    header, body = table[0], table[1:]
+    if not 0 < len(header) - len(body) < 10 or len(body) < 2 or not mostly_text(header):
+        return None
+    texts = [j for j in range(len(header)) if not any(is_number(row[j]) for row in body)]
+    data = [j for j in range(len(header)) if j not in texts]
+    labels = [j for j in texts if same_names([header[k] for k in data], [row[j] for row in body])]
+    return [labels[0], *data] if labels else None
+
+
 def _settle_blanks(
     without: tuple[list[int], list[int]],
     with_blanks: tuple[list[int], list[int]],
@@ -119,7 +145,7 @@ def _settle_blanks(
     if request.blank or without == with_blanks:
         return with_blanks if request.blank == "keep" else without
     square_without, square_with = (len(rows) == len(columns) for rows, columns in (without, with_blanks))
-    if square_with and not square_without:
+    if square_with and not square_without and gaps:
         return with_blanks
     if not gaps and (square_without or request.missing != "zero"):
         return without

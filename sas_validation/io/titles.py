@@ -12,7 +12,10 @@ from .table_labels import counts_up, mostly_text, same_names
 
 
 def first_table_row(grid: Grid, request: Request) -> int:
-    """The index of the header row or, without one, of the first row after the titles."""
+    """The index of the header row or, without one, of the first row after the titles.
+
+    A row of units under the header is taken out of the grid.
+    """
     index = [i for i, row in enumerate(grid.rows) if any(row)]
     words = [list(filter(None, grid.rows[i])) for i in index]
     lower_half = range(len(index) // 2, len(index))
@@ -21,7 +24,10 @@ def first_table_row(grid: Grid, request: Request) -> int:
     side = [row[0] for row in words]
 
     opening = 0  # rows of words, before the first row of numbers
-    while opening < len(index) - 1 and _is_prose(words[opening], len(grid.rows[index[opening]]), width):
+    while opening < len(index) - 1 and (
+        _is_prose(words[opening], len(grid.rows[index[opening]]), width)
+        or (opening and set(words[opening]) == {"-"} and mostly_text(side[opening + 1 :]))  # no units
+    ):
         opening += 1
     body = side[opening:]
     headers = [k for k in range(opening) if _could_head(grid.rows[index[k]], width, reach)]
@@ -30,6 +36,11 @@ def first_table_row(grid: Grid, request: Request) -> int:
     if headers and not numbered_header and request.labels not in ("rows", "none"):
         header = grid.rows[index[headers[-1]]]
         names = words[headers[-1]]
+        above = words[headers[-2]] if len(headers) > 1 else []
+        if len(set(names)) < len(names) <= len(set(above)) == len(above) and grid.delimiter != " ":
+            request.notes.append(f"Line {grid.lines.pop(index[headers[-1]])} was skipped as a row of units.")
+            del grid.rows[index[headers[-1]]]
+            return first_table_row(grid, request)
         if len(header) == len(body) - 1 == width - 1 and not (mostly_text(body) or counts_up(body)):
             return index[headers[-1]] + 1  # a title with as many words as R's short header would have
         if (
@@ -48,7 +59,7 @@ def first_table_row(grid: Grid, request: Request) -> int:
         if len(grid.rows[index[opening - 1]]) != width or request.missing != "zero":
             break
         opening -= 1
-    return index[opening - 1] + 1 if opening else 0
+    return index[opening] if opening else 0
 
 
 def _is_prose(words: list[str], cells: int, width: int) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -187,6 +188,15 @@ def _conditions(table: Columns, condition: str | bool | None, request: Request) 
         None if cell in ("", "NA") or cell.lower() in ("nan", "n/a", "#n/a") else cell
         for cell in table.text(column)
     ]
+    spellings: dict[str, list[str]] = {}
+    for cell in filter(None, dict.fromkeys(cells)):
+        spellings.setdefault(unicodedata.normalize("NFKC", cell).casefold().rstrip("."), []).append(cell)
+    for alike in spellings.values():
+        if len(alike) > 1:
+            request.warn(
+                f"The conditions {some(alike)} were kept apart. If they are one, spell them alike in the "
+                "table."
+            )
     numbers = {
         cell: whole_numbers([cell]) for cell in set(cells) if cell and re.fullmatch("[0-9]+[.,]0", cell)
     }

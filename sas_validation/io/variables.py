@@ -87,7 +87,7 @@ def read_variables(tree: dict[str, Any], file: str, matlab: bool, request: Reque
         for item in (value if isinstance(value, list) else [value])
         for part in _unstack(item, matlab, request)
     ]
-    items = []
+    items: list[Item] = []
     for i, member in enumerate(members):
         own = name if len(members) == 1 else f"{name}[{i}]"
         if is_sparse(member):

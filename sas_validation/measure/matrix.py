@@ -92,7 +92,7 @@ def as_matrix(
     """Check one matrix and give it in float64, without a copy where it already is."""
     check_choice("missing", missing, ("error", "zero"))
     sparse = is_sparse(value)
-    matrix = value if sparse else _numbers(value, name)
+    matrix: Matrix = value if sparse else _numbers(value, name)
     if matrix.dtype.kind == "c":
         raise InputError(
             f"{name} has complex values, and SAS is defined for real matrices. Pass the real part or the "

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from .. import _memory
@@ -63,11 +65,11 @@ def _ready(a: Spectra, b: Spectra) -> tuple[Stack, Stack]:
 
 def _split(count: int, most: int) -> list[slice]:
     edges = np.linspace(0, count, -(-count // most) + 1).round().astype(int).tolist()
-    return [slice(start, stop) for start, stop in zip(edges, edges[1:])]
+    return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
 def _score_block(a: Stack, b: Stack, options: Options, triangle: bool) -> Array:
-    """With `triangle`, `a` and `b` are the same matrices, and only pairs above the diagonal are worked out."""
+    """With `triangle`, `a` and `b` are the same matrices, and each pair is worked out once."""
     if triangle and len(a) > _SMALLEST_TRIANGLE:
         top, bottom = a[: len(a) // 2], a[len(a) // 2 :]
         between = _score_block(top, bottom, options, False)

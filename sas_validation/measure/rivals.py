@@ -69,7 +69,7 @@ def _cka(stack: Array, workers: Workers) -> Array:
 
 def _procrustes(stack: Array, workers: Workers) -> Array:
     if stack.shape[1] > stack.shape[2]:  # a rotation of the rows changes nothing, so the R of QR will do
-        stack = np.linalg.qr(stack, mode="r")
+        stack = np.asarray(np.linalg.qr(stack, mode="r"))
     scores = np.ones((len(stack), len(stack)))
     spans = [(i, slice(j, j + 64)) for i in range(len(stack)) for j in range(i + 1, len(stack), 64)]
     tasks = [(stack[i], stack[others]) for i, others in spans]

@@ -23,7 +23,7 @@ from .calling import call
 class _Wrapper(Portable, sciunit.Model):
     def __init__(self, source: Any, name: str | None = None, **params: Any) -> None:
         super().__init__(name=_default_name(source) if name is None else str(name), **params)
-        self._source = list(source) if isinstance(source, Iterator) else source
+        self._source: Any = list(source) if isinstance(source, Iterator) else source
 
     def _call(self, **offered: Any) -> Any:
         offered["rng"] = np.random.default_rng(offered["rng"])

@@ -11,7 +11,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .._drawing import tidy
-from ..generators import ErdosRenyi, MatrixGenerator, Uncorrelated, paper_graphs, paper_matrices
+from ..generators import (
+    CorrelatedBlock,
+    ErdosRenyi,
+    MatrixGenerator,
+    Uncorrelated,
+    paper_graphs,
+    paper_matrices,
+)
 from ..inference.statistics import distinct_pairs
 from ..measure.matrix import Array
 from ..similarity import sas_matrix
@@ -101,13 +108,13 @@ def _by_shift(generator: Any, unrelated: str, other: MatrixGenerator, setup: Set
 
 def _plateau_claims(setup: Setup) -> list[Claim]:
     """These differences are small, so they get as many matrices as the experiments on classes."""
-    block, shift = paper_matrices(setup.n_curves)["CB"], setup.n_curves // 2
+    block, shift = CorrelatedBlock(setup.n_curves), setup.n_curves // 2
     fixed = block.sample(setup.instances, setup.rng("plateau"))
     others = (
         Uncorrelated(setup.n_curves),
         replace(block, shift=(shift, 0)),
         replace(block, shift=(shift, shift)),
-    )  # type: ignore[type-var]
+    )
     unrelated, *moved = (
         sas_matrix(fixed, x.sample(setup.instances, setup.seed)).mean(axis=0) for x in others
     )

@@ -38,7 +38,7 @@ class Setup:
         return stream(self.seed, "sample", zlib.crc32(" ".join(map(str, names)).encode()))
 
 
-QUICK = {"n_curves": 120, "instances": 12, "trials": 12, "repeats": 5}
+QUICK: dict[str, Any] = {"n_curves": 120, "instances": 12, "trials": 12, "repeats": 5}
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ def reproduce(
     quick
         Smaller and fewer matrices. Some claims need the full sizes.
     v1_data, mouse_data, reach_data
-        A V1 session, in place of the simulated one; the mouse connectomes; DataHigh's ``ex1_spikecounts.mat``.
+        A V1 session, in place of the simulated one; the mouse connectomes; DataHigh's reach trials.
     overwrite
         Run them again, and replace what is there.
     """
@@ -71,9 +71,8 @@ def reproduce(
     for name, path in data.items():
         if path and not Path(path).expanduser().exists():
             raise InputError(f"{path} does not exist. Check {name}_data=.")
-    setup = Setup(
-        seed=to_seed(rng), **(QUICK if quick else {}), **{f"{k}_data": str(v) for k, v in data.items() if v}
-    )  # type: ignore[arg-type]
+    given: dict[str, Any] = {f"{name}_data": str(path) for name, path in data.items() if path}
+    setup = Setup(seed=to_seed(rng), **given | (QUICK if quick else {}))
     names = [names] if isinstance(names, str) else list(dict.fromkeys(names))
     for name in names:
         check_choice("name", name, EXPERIMENTS)
@@ -166,6 +165,6 @@ def _page(folder: Path) -> str:
         ]
         rows = [[c["statement"], c["rule"], c["figure"], _ANSWERS[c["holds"]]] for c in record["claims"]]
         parts += filter(
-            None, [rows and markdown(["claim", "rule", "our figure", "result"], rows), record["summary"]]
+            None, [markdown(["claim", "rule", "our figure", "result"], rows) * bool(rows), record["summary"]]
         )
     return "\n\n".join(parts) + "\n"

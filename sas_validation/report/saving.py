@@ -21,6 +21,7 @@ from .inputs import as_results
 #: A change to the fields of Results, Entry, Comparison or Example needs a new version, and a migration.
 FORMAT_VERSION = 1
 _FORMAT = "sas-validation results"
+_JSON_TYPES: dict[str, Any] = {"float": int | float, "int": int, "str": str, "tuple": list, "dict": dict}
 JSON_START = f'{{"format": "{_FORMAT}"'
 CSV_START = "\ufefftest,condition,model,"
 
@@ -66,7 +67,7 @@ def _refuse_constant(name: str) -> None:
     raise ValueError(f"{name} is not strict JSON")
 
 
-def _build(cls: Any, values: dict[str, Any], **done: Any) -> Any:
+def _build(cls: Any, values: Any, **done: Any) -> Any:
     """Each field is checked against, and converted to, the type that it is declared with."""
     for field in fields(cls):
         if field.name in done:
@@ -80,9 +81,7 @@ def _build(cls: Any, values: dict[str, Any], **done: Any) -> Any:
                 raise ValueError(f"{field.name} is not an array of numbers")
         else:
             kind = declared.split("[")[0].split(" ")[0]
-            if not isinstance(
-                value, {"float": int | float, "int": int, "str": str, "tuple": list, "dict": dict}[kind]
-            ):  # type: ignore[arg-type]
+            if not isinstance(value, _JSON_TYPES[kind]):
                 raise ValueError(f"{field.name} is not a {kind}")
             done[field.name] = tuple(value) if kind == "tuple" else value
     return cls(**done)
@@ -105,7 +104,7 @@ def spreadsheet_text(value: Any) -> Any:
 
 
 def write_csv(result: Any, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-    """Write the result's `table` as UTF-8 CSV. Names that a spreadsheet would run get a leading apostrophe."""
+    """Write the result's `table` as UTF-8 CSV. Names that look like formulas get a leading apostrophe."""
     table = as_results(result).table()
     for column in ("test", "condition", "model", "verdict", "notes"):
         table[column] = table[column].map(spreadsheet_text)

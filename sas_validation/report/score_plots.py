@@ -30,7 +30,7 @@ def draw_histogram(
         return
     bins = int(np.clip(min(np.sqrt(len(values)), 150 * np.ptp(values) / span), 3, 40))
     counts, edges = np.histogram(values, bins)
-    look = {"alpha": 0.45} if filled else {"lw": 1.5}
+    look: dict[str, Any] = {"alpha": 0.45} if filled else {"lw": 1.5}
     ax.stairs(counts / counts.max(), edges, fill=filled, color=colour, label=label, **look | style)
 
 

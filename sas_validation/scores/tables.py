@@ -158,7 +158,7 @@ class SuiteResult(_Table, ScoreMatrix):
     @property
     def results(self) -> Results:  # type: ignore[override]
         """The outcomes as plain data, from which reports and saved files are made."""
-        entries, files = [], {}
+        entries, files = [], dict[str, str]()
         for test, test_name, scores in zip(self.tests, distinct_names(self.tests), self._by_model().T):
             for score, model_name in zip(scores, distinct_names(self.models)):
                 entries += entries_of(score, test, test_name, model_name)
@@ -225,7 +225,7 @@ class M2MResult(_Table, ScoreMatrixM2M):
     @property
     def results(self) -> Results:  # type: ignore[override]
         """The pairs off the diagonal as plain data, with one group for each reference."""
-        entries, files, names = [], {}, self._names()
+        entries, files, names = [], dict[str, str](), self._names()
         for i, j in zip(*np.nonzero(~np.eye(len(names), dtype=bool))):
             entries += entries_of(
                 self.values[i, j], self.test, f"{self.test.name} against {names[i]}", names[j]

@@ -57,7 +57,7 @@ class ActivityTest(SASTest):
     Parameters
     ----------
     observation
-        What `load_trials` returns or one of its ensembles, finished matrices, or anything `load_trials` takes.
+        What `load_trials` takes or returns, one of its ensembles, or finished matrices.
     condition
         The condition to judge, or a list of them. By default, all.
     **options
@@ -94,7 +94,7 @@ class ActivityTest(SASTest):
             else [label_key(x) for x in (wanted if isinstance(wanted, list | tuple) else [wanted])]
         )
         if observation is None and isinstance(self, SASTestM2M):
-            references: dict[Any, Any] = dict.fromkeys(names or [None])
+            references: dict[Any, Any] = dict.fromkeys(names) if names else {None: None}
         else:
             members = list(observation.values()) if isinstance(observation, Mapping) else [observation]
             if not members:

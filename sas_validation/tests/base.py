@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import traceback
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -39,7 +39,8 @@ class FailedScore(Portable, ErrorScore):
 
     def __init__(self, error: Exception) -> None:
         error.stack = "".join(traceback.format_exception(error))  # type: ignore[attr-defined]
-        self.score, self.related_data = error, {}
+        self.score = error
+        self.related_data: dict[str, Any] = {}
 
     def _facts(self) -> dict[str, Any]:
         return {"verdict": self.verdict, "message": str(self.score)}
@@ -71,6 +72,7 @@ class SASTest(Portable, sciunit.Test):
 
     __test__ = False
     score_type = SASScore
+    observation: Any
     default_params: dict[str, Any] = {
         "null": "shuffle",
         "n_realizations": 20,
@@ -167,7 +169,7 @@ class SASTest(Portable, sciunit.Test):
         return realize(produce, count, self._settings, role, (*key, *own))
 
     def generate_prediction(self, model: sciunit.Model, position: int = 0) -> Any:
-        """The model's Ensemble, or a dict of them by condition. Each `position` has its own random streams."""
+        """The model's Ensemble, or a dict of them by condition. Each `position` draws differently."""
         self._refresh()
         count = self.params["n_realizations"]
         return self._outward(
@@ -238,13 +240,9 @@ class SASTest(Portable, sciunit.Test):
         A model without the capability gets N/A. With ``stop_on_error=False`` one that fails gets an
         ErrorScore.
         """
-        if (
-            isinstance(model, Iterable)
-            and not isinstance(model, str)
-            and _all_models(model := _listed(model))
-        ):
-            scores = [[self.judge(one, skip_incapable, stop_on_error, deep_error)] for one in model]
-            return SuiteResult([self], model, scores, name=self.name)
+        if isinstance(model, list | tuple | set) and (models := list(model)):
+            scores = [[self.judge(one, skip_incapable, stop_on_error, deep_error)] for one in models]
+            return SuiteResult([self], models, scores, name=self.name)
         self._refresh()
         if not self.check_capabilities(model, skip_incapable=True):
             score = NAScore(self._lacks(model))
@@ -282,15 +280,3 @@ class SASTest(Portable, sciunit.Test):
         }
         digests = {str(condition): x.digest() for condition, x in self._references.items() if x is not None}
         return {"name": self.name, "params": options, "observation": digests}
-
-
-def _listed(values: Any) -> Any:
-    return values if hasattr(values, "shape") else list(values)
-
-
-def _all_models(values: Any) -> bool:
-    return (
-        isinstance(values, list)
-        and bool(values)
-        and all(isinstance(value, sciunit.Model) for value in values)
-    )

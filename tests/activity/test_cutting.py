@@ -174,6 +174,12 @@ def test_bad_options(options, message):
         sv.load_trials(CLOCK, TABLE, **options)
 
 
+@pytest.mark.parametrize("other", ["UP", "up.", "\uff55\uff50"])
+def test_conditions_that_differ_only_in_spelling_warn(other):
+    with pytest.warns(sv.SASWarning, match="kept apart"):
+        sv.load_trials(CLOCK, {"onset": [1, 2], "cond": ["up", other]}, window=(0, 0.1))
+
+
 def test_a_choice_is_never_made_silently():
     both = segment(CLOCK, neo.SpikeTrain([1], units="s", t_stop=5))
     with pytest.raises(sv.InputError, match="signals and spikes"):

@@ -36,6 +36,13 @@ LABELLED = {
     "R with commas": CLEAN[1:],
     "pandas index": ",area,V1,NA,MT é\n0,V1,0,1.5,2\n1,NA,3.25,0,4\n2,MT é,5,6.5,0\n",
     "columns in another order": ",MT é,V1,NA\nV1,2,0,1.5\nNA,4,3.25,0\nMT é,0,5,6.5\n",
+    "row labels last": "V1,NA,MT é,area\n0,1.5,2,V1\n3.25,0,4,NA\n5,6.5,0,MT é\n",
+    "a column of remarks": CLEAN.replace("é\n", "é,remark\n")
+    .replace("2\n", "2,checked\n")
+    .replace("4\n", "4,\n")[:-1]
+    + ",\n",
+    "a row of units": CLEAN.replace("é\n", "é\n,nS,nS,nS\n"),
+    "dashes for units": CLEAN.replace("é\n", "é\n,-,-,-\n"),
     "header only": "V1,NA,MT é\n" + BARE,
     "row labels only": CLEAN.split("\n", 1)[1],
     "title": "Connectivity of 2024\n\n" + CLEAN,
@@ -76,6 +83,17 @@ def test_labelled(kind, read):
 )
 def test_bare(text, read):
     assert read(text)[0].tolist() == VALUES
+
+
+@pytest.mark.parametrize("missing", ["error", "zero"])
+def test_spacing_under_a_title_does_not_make_a_matrix_square(missing, read):
+    assert read("Weights,,\n,,\n0,1.5,2\n3.25,0,4\n", missing=missing)[0].tolist() == VALUES[:2]
+
+
+def test_an_empty_row_that_could_be_data(read):
+    assert read("0.5,,2\n,,\n,1.5,3\n", missing="zero")[0].tolist() == [[0.5, 0, 2], [0, 0, 0], [0, 1.5, 3]]
+    with pytest.raises(sv.InputError, match="blank="):
+        read("0.5,1,2\n3.5,0,4\n,,\n", missing="zero")
 
 
 def test_numeric_labels(read):
@@ -120,6 +138,8 @@ def test_what_is_ambiguous_is_refused_until_an_option_settles_it(text, message, 
     ("text", "message"),
     [
         ("", "empty"),
+        ("#DIV/0!,1.5,2,1\n3.25,0,4,1\n5,6.5,0,1\n", "'#DIV/0!' at line 1"),
+        (CLEAN.encode().replace(b"V1", b"V\xe9"), "not valid UTF-8.*encoding="),
         (CLEAN[:-7], "Line 4 has 2 cells.*truncated"),
         (CLEAN.replace("3.25", "3.2x"), "'3.2x' at line 3, column 2"),
         (CLEAN.replace("3.25", "inf"), "infinite"),

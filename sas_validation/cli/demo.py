@@ -6,12 +6,12 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from .datasets import load_v1_bars
-from .generators import ErdosRenyi, OneCluster, SimulatedV1, TwoClusters, WattsStrogatz
-from .inference import Results
-from .models import ActivityModel, ConnectivityModel
-from .suite import SASSuite
-from .tests import ActivityTest, ConnectivityTest
+from ..datasets import load_v1_bars
+from ..generators import ErdosRenyi, OneCluster, SimulatedV1, TwoClusters, WattsStrogatz
+from ..inference import Results
+from ..models import ActivityModel, ConnectivityModel
+from ..suite import SASSuite
+from ..tests import ActivityTest, ConnectivityTest
 
 _NODES, _MATRICES, _TRIALS = 150, 20, 10
 

@@ -1,0 +1,39 @@
+"""The command ``sas-validation``. It imports the rest of the package only as a command needs it."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .._errors import InputError, SASWarning
+from .output import BAD_INPUT, INTERRUPTED, complain
+from .parser import make_parser
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    arguments = vars(make_parser().parse_args(words))
+    arguments["command"] = shlex.join(["sas-validation", *words])
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SASWarning)  # each is printed as a note
+            return arguments["run"](arguments)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return INTERRUPTED
+    except (InputError, ImportError, OSError) as error:
+        complain(error)
+    except MemoryError:
+        complain("The memory ran out. Use fewer matrices, or score the leading components with rank=20.")
+    except KeyboardInterrupt:
+        print("sas-validation: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    return BAD_INPUT
