@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._drawing import BLUE, GREEN, draw_components, literal, new_axes, tidy
+from .._drawing import BLUE, ORANGE, draw_components, literal, new_axes, tidy
 from .._errors import InputError, check_choice
 from ..inference import Comparison, Separability, separability
 from ..inference.example import Example
@@ -129,7 +129,7 @@ def plot_vectors(
     pair = vectors[:, component - 1]
     places = edges[0] + (np.arange(pair.shape[1]) + 0.5) * (edges[1] - edges[0]) / pair.shape[1]
     axes = new_axes(ax)
-    for vector, name, colour, line in zip(pair, names, (GREEN, BLUE), ("-", "--")):
+    for vector, name, colour, line in zip(pair, names, (ORANGE, BLUE), ("-", "--")):
         axes.plot(
             places,
             vector,

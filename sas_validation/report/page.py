@@ -59,6 +59,7 @@ def write_html(
         headline=_headline(results),
         results=results,
         sections=sections,
+        options=_options(results),
         header=HEADER,
         meaning=VERDICTS | _WITHOUT_SCORE,
         colour=lambda verdict: VERDICT_COLOURS.get(verdict, NO_VERDICT_COLOUR),
@@ -74,6 +75,17 @@ def _headline(results: Results) -> str:
         return "No model was judged."
     every = " every test and condition" if len(judged) > len(models) else ""
     return f"{passed} of {len(models)} model{'s' * (len(models) > 1)} passed{every}."
+
+
+def _options(results: Results) -> list[tuple[str, str]]:
+    """Each test's options once, however many conditions and models share them."""
+    used = [(entry.test, entry.comparison.options) for entry in results.entries if entry.comparison]
+    return list(
+        dict.fromkeys(
+            (test, ", ".join(f"{k}={json.dumps(v, ensure_ascii=False)}" for k, v in options.items()))
+            for test, options in used
+        )
+    )
 
 
 def _image(
@@ -115,10 +127,6 @@ def _section(group: Group) -> dict[str, Any]:
         and _image(partial(plot_ranking, group), description, ranking_size(len(group.rows))),
         "details": [(model, _details(c)) for model, c in scored[:_MOST_IN_DETAIL]],
         "left_out": len(scored[_MOST_IN_DETAIL:]),
-        "options": dict.fromkeys(
-            ", ".join(f"{k}={json.dumps(v, ensure_ascii=False)}" for k, v in c.options.items())
-            for _, c in scored
-        ),
         "digests": dict.fromkeys(
             [("reference", c.n_reference, c.digests["reference"]) for _, c in scored]
             + [(model, c.n_prediction, c.digests["prediction"]) for model, c in scored]

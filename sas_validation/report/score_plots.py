@@ -49,6 +49,7 @@ def plot_distributions(result: Any, *, condition: str | None = None, ax: Axes | 
     axes.set(
         xlabel="SAS with the reference", ylabel="pairs (relative to peak)", ylim=(0, 1.45), yticks=[0, 0.5, 1]
     )
+    axes.locator_params(axis="x", nbins=6)
     axes.legend(loc="upper left", frameon=False, fontsize="small")
     return tidy(axes)
 
@@ -103,6 +104,7 @@ def plot_ranking(
     axes.set(
         xlabel="SAS with the reference (mean and interval)", ylabel="model", ylim=(len(entries) - 0.5, -0.5)
     )
+    axes.locator_params(axis="x", nbins=5)
     if handles:
         axes.legend(
             handles.values(),
