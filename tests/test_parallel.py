@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import sas_validation as sv
 from sas_validation.generators import OneCluster, SimulatedV1
@@ -83,9 +83,10 @@ def test_a_killed_dask_worker_changes_nothing(client, tmp_path):
 
 
 def test_blas_gets_its_threads_back(rng):
-    before = threadpool_info()
-    sv.sas_matrix(rng.normal(size=(40, 30, 30)), n_jobs=2)
-    assert threadpool_info() == before
+    with threadpool_limits(2):
+        before = threadpool_info()
+        sv.sas_matrix(rng.normal(size=(40, 30, 30)), n_jobs=2)
+        assert threadpool_info() == before
 
 
 def test_progress_is_quiet_in_logs(capsys):
