@@ -1,0 +1,67 @@
+"""The figures that scores/README.md gives beside the recorded ones, all on simulated data.
+
+python scores/checks.py
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+import sas_validation as sv
+from sas_validation import generators as g
+
+
+def procrustes():
+    classes = {name: np.asarray(model.sample(15, rng=1)) for name, model in g.paper_matrices().items()}
+    for name, axes in (("as printed", (0, 1, 2)), ("transposed", (0, 2, 1))):
+        result = sv.separability({key: x.transpose(axes) for key, x in classes.items()}, "procrustes")
+        print(f"Procrustes {name}: mean\n{result.mean.round(4)}\n{result}")
+
+
+def small_world():
+    for n in (100, 300, 600):
+        scores = sv.sas_matrix(g.WattsStrogatz(n).sample(60, rng=1))[np.triu_indices(60, 1)]
+        print(f"WS self-similarity at N = {n}: {scores.mean():.3f}, SD {scores.std():.3f}")
+
+
+def high_ties():
+    sides = [g.CorrelatedBlock(shift=(step, step)).sample(20, rng=1) for step in (0, 200)]
+    for share in (0.7, 0.8, 0.85):
+        groups = {i: [g.make_degenerate(x, round(300 * share)) for x in side] for i, side in enumerate(sides)}
+        print(f"H-degenerate CB at D = {share}: theta {sv.separability(groups).theta.loc[0, 1]:.1f}")
+
+
+def subsampled_dcm():
+    models = g.paper_graphs(subsampled=True)
+    others = {name: models[name].sample(40, rng=1) for name in ("ER", "WS")}
+    for seed in range(1, 6):
+        dcm = replace(models["DCM"], generator=g.DirectedConfiguration(450, degree_seed=seed))
+        theta = sv.separability({"DCM": dcm.sample(40, rng=1), **others}).theta.loc["DCM"]
+        print(
+            f"Subsampled DCM with degree draw {seed}: theta {theta.ER:.1f} against ER, {theta.WS:.1f} "
+            "against WS"
+        )
+
+
+def realisations():
+    """How often a model with a somewhat weaker cluster is told from the reference, and the true model is."""
+    data = g.OneCluster(90)
+    for count in (3, 5, 10, 20):
+        found = {"true": [], "weaker": []}
+        for seed in range(100):
+            reference = data.sample(count, rng=seed)
+            for name, model in (("true", data), ("weaker", replace(data, ratio=8))):
+                found[name].append(
+                    sv.compare(reference, model.sample(count, rng=1000 + seed), n_null=20, rng=seed)
+                )
+        shares = {name: np.mean([c.p_differs < 0.05 for c in own]) for name, own in found.items()}
+        passed = np.mean([c.passed for c in found["true"]])
+        print(
+            f"{count} a side: true model passes {passed:.0%}; told apart: true {shares['true']:.0%}, weaker "
+            f"{shares['weaker']:.0%}"
+        )
+
+
+if __name__ == "__main__":
+    for check in (procrustes, small_world, high_ties, subsampled_dcm, realisations):
+        check()
