@@ -61,6 +61,9 @@ def to_item(value: Any, name: str, missing: str) -> Item:
     units = times = None
     if isinstance(value, Mapping):
         raise InputError(f"{name} is a dict. Pass one of its values, such as the trials of one condition.")
+    first = value[0] if isinstance(value, list | tuple) and value else value
+    if any(is_instance(first, "neo", kind) for kind in ("SpikeTrain", "Segment", "Block")):
+        raise InputError(f"{name} is a recording and not yet a matrix. Bin or cut it with load_trials.")
     if isinstance(value, PathLike):
         value = str(value)
     if is_instance(value, "pandas", "DataFrame"):

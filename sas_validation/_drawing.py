@@ -63,5 +63,5 @@ def draw_components(ax: Axes, weight: Array, angle: Array, colours: Any = (SKY, 
         numbers, np.degrees(angle), "o", ms=4 if len(weight) < 80 else 2, color=colours[1], label="angle"
     )
     twin.set(ylabel="singular angle (degrees)", ylim=(-3, 93), yticks=[0, 30, 60, 90])
-    twin.legend(handles=[bars, dots], loc="center right", frameon=False)
+    twin.legend(handles=[bars, dots], loc="center right", framealpha=0.9)
     return ax

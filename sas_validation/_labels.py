@@ -56,13 +56,14 @@ def merge_labels(
                 f"{name} repeats the {axis} labels {some(repeated)}, so its {axis}s cannot be matched by "
                 "label. Make the labels unique."
             )
-        if align == "exact" and keys.keys() != keyed[0].keys():
+        if align == "exact" and keys.keys() != keyed[0].keys() and keys.keys() & keyed[0].keys():
             raise InputError(_difference(keyed[0], keys, names[0], name, axis))
     shared = [label for key, label in keyed[0].items() if all(key in keys for keys in keyed)]
     if not shared:
         raise InputError(
             f"{some(names, 2)} have no {axis} label in common: the first has {some(first, 3)}, the last "
-            f"{some(sets[-1], 3)}. Give them the same labels."
+            f"{some(sets[-1], 3)}. Give them the same labels, or pass one side through np.asarray to go by "
+            "order."
         )
     if align != "union":
         return tuple(shared)

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 import sas_validation as sv
 
 import textbook
-from helpers import FEW
+from helpers import FEW, trains
 
 NAMES = list("abcde")
 
@@ -79,6 +79,11 @@ def test_differing_labels(pair):
     )
     with pytest.raises(sv.InputError, match="repeats the row labels 'a'"):
         sv.sas(a, frame(pair[1], list("aabcd")))
+
+
+def test_spike_times_are_not_taken_for_a_matrix():
+    with pytest.raises(sv.InputError, match="load_trials"):
+        sv.Ensemble(trains([[0.1, 0.2], [0.3, 0.4]]))
 
 
 def test_units_are_converted(pair):

@@ -115,6 +115,13 @@ def matrix_trials(ensemble: Ensemble, selection: Selection, condition: str = ALL
                 f"A trial table needs one continuous recording, and there are {len(matrices)} matrices."
             )
         return continuous_trials(matrices[0], selection, (ensemble.rows, ensemble.columns), ensemble.units)
+    if not selection.lenient and (
+        selection.where or selection.epochs or isinstance(selection.condition, str)
+    ):
+        raise InputError(
+            "Bare matrices have nothing for where=, epochs= or condition= to go by. Pass a dict of them by "
+            "condition, or give table=."
+        )
     rate, spiking = (
         _rate(selection, ensemble.times),
         ensemble.units in (None, "spikes") and _are_spikes(matrices, selection),

@@ -50,6 +50,8 @@ def neo_trials(source: Any, selection: Selection) -> list[Trial]:
         raise InputError(
             f"A trial table needs one continuous recording, and there are {len(parts)} Segments. Pass one."
         )
+    if selection.sampling_rate or selection.units:
+        selection.notes.append("Neo objects state their own rate and units, so those given were not used.")
     trials = []
     for i, part in enumerate(parts):
         owner = f"segment {i}" if len(parts) > 1 else "The recording"

@@ -36,4 +36,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("sas-validation: interrupted", file=sys.stderr)
         return INTERRUPTED
+    except Exception as error:  # Python's own exit status, 1, would read as a verdict
+        if sys.flags.dev_mode:
+            raise
+        complain(
+            f"{type(error).__name__}: {error}. This was not foreseen; python -X dev -m sas_validation shows "
+            "where."
+        )
     return BAD_INPUT

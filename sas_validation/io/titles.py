@@ -31,6 +31,12 @@ def first_table_row(grid: Grid, request: Request) -> int:
         opening += 1
     body = side[opening:]
     headers = [k for k in range(opening) if _could_head(grid.rows[index[k]], width, reach)]
+    if len(headers) > 5 and opening == len(index) - 1:
+        raise InputError(
+            "This is a table of text, and neither a matrix nor an edge list with a usual header. Leave it "
+            "out "
+            "with a pattern such as *.npy, or name its columns of nodes with source= and target=."
+        )
     first = grid.rows[index[opening]]
     numbered_header = not first[0] and grid.rows[index[-1]][0] and all(first[1:reach])
     if headers and not numbered_header and request.labels not in ("rows", "none"):

@@ -81,7 +81,7 @@ def v1(setup: Setup) -> Outcome:
 def mouse(setup: Setup) -> Outcome:
     method = "Diffusion-MRI connectomes of 332 regions, 8 mice a strain (Wang et al. 2020). Not in the paper."
     return Study(fetch_mouse_connectomes(setup.mouse_data)).outcome(
-        "Four mouse strains (real data)", method, axes=("region", "region")
+        "Four mouse strains (real data)", method, axes=None
     )
 
 
@@ -92,4 +92,4 @@ def reach(setup: Setup) -> Outcome:
         f"{len(trials)} reach directions of {count} trials, {units} units in {bins} bins of 20 ms (Cowley et "
         "al. 2013). Not in the paper."
     )
-    return Study(trials).outcome("Reach directions (real data)", method, axes=("unit", "time (ms)"))
+    return Study(trials).outcome("Reach directions (real data)", method, axes=None)

@@ -44,8 +44,13 @@ class Study:
         )
 
     def outcome(
-        self, title: str, method: str, claims: Sequence[Claim] = (), axes: tuple[str, str] = ("row", "column")
+        self,
+        title: str,
+        method: str,
+        claims: Sequence[Claim] = (),
+        axes: tuple[str, str] | None = ("row", "column"),
     ) -> Outcome:
+        """`axes` names those of the example matrices. Other people's data is not pictured, and has None."""
         rows = [
             (
                 measure,
@@ -80,13 +85,15 @@ class Study:
             )
         return text
 
-    def _figure(self, title: str, axis_names: tuple[str, str]) -> Figure:
-        shape = 1 + len(self.results), len(self.names)
+    def _figure(self, title: str, axis_names: tuple[str, str] | None) -> Figure:
+        shape = bool(axis_names) + len(self.results), len(self.names)
         figure = Figure((3.1 * shape[1], 2.5 * shape[0] + 0.4), layout="constrained")
         figure.suptitle(f"{literal(title)}\nFilled: self-similarity. Outlines: cross-similarity, with θ.")
         for column, name in zip(figure.subplots(*shape).T, self.names):
-            _draw_instance(column[0], self.groups[name], literal(name), axis_names)
-            for ax, (measure, result) in zip(column[1:], self.results.items()):
+            column[0].set_title(literal(name))
+            if axis_names:
+                _draw_instance(column[0], self.groups[name], axis_names)
+            for ax, (measure, result) in zip(column[bool(axis_names) :], self.results.items()):
                 values = {other: result.values(name, other) for other in self.names}
                 width = float(np.ptp(np.concatenate(list(values.values()))))
                 for i, other in enumerate(self.names):
@@ -109,11 +116,11 @@ class Study:
         return figure
 
 
-def _draw_instance(ax: Any, ensemble: Ensemble, title: str, axis_names: tuple[str, str]) -> None:
+def _draw_instance(ax: Any, ensemble: Ensemble, axis_names: tuple[str, str]) -> None:
     matrix, times = ensemble[0], ensemble.times
     extent = None if times is None else (1e3 * times[0], 1e3 * times[-1], len(matrix) - 0.5, -0.5)
     top = np.quantile(np.abs(matrix[matrix != 0]), 0.98)
     scale = {"cmap": "RdBu_r", "vmin": -top} if matrix.min() < 0 else {"cmap": "Greys"}
     image = ax.imshow(matrix, aspect="auto", extent=extent, vmax=top, **scale)
-    ax.set(title=title, ylabel=axis_names[0], xlabel=axis_names[1])
+    ax.set(ylabel=axis_names[0], xlabel=axis_names[1])
     ax.figure.colorbar(image, cax=ax.inset_axes([1.03, 0, 0.04, 1]), label=ensemble.units or "")

@@ -115,6 +115,10 @@ class _Table(_Views):
             [[function(x) for x in row] for row in self.values], index=self.index, columns=self.columns
         )
 
+    def mean(self, *args: Any, **kwargs: Any) -> Any:
+        """Of `norm_scores`, over the scores that have one."""
+        return self.norm_scores.mean(*args, **kwargs)
+
     def table(self) -> pd.DataFrame:
         """One row for each test, condition and model, best first, with Holm-corrected p-values."""
         return self.results.table()

@@ -127,6 +127,7 @@ def test_one_broken_model_does_not_lose_the_others():
     assert result[test].mean() == pytest.approx(
         (result[test, GOOD].norm_score + result["bad", test].norm_score) / 2
     )
+    assert result.mean().iloc[0] == pytest.approx(result[test].mean())
     assert not result.passed
     with pytest.raises(ZeroDivisionError):
         test.judge(BROKEN)
