@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import sys
 import time
+from collections.abc import Collection, Iterator
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 _DELAY_SECONDS = 1.0
 
@@ -34,7 +37,7 @@ class Progress:
         self._done += count
         if self._bar is not None:
             self._bar.update(count)
-        elif self._enabled and time.monotonic() >= self._due:
+        elif self._enabled and time.monotonic() >= self._due and (self._keep or self._done < self._total):
             if _in_notebook() and find_spec("ipywidgets"):
                 from tqdm.notebook import tqdm
             else:
@@ -47,3 +50,11 @@ class Progress:
     def __exit__(self, *error: object) -> None:
         if self._bar is not None:
             self._bar.close()
+
+
+def counted(items: Collection[T], label: str, show: bool | None = None) -> Iterator[T]:
+    """For a loop whose steps are each too short for a bar of their own. A single step gets none."""
+    with Progress(label, len(items), show if len(items) > 1 else False) as progress:
+        for item in items:
+            yield item
+            progress.update()

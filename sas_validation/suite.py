@@ -10,6 +10,7 @@ from sciunit.scores import NAScore, NoneScore
 
 from ._errors import InputError
 from ._portable import Portable
+from ._progress import counted
 from .scores import M2MResult, SuiteResult
 from .scores.entries import distinct_names
 from .tests.base import FailedScore, SASTest
@@ -61,7 +62,8 @@ class SASSuite(Portable, sciunit.TestSuite):
             if isinstance(test, sciunit.TestM2M) and judged:
                 scores = self._judge_together(test, judged, stop_on_error or deep_error, m2m, name)
             else:
-                scores = [_judge_one(test, model, stop_on_error, deep_error) for model in judged]
+                steps = counted(judged, name, test.params.get("progress"))
+                scores = [_judge_one(test, model, stop_on_error, deep_error) for model in steps]
             for score in scores:
                 self.set_hooks(test, score)
             columns.append(

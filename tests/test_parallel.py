@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -114,6 +115,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_hours_of_work():
     ):
         os.close(terminal)
         try:
+            assert select.select([output], [], [], 60)[0]
             assert output.read(1) == b"\r"  # a bar starts by returning to the margin
             process.send_signal(signal.SIGINT)
             assert process.wait(60) == -signal.SIGINT

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, shape_text
+from .._progress import counted
 from .._random import stream
 from ..alignment import match_order, match_units
 from ..ensemble import Ensemble
@@ -88,11 +89,11 @@ def _batches(reference: Ensemble, null: Any, settings: Settings) -> Iterator[_Ba
     if makes_surrogates(null):
         if isinstance(null, str):
             check_null(null, reference, settings.null_options or {})
-        for start in range(0, settings.n_null, size):
+        for start in counted(range(0, settings.n_null, size), "Batches of nulls", settings.workers.progress):
             yield _surrogates(reference, null, settings, range(start, min(start + size, settings.n_null)))
     else:
         given = _aligned(reference, _given(null, settings), settings)
-        for start in range(0, len(given), size):
+        for start in counted(range(0, len(given), size), "Batches of nulls", settings.workers.progress):
             batch = given[start : start + size]
             yield batch, [[]] * len(batch)
 

@@ -49,7 +49,7 @@ def decompose(
 
         u, s, v = truncated_svd(matrix, depth, name)
     else:
-        dense = to_dense(matrix)
+        dense = np.require(to_dense(matrix), requirements="A")  # as it may have come over a network
         if shortcut and not options.custom and options.decimals is None:
             quick = shortcut_svd(dense, options.rtol)
         u, s, v = quick or _svd(dense)

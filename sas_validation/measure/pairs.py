@@ -79,7 +79,9 @@ def _score_block(a: Stack, b: Stack, options: Options, triangle: bool) -> Array:
                 [between.T, _score_block(bottom, bottom, options, True)],
             ]
         )
-    b = a if triangle else b  # NumPy rounds a product with itself otherwise than one with a worker's copy
+    # NumPy's rounding depends on alignment, and on whether both factors are one array. Travel changes both.
+    a = a.aligned()
+    b = a if triangle else b.aligned()
     kept = min(np.count_nonzero(a.s, axis=1).max(), np.count_nonzero(b.s, axis=1).max())
     kept = min(kept, options.rank or kept)
     wanted = np.ones((len(a), len(b)), dtype=bool)

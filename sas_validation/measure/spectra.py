@@ -39,6 +39,9 @@ class Stack:
     def bytes_each(self) -> int:
         return self.u[0].nbytes + self.v[0].nbytes
 
+    def aligned(self) -> Stack:
+        return Stack(*(np.require(x, requirements="A") for x in (self.u, self.s, self.v, self.tied)))
+
     def padded(self, shape: Shape) -> Stack:
         """The stack of the same matrices with zero rows and columns appended."""
         u, v = (

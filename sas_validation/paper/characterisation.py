@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .._drawing import tidy
+from .._progress import counted
 from ..generators import (
     CorrelatedBlock,
     ErdosRenyi,
@@ -55,7 +56,7 @@ def _by_size(family: Family, setup: Setup) -> Curves:
                 for n in sizes
             ],
         )
-        for name in family(setup.n_curves)
+        for name in counted(family(setup.n_curves), "Sizes")
     }
 
 
@@ -64,7 +65,7 @@ def _against_changed(
 ) -> Curves:
     """Each matrix against versions of itself. `change` gives one for each x."""
     curves = {}
-    for name, generator in family(setup.n_curves).items():
+    for name, generator in counted(family(setup.n_curves).items(), f"Panel {panel}"):
         rng = setup.rng(panel, name)
         originals = [generator(rng) for _ in range(setup.repeats)]
         curves[name] = Curve(

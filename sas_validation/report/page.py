@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from .._html import NO_VERDICT_COLOUR, VERDICT_COLOURS
-from .._progress import Progress
+from .._progress import counted
 from ..inference import Comparison, Results
 from ..inference.comparison import VERDICTS
 from ..inference.results import HEADER, Group
@@ -45,11 +45,7 @@ def write_html(
 
     results, target = as_results(result), check_target(path, HTML_START, overwrite)
     groups = list(results.groups())
-    sections = []
-    with Progress("Drawing", len(groups)) as progress:
-        for group in groups:
-            sections.append(_section(group))
-            progress.update()
+    sections = [_section(group) for group in counted(groups, "Drawing")]
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -15,6 +15,7 @@ from sciunit.scores import ErrorScore, NAScore
 
 from .._errors import AllZeroError, InputError, check_choice, check_count
 from .._portable import Portable
+from .._progress import counted
 from .._random import to_seed
 from ..ensemble import Ensemble
 from ..generators.nulls import check_null
@@ -217,7 +218,7 @@ class SASTest(Portable, sciunit.Test):
 
     def _score(self, compare: Callable[[Any], Comparison]) -> sciunit.Score:
         comparisons, unscored = {}, {}
-        for condition in self._references:
+        for condition in counted(self._references, "Conditions", self._settings.workers.progress):
             try:
                 comparisons[condition] = compare(condition)
             except AllZeroError as error:
@@ -241,7 +242,10 @@ class SASTest(Portable, sciunit.Test):
         ErrorScore.
         """
         if isinstance(model, list | tuple | set) and (models := list(model)):
-            scores = [[self.judge(one, skip_incapable, stop_on_error, deep_error)] for one in models]
+            scores = [
+                [self.judge(one, skip_incapable, stop_on_error, deep_error)]
+                for one in counted(models, "Models", self._settings.workers.progress)
+            ]
             return SuiteResult([self], models, scores, name=self.name)
         self._refresh()
         if not self.check_capabilities(model, skip_incapable=True):

@@ -11,6 +11,7 @@ import sciunit
 from sciunit.scores import NAScore
 
 from .._errors import AllZeroError, InputError
+from .._progress import counted
 from ..inference.comparison import Comparison
 from ..inference.judge import Judge
 from ..inference.sample import Sample
@@ -76,7 +77,9 @@ class SASTestM2M(SASTest, sciunit.TestM2M):
             return SASScore(float(np.mean([values.mean() if len(values) else 1.0 for values in own])))
 
         scores = np.empty((len(members),) * 2, dtype=object)
-        for i, j in np.ndindex(scores.shape):
+        for i, j in counted(
+            list(np.ndindex(scores.shape)), "Pairs of models", self._settings.workers.progress
+        ):
             if only_lower_triangle and i > j:
                 scores[i, j] = scores[j, i]
                 continue
