@@ -58,7 +58,7 @@ LABELLED = {
     "BOM": CLEAN.encode("utf-8-sig"),
     "UTF-16": CLEAN.encode("utf-16"),
     "UTF-16 without BOM": CLEAN.encode("utf-16-le"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
 }
 
 
@@ -145,7 +145,7 @@ def test_what_is_ambiguous_is_refused_until_an_option_settles_it(text, message, 
         (CLEAN.replace("3.25", "3.2x"), "'3.2x' at line 3, column 2"),
         (CLEAN.replace("3.25", "inf"), "infinite"),
         (CLEAN + "Total,8.25,8,6\n", "sum of the others"),
-        (gzip.compress(CLEAN.encode())[:-12], "truncated or corrupt"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "truncated or corrupt"),
         (bytes(range(256)), "neither text nor"),
     ],
 )
