@@ -16,7 +16,7 @@ pytestmark = pytest.mark.integration
 
 @pytest.mark.parametrize("simulator", ["nest", "pynn", "brian2"])
 def test_examples_pass_with_their_matrices_the_right_way_round(simulator):
-    example = runpy.run_path(ROOT / f"capabilities/with_{simulator}.py")
+    example = runpy.run_path(str(ROOT / f"capabilities/with_{simulator}.py"))
     assert [score.passed for score in example["scores"]] == [True, True]
     weights = np.mean(example["weights"], axis=0)
     assert weights[:15, 15:30].mean() > 10 * weights[15:30, :15].mean() > 0
@@ -74,6 +74,7 @@ def test_brian2_sums_multiple_synapses_between_subgroups():
     import brian2 as b2
 
     b2.prefs.codegen.target = "numpy"
+    b2.defaultclock.dt = 0.1 * b2.ms
     neurons = b2.NeuronGroup(5, "v : volt", threshold="i == 3 and t > 1.55*ms", reset="")
     synapses = b2.Synapses(neurons[1:3], neurons[3:], "w : volt")
     synapses.connect(i=[0, 0, 1], j=[1, 1, 0])
@@ -91,7 +92,7 @@ def test_brian2_sums_multiple_synapses_between_subgroups():
 def test_networkunit():
     from sas_validation.tests import ActivityTest, CorrelationTestM2M
 
-    example = runpy.run_path(ROOT / "capabilities/with_networkunit.py")
+    example = runpy.run_path(str(ROOT / "capabilities/with_networkunit.py"))
     a, b, test = example["a"], example["b"], example["test"]
     expected = textbook.sas(test.generate_prediction(a), test.generate_prediction(b))
     assert example["matrix"][a, b].score == pytest.approx(expected)
