@@ -4,6 +4,7 @@ import multiprocessing
 import os
 import select
 import signal
+import struct
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -73,7 +74,7 @@ def test_a_killed_dask_worker_changes_nothing(client, tmp_path):
 
     def dies_once(rng):
         assert os.getpid() != home
-        (tmp_path / f"run {rng.bit_generator.seed_seq.spawn_key}").touch()
+        (tmp_path / f"run {rng.bit_generator.state['state']['state']}").touch()
         if len(list(tmp_path.iterdir())) > 3 and not (tmp_path / "killed").exists():
             (tmp_path / "killed").touch()
             os._exit(1)
@@ -99,6 +100,7 @@ def test_progress_is_quiet_in_logs(capsys):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_and_ctrl_c_ends_hours_of_work():
+    import fcntl
     import pty
     import termios
 
@@ -107,8 +109,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_hours_of_work():
         "import sas_validation as sv; g = sv.generators.OneCluster(); sv.compare(g(0), g(1), n_null=10**7)"
     )
     screen, terminal = pty.openpty()
-    if hasattr(termios, "tcsetwinsize"):
-        termios.tcsetwinsize(terminal, (24, 100))
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 100, 0, 0))
     with (
         subprocess.Popen([sys.executable, "-c", code], stderr=terminal) as process,
         open(screen, "rb", 0) as output,
