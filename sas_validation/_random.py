@@ -26,6 +26,11 @@ def to_seed(rng: Seed) -> int:
     raise InputError(f"rng must be a non-negative integer, a numpy.random.Generator or None, not {rng!r}.")
 
 
+def to_generator(rng: Seed) -> np.random.Generator:
+    """A generator is used as it is, so that its caller's later draws go on from there."""
+    return rng if isinstance(rng, np.random.Generator) else np.random.default_rng(to_seed(rng))
+
+
 def stream(seed: int, purpose: str, *index: int) -> np.random.Generator:
     """The generator for one draw. It does not depend on which other draws were made, or where."""
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_PURPOSES[purpose], *index)))

@@ -273,8 +273,7 @@ def _in_units(item: Item, units: str | None) -> Matrix:
     if factor is None:
         raise InputError(
             f"{item.name} has {f'the units {item.units}' if item.units else 'no units'}, while other "
-            "matrices "
-            f"of its ensemble are in {units}. Give them all units that can be converted."
+            f"matrices of its ensemble are in {units}. Give them all units that can be converted."
         )
     return item.values * factor
 

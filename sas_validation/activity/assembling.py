@@ -74,14 +74,12 @@ def prepare(
         data = trials[0].data
         raise InputError(
             f"No trial is left. {describe_dropped(result.dropped)} The recording runs from {data.t_start:g} "
-            "to "
-            f"{data.t_stop:g} s. Check the window and the onsets; bare numbers are seconds."
+            f"to {data.t_stop:g} s. Check the window and the onsets; bare numbers are seconds."
         )
     if warn and any(reason != FAILED for _, reason in cutter.dropped):
         warnings.warn(describe_dropped(result.dropped), SASWarning, stacklevel=3)
 
-    shift = sampler.preparation.window[0] if sampler.preparation.window else 0.0
-    times = shift + np.arange(width) * sampler.step
+    times = sampler.preparation.first_time + np.arange(width) * sampler.step
     labels = _channel_labels([cut for cut, _ in kept], sampler, notes)
     conditions = dict.fromkeys(str(cut.trial.condition) for cut, _ in kept)
     for condition in conditions:

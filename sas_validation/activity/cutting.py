@@ -166,8 +166,7 @@ def read_cuts(cuts: Sequence[Cut], sampler: Sampler, width: int) -> list[Array]:
         f"Cutting {len(cuts)} trials of {width} columns",
         "Use a shorter window, fewer channels, bin_size= or resample=.",
     )
-    shift = options.window[0] if options.window else 0.0
-    read = sampler.read([(cut.trial.data, cut.zero + shift, cut.count) for cut in cuts])
+    read = sampler.read([(cut.trial.data, cut.zero + options.first_time, cut.count) for cut in cuts])
     matrices = [np.array(matrix, dtype=float, order="C") for matrix in read]
     with np.errstate(invalid="ignore"):  # trials with infinite samples are dropped afterwards
         if options.baseline:

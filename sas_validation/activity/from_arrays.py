@@ -106,7 +106,7 @@ def _rate(selection: Selection, times: Array | None = None) -> float:
     return selection.sampling_rate
 
 
-def matrix_trials(ensemble: Ensemble, selection: Selection, condition: str = ALL) -> list[Trial]:
+def matrix_trials(ensemble: Ensemble, selection: Selection) -> list[Trial]:
     """Each matrix as one trial of channel x time; or, with a table, the one matrix as a recording."""
     matrices = [to_dense(matrix) for matrix in ensemble]
     if selection.table is not None:
@@ -127,7 +127,7 @@ def matrix_trials(ensemble: Ensemble, selection: Selection, condition: str = ALL
         ensemble.units in (None, "spikes") and _are_spikes(matrices, selection),
     )
     return [
-        Trial.whole(_data(matrix, rate, ensemble.rows, ensemble.units, spiking, selection), name, condition)
+        Trial.whole(_data(matrix, rate, ensemble.rows, ensemble.units, spiking, selection), name)
         for matrix, name in zip(matrices, ensemble.names)
     ]
 

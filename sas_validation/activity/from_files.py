@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ import numpy as np
 from .._errors import InputError, import_extra, some
 from ..io import load
 from ..io.containers import detect, open_unpacked
-from ..io.matlab import read_matlab
+from ..io.matlab import read_matlab_file
+from ..io.paths import find_files
 from ..io.request import reading
 from .from_arrays import choose_variable, continuous_trials, matrix_trials, struct_arrays, struct_trials
 from .from_neo import neo_trials
@@ -77,8 +79,7 @@ def is_recording(path: Path) -> bool:
     """Whether the file holds trials to cut, as opposed to finished matrices."""
     if (kind := file_kind(path)) != "mat":
         return kind != "matrices"
-    with reading(path, "a MATLAB file"), open_unpacked(path) as stream:
-        variables = read_matlab(stream)
+    variables = read_matlab_file(path)
     records = [record for found in struct_arrays(variables).values() for record in found[:1]]
     return _is_neo_block(variables) or any(
         {"data", "spikes"} & set(x) and {"trialId", *USUAL_CONDITIONS} & set(x) for x in records
@@ -89,9 +90,12 @@ def _is_neo_block(variables: dict[str, Any]) -> bool:
     return isinstance(variables.get("block"), dict) and "segments" in variables["block"]
 
 
-def is_neo_folder(path: Path) -> bool:
-    """Whether it holds the files of one recording system, as opposed to files that stand alone."""
-    return path.is_dir() and any(map(_is_for_neo, path.rglob("*")))
+def find_recordings(where: Any) -> list[Path]:
+    """As `find_files`, except that a folder with the files of one recording system counts as one."""
+    is_folder = isinstance(where, str | PathLike) and Path(where).is_dir()
+    if is_folder and any(map(_is_for_neo, Path(where).rglob("*"))):
+        return [Path(where)]
+    return find_files(where)
 
 
 @contextmanager
@@ -150,14 +154,12 @@ def _read_with_neo(path: Path) -> Any:
             faults.append(f"{io.__name__}: {error}")
     raise InputError(
         f"No Neo reader could read it ({'; '.join(faults) or 'none can without being told its layout'}). "
-        "Open it with the "
-        "right class from neo.io, and pass the Block."
+        "Open it with the right class from neo.io, and pass the Block."
     )
 
 
 def _matlab(path: Path, selection: Selection) -> list[Trial]:
-    with reading(path, "a MATLAB file"), open_unpacked(path) as stream:
-        variables = read_matlab(stream)
+    variables = read_matlab_file(path)
     if _is_neo_block(variables):
         from neo.io import NeoMatlabIO
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +18,12 @@ from ..io.paths import file_digests, find_files, is_path
 from ..measure.matrix import is_instance
 from .assembling import Conditions, prepare
 from .from_arrays import continuous_trials, matrix_trials
-from .from_files import file_trials, is_neo_folder
+from .from_files import file_trials, find_recordings
 from .from_neo import is_neo, neo_trials
 from .from_nwb import nwb_trials
 from .preparation import Preparation
 from .recipe import Recipe
-from .recording import ALL, Signal, Trial
+from .recording import Signal, Trial
 from .sampling import Sampler
 from .selection import Selection
 
@@ -146,8 +145,7 @@ def gather(source: Any, selection: Selection, stack: ExitStack) -> tuple[list[Tr
     """The trials of any source, and the files they come from, which `stack` keeps open."""
     files: list[Path] = []
     if is_path(source):
-        folder = isinstance(source, str | PathLike) and is_neo_folder(Path(source))
-        files = [Path(source)] if folder else find_files(source)
+        files = find_recordings(source)
         if selection.table is not None and len(files) > 1:
             raise InputError(f"A trial table belongs to one recording, and there are {len(files)} files.")
         trials = [
@@ -177,7 +175,7 @@ def gather(source: Any, selection: Selection, stack: ExitStack) -> tuple[list[Tr
         )
         names = [f"trial {i}" if len(members) > 1 else "the source" for i in range(len(members))]
         trials = [
-            t for x, name in zip(members, names) for t in matrix_trials(as_ensemble(x, name), selection, ALL)
+            t for x, name in zip(members, names) for t in matrix_trials(as_ensemble(x, name), selection)
         ]
     if not trials:
         raise InputError(

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from .._errors import InputError, some
 from .._labels import label_key
 from ..ensemble import Ensemble
-from ..io.paths import file_digests, find_files, is_path
+from ..io.paths import file_digests, is_path
 from ..measure.matrix import is_instance
-from .from_files import is_neo_folder, is_recording
+from .from_files import find_recordings, is_recording
 from .from_neo import is_neo
 from .loading import gather
 from .recipe import Recipe
@@ -31,9 +30,7 @@ class Source:
 def needs_preparing(value: Any) -> bool:
     """Whether it is a recording, as opposed to finished matrices."""
     if is_path(value):
-        return (not isinstance(value, list | tuple) and is_neo_folder(Path(value))) or is_recording(
-            find_files(value)[0]
-        )
+        return is_recording(find_recordings(value)[0])
     return isinstance(value, Source) or is_neo(value) or is_instance(value, "pynwb", "NWBFile")
 
 

@@ -65,6 +65,11 @@ class Preparation:
     def to_peak(self) -> bool:
         return self.align.endswith("peak")
 
+    @property
+    def first_time(self) -> float:
+        """Of a matrix's first column, from time zero."""
+        return self.window[0] if self.window else 0.0
+
     def record(self) -> dict[str, Any]:
         """The options that are set, for a result's record."""
         return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not f.default}

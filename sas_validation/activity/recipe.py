@@ -88,9 +88,8 @@ class Recipe:
             notes.append(f"Resampled from {data.rate:g} Hz to the reference's {sampler.rate:g} Hz.")
         options = self._fitted(sampler, trials, width, notes)
         sampler = replace(sampler, preparation=replace(options, channels=self._channels(data, options)))
-        if options.to_peak and all(
-            _is_silent(trial.data) for trial in trials
-        ):  # no peak, and all zero anywhere
+        # Silent trials have no peak, and are all zero wherever they are cut.
+        if options.to_peak and all(_is_silent(trial.data) for trial in trials):
             window = 0.0, options.window[1] - options.window[0]
             sampler = replace(
                 sampler,

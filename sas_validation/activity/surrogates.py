@@ -53,7 +53,7 @@ class SpikeOrigin:
     @classmethod
     def around(cls, cut: Cut, sampler: Sampler, width: int, rows: Labels) -> SpikeOrigin:
         options, data = sampler.preparation, cut.trial.data
-        start = cut.zero + (options.window[0] if options.window else 0.0)
+        start = cut.zero + options.first_time
         edges = [
             start,
             start + cut.count * sampler.step,

@@ -7,11 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .flags import (
-    MEASURE,
-    in_shell_words,
-    keywords,
-)
+from .flags import MEASURE, in_shell_words, keywords
 from .output import PASSED, check_outputs, publish
 from .validation import load_files
 

@@ -8,9 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError
-from .flags import (
-    in_shell_words,
-)
+from .flags import in_shell_words
 
 if TYPE_CHECKING:
     from ..inference import Results

@@ -7,14 +7,7 @@ from typing import Any
 
 from .._version import __version__
 from . import commands, validation
-from .flags import (
-    FILES,
-    JUDGING,
-    MEASURE,
-    PREPARING,
-    RECORDINGS,
-    add_flags,
-)
+from .flags import FILES, JUDGING, MEASURE, PREPARING, RECORDINGS, add_flags
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -7,15 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
-from .flags import (
-    FILES,
-    JUDGING,
-    MEASURE,
-    PREPARING,
-    RECORDINGS,
-    keywords,
-    own_flags,
-)
+from .flags import FILES, JUDGING, MEASURE, PREPARING, RECORDINGS, keywords, own_flags
 from .output import BAD_INPUT, FAILED, PASSED, check_outputs, complain, publish
 
 

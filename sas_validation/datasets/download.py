@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from .._errors import InputError
-from .._progress import Progress, watched
+from .._progress import counted, watched
 from ..io.paths import file_digests
 
 #: A folder with a local copy of the data. When it is set, nothing is downloaded.
@@ -47,15 +47,10 @@ class Remote:
             return {
                 PurePosixPath(file).name: self._find(file, Path(local).expanduser()) for file in self.files
             }
-        found = {}
-        with Progress(
-            f"Fetching {self.name}", len(self.files), progress if len(self.files) > 4 else False
-        ) as bar:
-            for file in self.files:
-                own_bar = len(self.files) <= 4 and (watched() if progress is None else progress)
-                found[PurePosixPath(file).name] = self._download(file, own_bar)
-                bar.update()
-        return found
+        # Many small files share one bar. A few large ones get one each, in bytes.
+        many, show = len(self.files) > 4, watched() if progress is None else progress
+        files = counted(self.files, f"Fetching {self.name}", progress if many else False)
+        return {PurePosixPath(file).name: self._download(file, show and not many) for file in files}
 
     def _find(self, file: str, folder: Path) -> Path:
         parts = PurePosixPath(file).parts
@@ -68,8 +63,7 @@ class Remote:
         if found is None:
             raise InputError(
                 f"The local copy in {folder} lacks {parts[-1]}. Put {self.url(file)} at "
-                f"{folder / tails[-1]}; or "
-                f"leave out path= and unset {DATA_VARIABLE} to download it."
+                f"{folder / tails[-1]}; or leave out path= and unset {DATA_VARIABLE} to download it."
             )
         if self.files[file] and file_digests([found])[str(found)] != self.files[file]:
             raise InputError(
@@ -109,8 +103,7 @@ class Remote:
                 cause = str(error)
             raise InputError(
                 f"{target.name} could not be downloaded: {cause}. Try again, or get {url} another way and "
-                "put it "
-                f"at {target}. For a whole local copy, give path= or set {DATA_VARIABLE}."
+                f"put it at {target}. For a whole local copy, give path= or set {DATA_VARIABLE}."
             ) from error
         finally:
             logger.setLevel(level)

@@ -20,8 +20,7 @@ from ..activity.preparation import Preparation
 from ..activity.recording import Trial
 from ..activity.selection import Selection
 from ..generators.v1 import BEFORE, DIRECTIONS, SWEEP, TRIAL
-from ..io.containers import open_unpacked
-from ..io.matlab import read_matlab
+from ..io.matlab import read_matlab_file
 from ..io.request import reading
 from .download import Remote
 
@@ -30,8 +29,7 @@ _SESSIONS = ("L_RF_260617", "A_RF_280818", "L_RF_280617", "A_RF_290818")
 _IN_V4 = {"L": (2, 3), "A": (2, 5)}
 _CITATION = (
     "Chen et al. (2022), 1024-channel electrophysiological recordings in macaque V1 and V4 during resting "
-    "state, "
-    "Scientific Data 9:77; DOI 10.12751/g-node.i20kyh"
+    "state, Scientific Data 9:77; DOI 10.12751/g-node.i20kyh"
 )
 _ELECTRODE = "within_array_electrode_ID"
 
@@ -81,8 +79,7 @@ def load_v1_bars(
         if not found & set(DIRECTIONS):
             raise InputError(
                 f"It has no trials named {some(DIRECTIONS)}, so it is not a session with moving bars. For "
-                "other "
-                "tasks, use load_trials."
+                "other tasks, use load_trials."
             )
     if simulated:
         selection.notes.append("This session is simulated.")
@@ -178,8 +175,7 @@ def _from_nix(file: Path, selection: Selection) -> tuple[list[Trial], bool]:
 
 
 def _from_mat(file: Path, selection: Selection) -> tuple[list[Trial], bool]:
-    with reading(file, "a MATLAB file"), open_unpacked(file) as stream:
-        variables = read_matlab(stream)
+    variables = read_matlab_file(file)
     if absent := [name for name in ("data", _ELECTRODE) if name not in variables]:
         raise InputError(f"It has no variable {some(absent)}. For other recordings, use load_trials.")
     labels = tuple(np.ravel(variables[_ELECTRODE]).astype(int).tolist())

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._errors import InputError, check_count
-from .._random import Seed, stream, to_seed
+from .._random import Seed, stream, to_generator, to_seed
 from ..ensemble import Ensemble, as_ensemble
 from ..measure.matrix import Array
 
@@ -25,9 +25,7 @@ class MatrixGenerator(ABC):
 
     def __call__(self, rng: Seed = None) -> Array:
         """Draw one matrix."""
-        return self._draw(
-            rng if isinstance(rng, np.random.Generator) else np.random.default_rng(to_seed(rng))
-        )
+        return self._draw(to_generator(rng))
 
     def sample(self, count: int, rng: Seed = None) -> Ensemble:
         """Draw an ensemble. Generators that differ are independent, even when given the same seed."""

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._errors import InputError, check_choice, check_count
-from .._random import Seed, to_seed
+from .._random import Seed, to_generator
 from ..measure.matrix import Array
 
 if TYPE_CHECKING:
@@ -94,7 +94,7 @@ class SimulatedV1:
 
     def trial(self, condition: str, rng: Seed = None) -> neo.AnalogSignal:
         """One simulated trial of 1.6 s, in electrode order. It serves as an `ActivityModel`'s function."""
-        generator = _generator(rng)
+        generator = to_generator(rng)
         return _signal(
             self._background(TRIAL, generator) + self._response(condition, generator), np.arange(_SIDE**2)
         )
@@ -104,7 +104,7 @@ class SimulatedV1:
         import neo
         import quantities as pq
 
-        generator = _generator(rng)
+        generator = to_generator(rng)
         order = generator.permutation(np.repeat(DIRECTIONS, self.n_trials))
         starts = _GAP + np.arange(len(order)) * (TRIAL + _GAP)
         values = self._background(starts[-1] + TRIAL + _GAP, generator)
@@ -156,10 +156,6 @@ class SimulatedV1:
                 [f"{onset:.3f}", True, f"{onset + SWEEP / 1000:.3f}", name] for onset, name in rows
             )
         return nix
-
-
-def _generator(rng: Seed) -> np.random.Generator:
-    return rng if isinstance(rng, np.random.Generator) else np.random.default_rng(to_seed(rng))
 
 
 def _signal(values: Array, electrodes: Array) -> Any:

@@ -8,15 +8,22 @@ from __future__ import annotations
 
 import struct
 import zlib
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from .. import _memory
 from .._errors import InputError
-from .containers import UNPACK_ADVICE
+from .containers import UNPACK_ADVICE, open_unpacked
+from .request import reading
 
 _COMPRESSED = 15
+
+
+def read_matlab_file(path: Path) -> dict[str, Any]:
+    with reading(path, "a MATLAB file"), open_unpacked(path) as stream:
+        return read_matlab(stream)
 
 
 def read_matlab(stream: BinaryIO) -> dict[str, Any]:

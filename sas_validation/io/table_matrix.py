@@ -111,8 +111,7 @@ def _rectangle(
             widest = next(k for k in (first, *body) if filled_width(rows[k]) == width)
             raise InputError(
                 f"Line {lines[i]} has {len(rows[i])} cells, but line {lines[widest]} has {width}. The file "
-                "may "
-                "be truncated. Complete or remove the line, or set delimiter= or skip_rows=."
+                "may be truncated. Complete or remove the line, or set delimiter= or skip_rows=."
             )
     width = min(len(rows[i]) for i in (first, *body))
     return [row if len(row) == width else (row + [""] * width)[:width] for row in rows], lines

@@ -34,8 +34,7 @@ def first_table_row(grid: Grid, request: Request) -> int:
     if len(headers) > 5 and opening == len(index) - 1:
         raise InputError(
             "This is a table of text, and neither a matrix nor an edge list with a usual header. Leave it "
-            "out "
-            "with a pattern such as *.npy, or name its columns of nodes with source= and target=."
+            "out with a pattern such as *.npy, or name its columns of nodes with source= and target=."
         )
     first = grid.rows[index[opening]]
     numbered_header = not first[0] and grid.rows[index[-1]][0] and all(first[1:reach])

@@ -63,8 +63,7 @@ def spike_trains_from_events(
     if len(seconds) and not kept.any():
         raise InputError(
             f"None of the {len(seconds)} spikes is from these neurons between {start:g} and {stop:g} s. "
-            "Check "
-            "the ids, and the units: bare numbers are seconds."
+            "Check the ids, and the units: bare numbers are seconds."
         )
     order = np.lexsort((seconds[kept], places[kept]))
     parts = np.split(seconds[kept][order], np.cumsum(np.bincount(places[kept], minlength=len(neurons)))[:-1])

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from .._drawing import BLUE, GREY, ORANGE
-from .._progress import Progress
+from .._progress import counted
 from ..generators import CorrelatedBlock, OneCluster, make_degenerate
 from ..inference.statistics import distinct_pairs, theta
 from ..measure.matrix import Array
@@ -89,21 +89,21 @@ def degeneracy(setup: Setup) -> Outcome:
     )
     rows, thetas = [], {}
     cases = [(name, where) for name in families for where in _PLACES]
-    with Progress("Degeneracy panels", len(cases)) as progress:
-        for panel, ax, (name, where) in zip("ABCDEF", figure.subplots(2, 3).flat, cases):
-            own, cross = _curves(*families[name], where, counts, setup)
-            thetas[name, where] = np.array([theta(*pair) for pair in zip(own.samples, cross.samples)])
-            for curve, series, colour, line in ((own, "self", BLUE, "-"), (cross, "cross", ORANGE, "--")):
-                curve.draw(ax, colour, series, line)
-                found = zip(curve.rows(panel, f"{name} {where} {series}"), thetas[name, where])
-                rows += [row | {"theta": value} for row, value in found]
-            ax.set(xlabel="share of singular values tied, D", ylabel="SAS")
-            ax.set_title(f"{panel}: {name}, tied from the {where}{' end' * (where != 'center')}", loc="left")
-            twin = ax.twinx()
-            twin.plot(own.x, thetas[name, where], color=GREY, marker=".", label="θ")
-            twin.axhline(1, color=GREY, ls=":", lw=1, label="θ = 1")
-            twin.set_ylabel("θ")
-            progress.update()
+    for panel, ax, (name, where) in zip(
+        "ABCDEF", figure.subplots(2, 3).flat, counted(cases, "Degeneracy panels"), strict=True
+    ):
+        own, cross = _curves(*families[name], where, counts, setup)
+        thetas[name, where] = np.array([theta(*pair) for pair in zip(own.samples, cross.samples)])
+        for curve, series, colour, line in ((own, "self", BLUE, "-"), (cross, "cross", ORANGE, "--")):
+            curve.draw(ax, colour, series, line)
+            found = zip(curve.rows(panel, f"{name} {where} {series}"), thetas[name, where])
+            rows += [row | {"theta": value} for row, value in found]
+        ax.set(xlabel="share of singular values tied, D", ylabel="SAS")
+        ax.set_title(f"{panel}: {name}, tied from the {where}{' end' * (where != 'center')}", loc="left")
+        twin = ax.twinx()
+        twin.plot(own.x, thetas[name, where], color=GREY, marker=".", label="θ")
+        twin.axhline(1, color=GREY, ls=":", lw=1, label="θ = 1")
+        twin.set_ylabel("θ")
     figure.legend(
         handles=[*ax.get_lines(), *twin.get_lines()], loc="outside lower center", ncols=4, frameon=False
     )

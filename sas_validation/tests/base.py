@@ -194,9 +194,9 @@ class SASTest(Portable, sciunit.Test):
             reference, self._null(condition), self._settings, plain(record | self._record(condition))
         )
 
-    def _sample(self, ensemble: Ensemble, role: str = "the prediction") -> Sample:
+    def _reference_sample(self, ensemble: Ensemble, role: str) -> Sample:
         # A shortcut would be redone once a model with ties came, so scores would hang on the models' order.
-        return Sample(ensemble, role, self._settings, shortcut=role == "the prediction")
+        return Sample(ensemble, role, self._settings, shortcut=False)
 
     def compute_score(self, observation: Any, prediction: Any) -> sciunit.Score:
         self._refresh()
@@ -207,10 +207,10 @@ class SASTest(Portable, sciunit.Test):
         )
 
         def compare(condition: Any) -> Comparison:
-            sample = self._sample(predictions[condition])
+            sample = Sample(predictions[condition], "the prediction", self._settings)
             if condition not in judges:
                 judges[condition] = self._judge_for(
-                    self._sample(references[condition], "the reference"), condition
+                    self._reference_sample(references[condition], "the reference"), condition
                 )
             return judges[condition].compare(sample)
 
@@ -253,9 +253,7 @@ class SASTest(Portable, sciunit.Test):
         else:
             try:
                 return sciunit.Test._judge(self, model, cached_prediction=cached_prediction)
-            except (
-                Exception
-            ) as error:  # whatever a model raises is its result, unless the user wants it raised
+            except Exception as error:  # whatever a model raises is its result
                 if stop_on_error or deep_error:
                     raise
                 score = FailedScore(error)

@@ -58,7 +58,7 @@ class SASTestM2M(SASTest, sciunit.TestM2M):
         @cache
         def sample(i: int, condition: Any) -> Sample:
             role = "the observation" if members[i] is None else f"model {members[i].name!r}"
-            return self._sample(self._inward(predictions[i], role)[condition], role)
+            return self._reference_sample(self._inward(predictions[i], role)[condition], role)
 
         @cache
         def judge(i: int, condition: Any) -> Judge:
