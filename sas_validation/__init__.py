@@ -9,7 +9,8 @@ import importlib
 import os
 from typing import TYPE_CHECKING, Any
 
-from ._errors import AllZeroError, InputError, SASWarning, TooLargeError
+from ._utils import released
+from ._utils.errors import AllZeroError, InputError, SASWarning, TooLargeError
 from ._version import __version__
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 # SciUnit imports GitPython, which otherwise fails on machines without git.
 os.environ.setdefault("GIT_PYTHON_REFRESH", "quiet")
+
+released.install()
 
 _HOMES = {
     "Comparison": "inference",

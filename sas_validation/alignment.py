@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ._errors import InputError
-from ._labels import Labels, informative, merge_labels
-from ._units import conversion_factor
+from ._utils.errors import InputError
+from ._utils.labels import Labels, informative, merge_labels
+from ._utils.matrix import common_shape, frobenius_norm
+from ._utils.units import conversion_factor
 from .ensemble import Ensemble, check_same_sampling
-from .measure.matrix import common_shape, frobenius_norm
 
 
 def match_order(

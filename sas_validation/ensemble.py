@@ -4,19 +4,41 @@ from __future__ import annotations
 
 import copy
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from . import _html, _memory
-from ._convert import Item, is_one_matrix, to_item
-from ._errors import InputError, check_choice, shape_text, some
-from ._labels import ALIGNMENTS, Labels, as_labels, informative, merge_labels, positions_of, take
-from ._units import conversion_factor, unit_text
-from .measure.matrix import Array, Matrix, Shape, common_shape, is_sparse, pad_to, to_dense
+from ._utils import html, memory
+from ._utils.convert import Item, is_one_matrix, to_item
+from ._utils.errors import InputError, check_choice, shape_text, some
+from ._utils.labels import (
+    ALIGNMENTS,
+    Labels,
+    as_labels,
+    informative,
+    label_key,
+    merge_labels,
+    positions_of,
+    take,
+)
+from ._utils.matrix import MISSING, Array, Matrix, Shape, common_shape, is_sparse, pad_to, to_dense
+from ._utils.units import conversion_factor, unit_text
+
+
+@dataclass(frozen=True, eq=False)
+class Reordered:
+    """The origin of a matrix whose rows or columns were picked afterwards, by position as for `take`."""
+
+    origin: Any
+    rows: Array | None
+    columns: Array | None
+
+    @classmethod
+    def of(cls, origin: Any, rows: Array | None, columns: Array | None) -> Any:
+        return origin if origin is None or (rows is None and columns is None) else cls(origin, rows, columns)
 
 
 class Ensemble:
@@ -40,12 +62,18 @@ class Ensemble:
         One name for each matrix.
     times
         The time of each column in seconds, for activity.
+    subjects
+        For each matrix, the animal, person or recording that it is from. Matrices of one subject are not
+        independent, so comparisons count subjects in their place.
+    populations
+        For each row, the population of its neuron: a list, or a dict by row label. ``pool=`` uses them.
     align
         For matrices whose labels differ: ``"exact"`` refuses them; or ``"union"``, ``"intersection"``.
     pad
         Append zeros to smaller matrices.
     missing
-        ``"zero"`` reads NaN as 0. By default it is refused.
+        NaN is refused by default. ``"ignore"`` keeps it to mark what was not measured, and ``"zero"`` reads
+        it as 0.
 
     Attributes
     ----------
@@ -72,6 +100,10 @@ class Ensemble:
     _matrices: list[Matrix]
     #: For each matrix, what it was made from where that matters later (spike trains), or None.
     _origins: tuple[Any, ...]
+    subjects: tuple[str, ...] | None
+    populations: tuple[str, ...] | None
+    #: Where every matrix had NaN that was read as zero, if all had it in the same places.
+    _absent: Array | None
 
     def __init__(
         self,
@@ -83,6 +115,8 @@ class Ensemble:
         *,
         names: Iterable[str] | None = None,
         times: Any = None,
+        subjects: Iterable[Any] | None = None,
+        populations: Iterable[Any] | Mapping[Any, Any] | None = None,
         align: str = "exact",
         pad: bool = False,
         missing: str = "error",
@@ -102,6 +136,11 @@ class Ensemble:
             "columns": (as_labels(columns), self.shape[2]),
             "names": (None if names is None else tuple(map(str, names)), len(self)),
             "times": (None if times is None else np.array(times, dtype=float), self.shape[2]),
+            "subjects": (_names_of("subjects", subjects, None), len(self)),
+            "populations": (
+                _names_of("populations", populations, as_labels(rows) or self.rows),
+                self.shape[1],
+            ),
         }
         for attribute, (values, size) in given.items():
             if values is not None:
@@ -111,6 +150,18 @@ class Ensemble:
                         f"{shape_text(self.matrix_shape)} need {size}."
                     )
                 setattr(self, attribute, values)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"subjects": None, "populations": None, "_absent": None, **state})
+        if "subjects" not in state:  # version 0.1 matched origins by label
+            self._origins = tuple(map(self._placed_by_label, self._origins))
+
+    def _placed_by_label(self, origin: Any) -> Any:
+        trial = getattr(origin, "activity", None)
+        rows = positions_of(self.rows, getattr(trial or origin, "rows", None))
+        if rows is None or (rows < 0).all():  # the same, or renamed
+            return origin
+        return Reordered(origin, rows, rows if trial else None)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -137,11 +188,11 @@ class Ensemble:
         chosen = np.arange(len(self))[index]
         if not len(chosen):
             raise InputError(f"This selection leaves an empty ensemble; there are {len(self)} matrices.")
-        parts = ("_matrices", "_origins", "names")
+        parts = ("_matrices", "_origins", "names", *["subjects"] * (self.subjects is not None))
         return self._with(**{x: type(getattr(self, x))(getattr(self, x)[i] for i in chosen) for x in parts})
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        _memory.require(
+        memory.require(
             8 * np.prod(self.shape, dtype=float),
             f"A dense stack of {shape_text(self.shape)}",
             "Iterate over the ensemble instead.",
@@ -158,11 +209,21 @@ class Ensemble:
         moves = positions_of(rows, self.rows), positions_of(columns, self.columns)
         if moves[0] is None and moves[1] is None:
             return self
-        return self._with(
-            _matrices=[take(matrix, *moves) for matrix in self],
+        return self._taken(*moves)._with(
             rows=self.rows if moves[0] is None else rows,
             columns=self.columns if moves[1] is None else columns,
-            times=self.times if moves[1] is None else None,
+        )
+
+    def _taken(self, rows: Array | None, columns: Array | None) -> Ensemble:
+        """With the rows and columns at these positions, as for `take`."""
+        return self._with(
+            _matrices=[take(matrix, rows, columns) for matrix in self],
+            _origins=tuple(Reordered.of(origin, rows, columns) for origin in self._origins),
+            _absent=None if self._absent is None else take(self._absent, rows, columns),
+            rows=_picked(self.rows, rows),
+            columns=_picked(self.columns, columns),
+            populations=_picked(self.populations, rows),
+            times=self.times if columns is None else None,
         )
 
     def digest(self) -> str:
@@ -184,10 +245,36 @@ class Ensemble:
 
     def _repr_html_(self) -> str:
         facts = [(axis, some(x)) for axis, x in (("rows", self.rows), ("columns", self.columns)) if x]
+        for name, names in (("subjects", self.subjects), ("populations", self.populations)):
+            facts += [(name, some(dict.fromkeys(names), 8))] if names else []
         if self.times is not None:
             facts.append(("times", f"{self.times[0]:g} to {self.times[-1]:g} s"))
         facts += [(key, self.info[key]) for key in ("citation", "license") if key in self.info]
-        return _html.table(self.name or "Ensemble", [("holds", self._summary()), *facts], notes=self.notes)
+        return html.table(self.name or "Ensemble", [("holds", self._summary()), *facts], notes=self.notes)
+
+
+def _picked(names: tuple[Any, ...] | None, positions: Array | None) -> tuple[Any, ...] | None:
+    if names is None or positions is None:
+        return names
+    return None if (positions < 0).any() else tuple(names[i] for i in positions)
+
+
+def _names_of(argument: str, given: Any, labels: Labels) -> tuple[str, ...] | None:
+    if given is None:
+        return None
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        raise InputError(f"{argument} must be a list of names, not {given!r}.")
+    if isinstance(given, Mapping):
+        by_label = {label_key(label): name for label, name in given.items()}
+        if absent := [label for label in labels or () if label_key(label) not in by_label]:
+            raise InputError(f"{argument} has no entry for {some(absent)}. Add them.")
+        if labels is None:
+            raise InputError(f"A dict of {argument} needs labels to go by. Give a list instead.")
+        given = [by_label[label_key(label)] for label in labels]
+    names = list(given)
+    if any(name is None or name != name for name in names):
+        raise InputError(f"{argument} has empty entries. Give each a name.")
+    return tuple(map(label_key, as_labels(names) or ()))
 
 
 def as_ensemble(
@@ -195,7 +282,7 @@ def as_ensemble(
 ) -> Ensemble:
     """View anything matrix-like as an Ensemble, without copying. `role` names it in messages."""
     check_choice("align", align, ALIGNMENTS)
-    check_choice("missing", missing, ("error", "zero"))
+    check_choice("missing", missing, MISSING)
     if isinstance(value, Ensemble):
         return value
     if is_one_matrix(value):
@@ -205,8 +292,10 @@ def as_ensemble(
         if isinstance(member, Ensemble):
             shared = member.rows, member.columns, member.units, member.times
             items += [
-                Item(x, name, *shared, origin)
-                for x, name, origin in zip(member, member.names, member._origins)
+                Item(x, name, *shared, origin, subject, member.populations, member._absent)
+                for x, name, origin, subject in zip(
+                    member, member.names, member._origins, member.subjects or [None] * len(member)
+                )
             ]
         else:
             items.append(to_item(member, f"matrix {i} of {role}", missing))
@@ -223,10 +312,7 @@ def assemble(
     names, notes = [item.name for item in items], list(notes)
     rows, columns = (_shared_labels(items, axis, align, notes) for axis in ("rows", "columns"))
     if len(items) > 1:
-        items = [
-            replace(x, values=take(x.values, positions_of(rows, x.rows), positions_of(columns, x.columns)))
-            for x in items
-        ]
+        items = [_moved(x, positions_of(rows, x.rows), positions_of(columns, x.columns)) for x in items]
     units = next((item.units for item in items if item.units), None)
     shape = common_shape([item.values.shape for item in items], names, pad)
     timed = sorted((item for item in items if item.times is not None), key=lambda x: -x.values.shape[1])
@@ -244,8 +330,47 @@ def assemble(
         names=tuple(names),
         notes=tuple(dict.fromkeys(notes)),
         info={},
+        subjects=_shared_subjects(items),
+        populations=_shared_populations(items, shape[0]),
+        _absent=_shared_absent(items, shape),
     )
     return ensemble
+
+
+def _moved(item: Item, rows: Array | None, columns: Array | None) -> Item:
+    return replace(
+        item,
+        values=take(item.values, rows, columns),
+        origin=Reordered.of(item.origin, rows, columns),
+        populations=_picked(item.populations, rows),
+        absent=None if item.absent is None else take(item.absent, rows, columns),
+    )
+
+
+def _shared_subjects(items: Sequence[Item]) -> tuple[str, ...] | None:
+    subjects = tuple(item.subject for item in items if item.subject is not None)
+    if 0 < len(subjects) < len(items):
+        without = next(item.name for item in items if item.subject is None)
+        raise InputError(f"{without} has no subject, while others have. Give all of them one, or none.")
+    return subjects or None
+
+
+def _shared_populations(items: Sequence[Item], size: int) -> tuple[str, ...] | None:
+    given = [item for item in items if item.populations is not None]
+    for item in given:
+        if item.populations != given[0].populations or len(item.populations or ()) != size:
+            raise InputError(
+                f"The rows of {item.name} and {given[0].name} do not belong to the same populations, one for "
+                "each row. Make an Ensemble of each, and pass the list of them to a comparison that pools."
+            )
+    return given[0].populations if given else None
+
+
+def _shared_absent(items: Sequence[Item], shape: Shape) -> Array | None:
+    first = items[0].absent
+    if first is None or first.shape != shape:
+        return None
+    return first if all(x.absent is not None and np.array_equal(x.absent, first) for x in items) else None
 
 
 def _shared_labels(items: Sequence[Item], axis: str, align: str, notes: list[str]) -> Labels:

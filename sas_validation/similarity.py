@@ -5,14 +5,14 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from typing import Any
 
-from ._convert import to_item
-from ._errors import InputError, check_choice
-from ._labels import ALIGNMENTS
-from ._parallel import Workers
+from ._utils.convert import to_item
+from ._utils.errors import InputError, check_choice
+from ._utils.labels import ALIGNMENTS
+from ._utils.matrix import Array
+from ._utils.workers import Workers
 from .alignment import match_order, match_units
 from .ensemble import Ensemble, as_ensemble, assemble
 from .measure.angles import SingularAngles
-from .measure.matrix import Array
 from .measure.options import Options
 from .measure.pairs import all_pairs, one_pair
 from .measure.spectra import Spectra

@@ -8,9 +8,9 @@ from typing import Any
 import sciunit
 from sciunit.scores import NAScore, NoneScore
 
-from ._errors import InputError
-from ._portable import Portable
-from ._progress import counted
+from ._utils.errors import InputError
+from ._utils.portable import Portable
+from ._utils.progress import counted
 from .scores import M2MResult, SuiteResult
 from .scores.entries import distinct_names
 from .tests.base import FailedScore, SASTest

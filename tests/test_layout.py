@@ -6,8 +6,9 @@ from importlib.util import resolve_name
 from helpers import ROOT, run_python
 
 LAYERS = [
+    ["_utils"],
     ["measure"],
-    ["ensemble", "alignment", "similarity", "_convert", "_labels", "_drawing"],
+    ["ensemble", "alignment", "similarity"],
     ["io"],
     ["activity"],
     ["generators"],

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _html
-from .._convert import Item
-from .._errors import InputError, SASWarning, some
-from .._labels import Labels, label_key
+from .._utils import html
+from .._utils.convert import Item
+from .._utils.errors import InputError, SASWarning, some
+from .._utils.labels import Labels, label_key
 from ..ensemble import Ensemble, assemble
 from .cutting import Cut, Cutter, read_cuts
 from .recording import FAILED, Spikes, Trial
@@ -44,7 +44,7 @@ class Conditions(dict[str, Ensemble]):
 
     def _repr_html_(self) -> str:
         rows = [(name, trials._summary()) for name, trials in self.items()]
-        return _html.table("Trials", rows, ("condition", "holds"), self._notes())
+        return html.table("Trials", rows, ("condition", "holds"), self._notes())
 
 
 def describe_dropped(dropped: Sequence[tuple[str, str | None, str]]) -> str:

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _memory
-from .._convert import Item
-from .._errors import InputError, check_choice, some
+from .._utils import memory
+from .._utils.convert import Item
+from .._utils.errors import InputError, check_choice, some
+from .._utils.matrix import to_dense
 from ..ensemble import Ensemble, as_ensemble, assemble
-from ..measure.matrix import to_dense
 from .cutting import is_constant
 
 STATISTICS = ("correlation", "covariance")
@@ -46,7 +46,7 @@ def correlate(trials: Any, statistic: str = "correlation") -> Ensemble:
         raise InputError(
             "A correlation needs at least two columns of time. Use a smaller bin_size or longer trials."
         )
-    _memory.require(
+    memory.require(
         8.0 * (count + 2) * channels**2,
         f"{count} {statistic} matrices of {channels} channels",
         "Check that the matrices are channel x time, or choose fewer channels.",

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import _memory
-from .._errors import InputError, some
+from .._utils import memory
+from .._utils.errors import InputError, some
+from .._utils.matrix import Array
 from ..io.columns import simple_name
-from ..measure.matrix import Array
 from .recording import Signal, Trial
 from .sampling import Sampler
 from .times import nearest, whole
@@ -161,7 +161,7 @@ def _on_sample(trial: Trial, time: float) -> float:
 def read_cuts(cuts: Sequence[Cut], sampler: Sampler, width: int) -> list[Array]:
     """The finished matrices, with `width` columns each."""
     options = sampler.preparation
-    _memory.require(
+    memory.require(
         8.0 * width * sum(cut.trial.data.n_channels for cut in cuts),
         f"Cutting {len(cuts)} trials of {width} columns",
         "Use a shorter window, fewer channels, bin_size= or resample=.",

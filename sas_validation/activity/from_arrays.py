@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, shape_text, some
-from .._labels import Labels, Positions, label_key
-from .._units import unit_text
+from .._utils.errors import InputError, shape_text, some
+from .._utils.labels import Labels, Positions, label_key
+from .._utils.matrix import Array, is_sparse, to_dense
+from .._utils.units import unit_text
 from ..ensemble import Ensemble
-from ..measure.matrix import Array, is_sparse, to_dense
 from .recording import ALL, Signal, Spikes, Trial, trials_of_table
 from .selection import Selection
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, import_extra, some
+from .._utils.errors import InputError, import_extra, some
 from ..io import load
 from ..io.containers import detect, open_unpacked
 from ..io.matlab import read_matlab_file

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, some
-from .._labels import Labels, as_labels, label_key
-from .._units import unit_text
+from .._utils.errors import InputError, some
+from .._utils.labels import Labels, as_labels, label_key
+from .._utils.matrix import Array, is_instance
+from .._utils.units import unit_text
 from ..io.columns import simple_name
-from ..measure.matrix import Array, is_instance
 from .recording import ALL, Signal, Spikes, Trial, trials_of_table
 from .selection import Selection
 

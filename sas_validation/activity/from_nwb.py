@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, some
-from .._labels import as_labels
+from .._utils.errors import InputError, some
+from .._utils.labels import as_labels
 from .recording import Signal, Spikes, Trial, trials_of_table
 from .selection import Selection
 

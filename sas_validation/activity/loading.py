@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import is_one_matrix
-from .._errors import InputError
-from .._units import unit_text
+from .._utils.convert import is_one_matrix
+from .._utils.errors import InputError
+from .._utils.matrix import is_instance
+from .._utils.units import unit_text
 from ..ensemble import as_ensemble
 from ..io.paths import file_digests, find_files, is_path
-from ..measure.matrix import is_instance
 from .assembling import Conditions, prepare
 from .from_arrays import continuous_trials, matrix_trials
 from .from_files import file_trials, find_recordings

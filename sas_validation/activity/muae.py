@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _memory
-from .._errors import InputError
-from .._progress import Progress
-from .._units import unit_text
-from ..measure.matrix import Array, is_instance
+from .._utils import memory
+from .._utils.errors import InputError
+from .._utils.matrix import Array, is_instance
+from .._utils.progress import Progress
+from .._utils.units import unit_text
 from .from_neo import as_signal, is_neo
 from .from_nwb import series_signal
 from .recording import Signal
@@ -73,7 +73,7 @@ def compute_muae(
             f"The signal has {samples} samples of {channels} channels, under 0.1 s. It must be time x "
             "channel."
         )
-    _memory.require(8.0 * count * (channels + 6), "The MUAe of this signal", "Pass fewer channels at a time.")
+    memory.require(8.0 * count * (channels + 6), "The MUAe of this signal", "Pass fewer channels at a time.")
     envelope = np.empty((count, channels))
     step, overlap = max(500, int(_PIECE_VALUES / channels / ratio)), math.ceil(_OVERLAP * raw.rate)
     with Progress("MUAe", -(-count // step), progress) as bar:

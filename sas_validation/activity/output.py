@@ -7,11 +7,11 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
-from .._errors import InputError, some
-from .._labels import label_key
+from .._utils.errors import InputError, some
+from .._utils.labels import label_key
+from .._utils.matrix import is_instance
 from ..ensemble import Ensemble
 from ..io.paths import file_digests, is_path
-from ..measure.matrix import is_instance
 from .from_files import find_recordings, is_recording
 from .from_neo import is_neo
 from .loading import gather

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, check_choice, some
-from .._labels import Labels, label_key
-from ..measure.matrix import Array
+from .._utils.errors import InputError, check_choice, some
+from .._utils.labels import Labels, label_key
+from .._utils.matrix import Array
 from .recording import Signal, Spikes
 from .times import to_duration, to_hertz, to_span
 

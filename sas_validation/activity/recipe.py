@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, some
-from .._labels import Labels, label_key
+from .._utils.errors import InputError, some
+from .._utils.labels import Labels, label_key
 from ..ensemble import Ensemble
 from .assembling import prepare
 from .preparation import Preparation

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._labels import Labels
+from .._utils.errors import InputError
+from .._utils.labels import Labels
+from .._utils.matrix import Array
 from ..io.columns import simple_name
 from ..io.trial_table import TrialTable
-from ..measure.matrix import Array
 from .times import SLACK, is_whole, nearest
 
 #: The condition of trials that were given none.

@@ -10,9 +10,9 @@ from itertools import groupby
 
 import numpy as np
 
-from .. import _memory
-from .._errors import InputError
-from ..measure.matrix import Array
+from .._utils import memory
+from .._utils.errors import InputError
+from .._utils.matrix import Array
 from .preparation import Preparation
 from .recording import Signal, Spikes
 from .times import SLACK, is_whole, nearest, whole
@@ -76,7 +76,7 @@ class Sampler:
         reach = math.ceil(
             max(_KERNEL_SIGMAS, kernel.min_cutoff) * float(kernel.sigma.rescale("s")) / self.step - SLACK
         )
-        _memory.require(
+        memory.require(
             1e3 * reach, "This smoothing", 'Bare numbers are seconds; write "20 ms" for milliseconds.'
         )
         times = (np.arange(-reach, reach + 1) * self.step * pq.s).rescale(kernel.sigma.units)
@@ -123,7 +123,7 @@ class Sampler:
 
         edges = np.cumsum([0, *(count for _, _, count in stretches)])
         neurons = stretches[0][0].n_channels
-        _memory.require(
+        memory.require(
             24 * neurons * float(edges[-1]),
             "Binning these spikes",
             "Use a larger bin_size or fewer channels.",

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, TypeVar
 
-from .._errors import InputError, check_choice, some
-from .._labels import label_key
+from .._utils.errors import InputError, check_choice, some
+from .._utils.labels import label_key
 from ..io.trial_table import TrialTable, read_trial_table
 from .times import to_hertz
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import Item
-from .._errors import InputError
-from .._labels import Labels
+from .._utils.convert import Item
+from .._utils.errors import InputError
+from .._utils.labels import Labels
 from ..ensemble import Ensemble, assemble
 from .cutting import Cut, read_cuts
 from .recording import Spikes

@@ -7,8 +7,8 @@ import re
 from numbers import Real
 from typing import Any
 
-from .._errors import InputError
-from .._units import conversion_factor, unit_text
+from .._utils.errors import InputError
+from .._utils.units import conversion_factor, unit_text
 
 #: The share of a sample by which rounding may have moved a time.
 SLACK = 1e-6

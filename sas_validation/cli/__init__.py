@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .._errors import InputError, SASWarning
+from .._utils.errors import InputError, SASWarning
 from .output import BAD_INPUT, INTERRUPTED, complain
 from .parser import make_parser
 

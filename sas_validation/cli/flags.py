@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._utils.errors import InputError
 
 
 def _number_or_name(text: str) -> int | str:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError
+from .._utils.errors import InputError
 from .flags import in_shell_words
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
+from .._utils.errors import InputError
 from .flags import FILES, JUDGING, MEASURE, PREPARING, RECORDINGS, keywords, own_flags
 from .output import BAD_INPUT, FAILED, PASSED, check_outputs, complain, publish
 

@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import quote, urlsplit
 
-from .._errors import InputError
-from .._progress import counted, watched
+from .._utils.errors import InputError
+from .._utils.progress import counted, watched
 from ..io.paths import file_digests
 
 #: A folder with a local copy of the data. When it is set, nothing is downloaded.

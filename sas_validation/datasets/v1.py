@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, check_choice, check_count, some
+from .._utils.errors import InputError, check_choice, check_count, some
 from ..activity import Conditions
 from ..activity.from_arrays import continuous_trials
 from ..activity.from_files import file_kind, read_nix

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..measure.matrix import Array, Matrix, to_dense
+from .._utils.matrix import Array, Matrix, to_dense
 
 
 def channel_shuffle(matrix: Matrix, rng: np.random.Generator) -> Matrix:

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._errors import InputError, check_count
-from .._random import Seed, stream, to_generator, to_seed
+from .._utils.errors import InputError, check_count
+from .._utils.matrix import Array
+from .._utils.random import Seed, stream, to_generator, to_seed
 from ..ensemble import Ensemble, as_ensemble
-from ..measure.matrix import Array
 
 #: The size at which the paper states its block and cluster bounds.
 PAPER_SIZE = 300

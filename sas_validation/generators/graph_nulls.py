@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..measure.matrix import Array, Matrix, is_sparse, is_symmetric
+from .._utils.matrix import Array, Matrix, is_sparse, is_symmetric
 
 #: Each round moves an edge with a probability of up to a half, so that no memory of the start is left.
 _ROUNDS = 24

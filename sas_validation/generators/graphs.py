@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._errors import InputError, check_count
-from ..measure.matrix import Array
+from .._utils.errors import InputError, check_count
+from .._utils.matrix import Array
 from .base import PAPER_SIZE, MatrixGenerator, scaled_bounds
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, check_choice, check_count
-from ..measure.matrix import Array, as_matrix, to_dense
+from .._utils.errors import InputError, check_choice, check_count
+from .._utils.matrix import Array, as_matrix, to_dense
 from .base import PAPER_SIZE, MatrixGenerator, scaled_bounds
 
 

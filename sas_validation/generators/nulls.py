@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, check_choice
+from .._utils.errors import InputError, check_choice
 from ..ensemble import Ensemble, as_ensemble
 from . import activity_nulls, graph_nulls
 

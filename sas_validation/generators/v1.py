@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._errors import InputError, check_choice, check_count
-from .._random import Seed, to_generator
-from ..measure.matrix import Array
+from .._utils.errors import InputError, check_choice, check_count
+from .._utils.matrix import Array
+from .._utils.random import Seed, to_generator
 
 if TYPE_CHECKING:
     import neo

@@ -5,7 +5,7 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from typing import Any
 
-from .._random import Seed
+from .._utils.random import Seed
 from .comparison import Comparison
 from .judge import Judge
 from .sample import Sample

@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .. import _html
-from .._errors import check_choice
-from ..measure.matrix import Array
+from .._utils import html
+from .._utils.errors import check_choice
+from .._utils.matrix import Array
 from .example import Example
 
 #: From the weakest to the strongest, with their meaning in plain words.
@@ -110,7 +110,7 @@ class Comparison:
         rows = [
             (
                 "verdict",
-                _html.Badge(f"{self.verdict}: it {VERDICTS[self.verdict]}", self.verdict, self.normalized),
+                html.Badge(f"{self.verdict}: it {VERDICTS[self.verdict]}", self.verdict, self.normalized),
             ),
             ("normalised score", f"{number(self.normalized, '.2f')} (0 is the null, 1 the ceiling)"),
             ("interval of SAS", interval),
@@ -121,4 +121,4 @@ class Comparison:
             ),
             ("matrices", f"{self.n_reference} reference, {self.n_prediction} prediction, {self.n_null} null"),
         ]
-        return _html.table(str(self), rows, notes=self.notes)
+        return html.table(str(self), rows, notes=self.notes)

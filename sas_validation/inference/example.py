@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._utils.matrix import Array, Matrix, is_sparse
 from ..ensemble import Ensemble
 from ..measure.angles import SingularAngles
-from ..measure.matrix import Array, Matrix, is_sparse
 
 _PICTURE_SIDE = 112
 _VECTORS, _VECTOR_LENGTH = 3, 1000

@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, shape_text
-from .._progress import counted
-from .._random import stream
+from .._utils.errors import InputError, shape_text
+from .._utils.matrix import Array, Matrix, is_zero, stored_bytes
+from .._utils.progress import counted
+from .._utils.random import stream
 from ..alignment import match_order, match_units
 from ..ensemble import Ensemble
 from ..generators.nulls import SPIKE_NULLS, check_null, choose_sources, make_surrogate, needs_origins
 from ..io import load
-from ..measure.matrix import Array, Matrix, is_zero, stored_bytes
 from ..measure.pairs import all_pairs
 from ..measure.spectra import Spectra
 from .example import thumbnail

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._random import stream
+from .._utils.matrix import Array
+from .._utils.random import stream
 from ..alignment import match_order, match_units
 from ..measure.angles import SingularAngles
-from ..measure.matrix import Array
 from ..measure.pairs import all_pairs, one_pair
 from .comparison import Comparison
 from .example import make_example

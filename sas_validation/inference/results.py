@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
-from .. import _html
+from .._utils import html
 from .._version import __version__
 from .comparison import Comparison, number
 from .statistics import holm
@@ -202,9 +202,9 @@ class Results:
             for row in group.rows:
                 *cells, verdict = row.cells()
                 normalized = getattr(row.entry.comparison, "normalized", None)
-                rows.append([*cells, _html.Badge(verdict, row.entry.verdict, normalized)])
+                rows.append([*cells, html.Badge(verdict, row.entry.verdict, normalized)])
             header = [f"{name} (Holm)" if name.startswith("p ") else name for name in HEADER]
-            tables.append(_html.table(group.title, rows, header, group.notes()))
+            tables.append(html.table(group.title, rows, header, group.notes()))
         return "".join(tables)
 
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import is_one_matrix
-from .._errors import AllZeroError, some
-from .._parallel import Workers
-from .._random import stream
+from .._utils.convert import is_one_matrix
+from .._utils.errors import AllZeroError, some
+from .._utils.matrix import Array, are_equal, is_zero
+from .._utils.random import stream
+from .._utils.workers import Workers
 from ..ensemble import Ensemble, as_ensemble
-from ..measure.matrix import Array, are_equal, is_zero
 from ..measure.pairs import all_pairs
 from ..measure.spectra import Spectra
 from ..measure.windows import find_windows

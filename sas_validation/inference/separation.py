@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _html
-from .._errors import InputError, check_choice
-from .._parallel import Workers
+from .._utils import html
+from .._utils.errors import InputError, check_choice
+from .._utils.matrix import Array
+from .._utils.workers import Workers
 from ..ensemble import Ensemble, as_ensemble
-from ..measure.matrix import Array
 from ..measure.options import Options
 from ..measure.pairs import all_pairs
 from ..measure.rivals import EIGENANGLE, RIVALS, check_positive_definite, rival_scores
@@ -83,7 +83,7 @@ class Separability:
 
     def _repr_html_(self) -> str:
         rows = [(name, *(f"{value:.2f}" for value in row)) for name, row in self.theta.iterrows()]
-        return _html.table(
+        return html.table(
             f"Theta under {self.measure}", rows, ["self \\ cross", *map(str, self.groups)], self.notes
         )
 

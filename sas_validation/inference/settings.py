@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, check_choice, check_count
-from .._labels import ALIGNMENTS
-from .._parallel import Workers
-from .._random import to_seed
+from .._utils.errors import InputError, check_choice, check_count
+from .._utils.labels import ALIGNMENTS
+from .._utils.random import to_seed
+from .._utils.workers import Workers
 from ..ensemble import Ensemble, as_ensemble
 from ..measure.options import OPTION_NAMES, Options
 

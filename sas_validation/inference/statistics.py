@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from ..measure.matrix import Array
+from .._utils.errors import InputError
+from .._utils.matrix import Array
 
 #: Scores closer than this may differ by rounding alone.
 RESOLUTION = 1e-9

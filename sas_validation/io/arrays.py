@@ -9,8 +9,8 @@ from typing import IO, Any, BinaryIO
 
 import numpy as np
 
-from .. import _memory
-from .._errors import InputError
+from .._utils import memory
+from .._utils.errors import InputError
 from .containers import UNPACK_ADVICE
 from .matlab import read_dataset
 
@@ -40,7 +40,7 @@ def _npy_entry(stream: IO[bytes], size: int) -> Unread:
                 f"The file is too short for its array of shape {shape}: it is truncated. Copy or save it "
                 "again."
             )
-        _memory.require(needed, f"An array of shape {shape}", UNPACK_ADVICE)
+        memory.require(needed, f"An array of shape {shape}", UNPACK_ADVICE)
         stream.seek(0)
         return np.lib.format.read_array(stream, allow_pickle=False)
 
@@ -72,7 +72,7 @@ def read_matrix_market(stream: BinaryIO) -> dict[str, Any]:
     if b"\0" in text:
         raise InputError("The text holds zero bytes: the file is corrupt. Copy or save it again.")
     rows, columns, entries, *_ = mminfo(io.BytesIO(text))
-    _memory.require(
+    memory.require(
         32 * entries + 16 * max(rows, columns),
         f"A matrix of {rows} x {columns} with {entries} entries",
         UNPACK_ADVICE,

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, some
-from ..measure.matrix import Array
+from .._utils.errors import InputError, some
+from .._utils.matrix import Array
 from .grid import Grid, filled_width
 from .numbers import is_number, parse
 

@@ -8,8 +8,8 @@ import zipfile
 from pathlib import Path
 from typing import BinaryIO
 
-from .. import _memory
-from .._errors import InputError
+from .._utils import memory
+from .._utils.errors import InputError
 from .request import reading
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -43,7 +43,7 @@ def open_unpacked(path: Path) -> BinaryIO:
         while block := source.read(2**24):
             content.write(block)
             # Parsing needs several times the size of what is parsed.
-            _memory.require(8 * content.tell(), "Unpacking this file, as far as it was read,", UNPACK_ADVICE)
+            memory.require(8 * content.tell(), "Unpacking this file, as far as it was read,", UNPACK_ADVICE)
     content.seek(0)
     return content
 
@@ -80,7 +80,7 @@ def _zip_kind(stream: BinaryIO, path: Path) -> str:
     stream.seek(0)
     workbook = any(member.filename.startswith("xl/") for member in members)
     size = sum(member.file_size for member in members)
-    _memory.require((4 if workbook else 2) * size, "Unpacking this file", UNPACK_ADVICE)
+    memory.require((4 if workbook else 2) * size, "Unpacking this file", UNPACK_ADVICE)
     if not workbook and not any(member.filename.endswith(".npy") for member in members):
         raise InputError("This archive is neither .npz nor .xlsx. Unpack it, or save it as one of those.")
     return "xlsx" if workbook else "npz"

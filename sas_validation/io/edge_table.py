@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._errors import InputError, some
+from .._utils.errors import InputError, some
 from .columns import Columns, simple_name
 from .edges import Edges
 from .grid import Grid, filled_width

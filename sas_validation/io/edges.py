@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _memory
-from .._convert import DENSE_LIMIT, Item
-from .._errors import InputError, some
-from .._labels import as_labels, label_key
-from ..measure.matrix import Array, Matrix, as_matrix
+from .._utils import memory
+from .._utils.convert import DENSE_LIMIT, Item
+from .._utils.errors import InputError, some
+from .._utils.labels import as_labels, label_key
+from .._utils.matrix import Array, Matrix, as_matrix
 from .numbers import whole_numbers
 from .paths import natural_key
 from .request import Request
@@ -155,5 +155,5 @@ def _numbering(ids: set[int], count: Any, request: Request) -> tuple[int, int]:
             f"The ids run from {low} to {high}, which {count} nodes counted from {first} cannot hold. Check "
             "nodes= and ids=."
         )
-    _memory.require(_BYTES_PER_NODE * count, f"A matrix of {count:,} nodes", as_labels)
+    memory.require(_BYTES_PER_NODE * count, f"A matrix of {count:,} nodes", as_labels)
     return first, int(count)

@@ -7,8 +7,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .. import _memory
-from .._errors import InputError, some
+from .._utils import memory
+from .._utils.errors import InputError, some
 from .columns import Columns
 from .containers import UNPACK_ADVICE
 from .edge_table import weight_column
@@ -21,7 +21,7 @@ from .table_matrix import refuse_missing
 def read_graphml(stream: BinaryIO, name: str, request: Request) -> Edges:
     import networkx as nx
 
-    _memory.require(25 * stream.seek(0, io.SEEK_END), "Parsing this GraphML file", UNPACK_ADVICE)
+    memory.require(25 * stream.seek(0, io.SEEK_END), "Parsing this GraphML file", UNPACK_ADVICE)
     stream.seek(0)
     graphs = list(nx.readwrite.graphml.GraphMLReader(force_multigraph=True)(path=stream))
     numbers = [str(i) for i in range(len(graphs))]

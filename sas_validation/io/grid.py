@@ -13,8 +13,8 @@ from functools import cached_property
 from itertools import chain
 from typing import BinaryIO
 
-from .. import _memory
-from .._errors import InputError
+from .._utils import memory
+from .._utils.errors import InputError
 from .numbers import decimal_mark, is_number, is_text
 from .request import Request
 
@@ -84,7 +84,7 @@ def is_comment(row: list[str]) -> bool:
 
 
 def read_text(stream: BinaryIO, name: str, request: Request) -> Grid:
-    _memory.require(6 * stream.seek(0, io.SEEK_END), "Reading this text", _TOO_LARGE)
+    memory.require(6 * stream.seek(0, io.SEEK_END), "Reading this text", _TOO_LARGE)
     stream.seek(0)
     text = (
         clean(_decode(stream.read(), name, request)).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
@@ -94,7 +94,7 @@ def read_text(stream: BinaryIO, name: str, request: Request) -> Grid:
             "This is neither text nor a known binary format, or it is corrupt. Save it as CSV, .npy, .npz, "
             ".xlsx, .mat, HDF5, Matrix Market or GraphML."
         )
-    _memory.require(
+    memory.require(
         80 * sum(map(text.count, _DELIMITERS)) + 250 * text.count("\n"), "Parsing this text", _TOO_LARGE
     )
     comments = []

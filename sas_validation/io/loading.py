@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from .._convert import Item
-from .._errors import InputError, check_choice
-from .._labels import ALIGNMENTS
-from .._units import unit_text
+from .._utils.convert import Item
+from .._utils.errors import InputError, check_choice
+from .._utils.labels import ALIGNMENTS
+from .._utils.matrix import as_matrix
+from .._utils.units import unit_text
 from ..ensemble import Ensemble, assemble
-from ..measure.matrix import as_matrix
 from . import arrays
 from .containers import detect, open_unpacked
 from .edge_table import read_edges

@@ -13,8 +13,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .. import _memory
-from .._errors import InputError
+from .._utils import memory
+from .._utils.errors import InputError
 from .containers import UNPACK_ADVICE, open_unpacked
 from .request import reading
 
@@ -37,7 +37,7 @@ def read_matlab(stream: BinaryIO) -> dict[str, Any]:
     from scipy.io import loadmat
 
     if header[126:] in (b"IM", b"MI"):
-        _memory.require(
+        memory.require(
             2 * _unpacked_size(stream, "<" if header[126:] == b"IM" else ">"),
             "Unpacking this file",
             UNPACK_ADVICE,
@@ -87,7 +87,7 @@ def _strings(rows: list[str]) -> str | list[str]:
 
 def read_dataset(node: Any) -> Any:
     """The values of an HDF5 data set, if they fit in memory."""
-    _memory.require(
+    memory.require(
         2 * float(np.prod(node.shape or (), dtype=float)) * node.dtype.itemsize,
         f"The array {node.name}",
         UNPACK_ADVICE,

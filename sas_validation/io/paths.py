@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, some
+from .._utils.errors import InputError, some
 
 _NOT_DATA = re.compile(
     r"[.]|~\$|(readme|licen[cs]e|copying)\b|(source\.txt|thumbs\.db|desktop\.ini)$"

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, SASWarning, TooLargeError, check_choice, check_count
+from .._utils.errors import InputError, SASWarning, TooLargeError, check_choice, check_count
 
 CONTAINERS = ("text", "xlsx", "npy", "npz", "mat", "hdf5", "mtx", "graphml")
 _ALIASES = {"edges": "edgelist", "csv": "text", "tsv": "text"}

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .._errors import InputError
+from .._utils.errors import InputError
 from .numbers import is_missing, is_text, whole_numbers
 
 _INDEX_NAME = re.compile(

@@ -8,10 +8,10 @@ from itertools import chain
 
 import numpy as np
 
-from .._convert import Item
-from .._errors import InputError, some
-from .._labels import Labels, Positions, positions_of
-from ..measure.matrix import Array, as_matrix
+from .._utils.convert import Item
+from .._utils.errors import InputError, some
+from .._utils.labels import Labels, Positions, positions_of
+from .._utils.matrix import Array, as_matrix
 from .grid import SPREADSHEET_ERROR, Grid, filled_width
 from .numbers import is_number, parse
 from .request import Request

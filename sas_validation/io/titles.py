@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from statistics import mode
 
-from .._errors import InputError
+from .._utils.errors import InputError
 from .grid import Grid
 from .numbers import is_text
 from .request import Request

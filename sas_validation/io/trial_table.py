@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, some
-from ..measure.matrix import Array, is_instance
+from .._utils.errors import InputError, some
+from .._utils.matrix import Array, is_instance
 from .columns import Columns, simple_name
 from .containers import detect, open_unpacked
 from .loading import read_grid

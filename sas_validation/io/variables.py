@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import _memory
-from .._convert import Item
-from .._errors import InputError, shape_text, some
-from .._labels import Labels
-from .._units import unit_text
-from ..measure.matrix import as_matrix, is_sparse
+from .._utils import memory
+from .._utils.convert import Item
+from .._utils.errors import InputError, shape_text, some
+from .._utils.labels import Labels
+from .._utils.matrix import as_matrix, is_sparse
+from .._utils.units import unit_text
 from .arrays import Unread
 from .containers import UNPACK_ADVICE
 from .edges import compact
@@ -107,7 +107,7 @@ def read_variables(tree: dict[str, Any], file: str, matlab: bool, request: Reque
 
 def _unstack(value: Any, matlab: bool, request: Request) -> list[Any]:
     if (shape := _shape(value)) and not is_sparse(value):
-        _memory.require(18 * math.prod(shape), f"An array of {shape_text(shape)}", UNPACK_ADVICE)
+        memory.require(18 * math.prod(shape), f"An array of {shape_text(shape)}", UNPACK_ADVICE)
     if isinstance(value, Unread):
         value = value.read()
     if not (isinstance(value, np.ndarray) and value.ndim == 3):

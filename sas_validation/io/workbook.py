@@ -8,8 +8,8 @@ import zipfile
 from itertools import islice
 from typing import Any, BinaryIO
 
-from .. import _memory
-from .._errors import InputError, some
+from .._utils import memory
+from .._utils.errors import InputError, some
 from .containers import UNPACK_ADVICE
 from .grid import Grid, clean, is_comment
 from .numbers import decimal_mark
@@ -30,7 +30,7 @@ def read_sheet(stream: BinaryIO, request: Request) -> Grid:
     mark = request.decimal or decimal_mark(typed, "")
     grid = Grid([], [], decimal=mark)
     width = max(map(len, values.values()), default=0)
-    _memory.require(16 * width * len(values), "This sheet", "Delete the stray cells outside the table.")
+    memory.require(16 * width * len(values), "This sheet", "Delete the stray cells outside the table.")
     for line in range(max(min(values, default=1), request.skip_rows + 1), max(values, default=0) + 1):
         row = [_text(value, mark) for value in values.get(line, ())]
         if row and is_comment(row):
@@ -75,7 +75,7 @@ def _values(sheet: Any) -> dict[int, tuple[Any, ...]]:
             values[line] = tuple(row[: max(i for i, value in enumerate(row) if value is not None) + 1])
             cells += len(values[line])
             if not len(values) % 1024:
-                _memory.require(100 * cells, "This sheet", UNPACK_ADVICE)
+                memory.require(100 * cells, "This sheet", UNPACK_ADVICE)
     return values
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .._utils.matrix import Array
 from .geometry import elevation_between, folded_angle
-from .matrix import Array
 from .options import Options, weighted_mean
 from .spectra import Stack
 from .windows import align_windows, find_windows

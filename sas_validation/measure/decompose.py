@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _memory
-from .._errors import AllZeroError, shape_text
-from .matrix import Array, Matrix, Shape, is_zero, to_dense
+from .._utils import memory
+from .._utils.errors import AllZeroError, shape_text
+from .._utils.matrix import Array, Matrix, Shape, is_zero, to_dense
 from .options import Options
 from .shortcuts import shortcut_svd
 
@@ -30,7 +30,7 @@ class Decomposition:
 def require_dense_memory(shape: Shape, count: int = 1) -> None:
     """Refuse full decompositions that cannot fit: the kept vectors, and LAPACK's work space."""
     m, n = shape
-    _memory.require(
+    memory.require(
         8 * (count * min(m, n) * (m + n) + 3 * m * n + 5 * min(m, n) ** 2),
         f"The dense SVD of {count} matri{'ces' if count > 1 else 'x'} of {shape_text(shape)}",
         "Use fewer matrices, or score the leading components only: rank=20 keeps sparse matrices sparse.",

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .matrix import Array
+from .._utils.matrix import Array
 
 #: Beyond this cosine, its rounding error would show in the angle, and the vectors are asked instead.
 NEARLY_PARALLEL = 1 - 1e-7

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, check_choice, check_count
-from .matrix import Array
+from .._utils.errors import InputError, check_choice, check_count
+from .._utils.matrix import Array
 
 _WEIGHTS: dict[str, Callable[[Array, Array], Array]] = {
     "arithmetic": lambda x, y: x / 2 + y / 2,

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from .. import _memory
+from .._utils import memory
+from .._utils.matrix import Array
 from .angles import SingularAngles, joint_ties, pair_angles
 from .geometry import NEARLY_PARALLEL, elevation_between, elevation_of, folded_angle
-from .matrix import Array
 from .options import Options, weighted_mean
 from .spectra import Spectra, Stack
 from .windows import align_windows, find_windows
@@ -25,7 +25,7 @@ _CHUNK = 2**16
 def all_pairs(a: Spectra, b: Spectra | None = None) -> Array:
     """SAS of every matrix of `a` with every matrix of `b`, or of `a` itself."""
     other = a if b is None else b
-    _memory.require(
+    memory.require(
         8 * len(a) * len(other), f"A table of {len(a)} x {len(other)} scores", "Use fewer matrices."
     )
     first, second = _ready(a, other)

@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .. import _memory
-from .._errors import AllZeroError, InputError
-from .._parallel import Workers
+from .._utils import memory
+from .._utils.errors import AllZeroError, InputError
+from .._utils.matrix import Array, Matrix, frobenius_norm, is_symmetric, to_dense
+from .._utils.workers import Workers
 from .geometry import NEARLY_PARALLEL
-from .matrix import Array, Matrix, frobenius_norm, is_symmetric, to_dense
 
 #: The eigenangle score (Gutzen et al. 2023) as SAS options, for symmetric positive-definite matrices.
 EIGENANGLE = {"weight": "quadratic", "similarity": "angular"}
@@ -19,7 +19,7 @@ EIGENANGLE = {"weight": "quadratic", "similarity": "angular"}
 def rival_scores(measure: str, matrices: Sequence[Matrix], names: Sequence[str], workers: Workers) -> Array:
     """All pairs under one of `RIVALS`. Each matrix is first scaled to a Frobenius norm of 1."""
     count, (m, n) = len(matrices), matrices[0].shape
-    _memory.require(
+    memory.require(
         8 * count * (m * n + (max(m, n) ** 2 if measure == "cka" else 0)),
         f"The {measure} measure of {count} matrices",
         "Use fewer or smaller matrices.",

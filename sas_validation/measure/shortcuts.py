@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .matrix import Array
+from .._utils.matrix import Array
 
 #: Relative gaps under this leave singular vectors so sensitive that two correct algorithms disagree.
 _SMALLEST_GAP = 1e-7

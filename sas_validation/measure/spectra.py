@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _memory
-from .._errors import InputError, shape_text
-from .._parallel import Workers
+from .._utils import memory
+from .._utils.errors import InputError, shape_text
+from .._utils.matrix import Array, Matrix, Shape, is_sparse
+from .._utils.workers import Workers
 from .decompose import Decomposition, decompose, require_dense_memory
-from .matrix import Array, Matrix, Shape, is_sparse
 from .options import Options
 
 #: From this many entries on, matrices are decomposed one at a time with all of BLAS's threads.
@@ -92,7 +92,7 @@ class Spectra:
         if depth is None:
             require_dense_memory(self.shape, count)
         else:
-            _memory.require(
+            memory.require(
                 8 * (count + 8) * depth * (m + n),
                 f"The leading {depth} components of {count} matrices of {shape_text(self.shape)}",
                 "Use a lower rank or fewer matrices.",

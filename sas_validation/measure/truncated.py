@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from .._errors import InputError
-from .matrix import Array, Matrix, frobenius_norm
+from .._utils.errors import InputError
+from .._utils.matrix import Array, Matrix, frobenius_norm
 
 
 def truncated_svd(matrix: Matrix, depth: int, name: str) -> tuple[Array, Array, Array]:

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._utils.matrix import Array
 from .geometry import NEARLY_PARALLEL, elevation_between, elevation_of, folded_angle
-from .matrix import Array
 from .options import Options
 
 #: Canonical cosines, and sums of angles, are equal within this.

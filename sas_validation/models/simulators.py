@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._convert import DENSE_LIMIT
-from .._errors import InputError, some
+from .._utils.convert import DENSE_LIMIT
+from .._utils.errors import InputError, some
+from .._utils.matrix import Array, Matrix
 from ..activity.times import to_seconds
-from ..measure.matrix import Array, Matrix
 
 if TYPE_CHECKING:
     import neo

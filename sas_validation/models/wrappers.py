@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import sciunit
 
-from .._errors import InputError, some
-from .._portable import Portable
+from .._utils.errors import InputError, some
+from .._utils.portable import Portable
 from ..activity.output import Source, needs_preparing, of_condition
 from ..activity.selection import OPTION_NAMES
 from ..capabilities import ProducesActivity, ProducesConnectivity

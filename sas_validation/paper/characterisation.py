@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .._drawing import tidy
-from .._progress import counted
+from .._utils.drawing import tidy
+from .._utils.matrix import Array
+from .._utils.progress import counted
 from ..generators import (
     CorrelatedBlock,
     ErdosRenyi,
@@ -21,7 +22,6 @@ from ..generators import (
     paper_matrices,
 )
 from ..inference.statistics import distinct_pairs
-from ..measure.matrix import Array
 from ..similarity import sas_matrix
 from .curves import Curve
 from .outcome import Claim, Outcome, Setup, listing

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from .._utils.matrix import Array
 from ..ensemble import Ensemble
 from ..generators import MatrixGenerator, paper_graphs, paper_matrices
-from ..measure.matrix import Array
 from .outcome import Claim, Outcome, Setup, listing, span
 from .study import Study
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..measure.matrix import Array
+from .._utils.matrix import Array
 
 
 @dataclass(frozen=True)

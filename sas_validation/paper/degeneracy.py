@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .._drawing import BLUE, GREY, ORANGE
-from .._progress import counted
+from .._utils.drawing import BLUE, GREY, ORANGE
+from .._utils.matrix import Array
+from .._utils.progress import counted
 from ..generators import CorrelatedBlock, OneCluster, make_degenerate
 from ..inference.statistics import distinct_pairs, theta
-from ..measure.matrix import Array
 from ..similarity import sas_matrix
 from .curves import Curve
 from .outcome import Claim, Outcome, Setup, listing, span

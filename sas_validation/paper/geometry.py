@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .._drawing import BLUE, GREY, RED, tidy
+from .._utils.drawing import BLUE, GREY, RED, tidy
+from .._utils.matrix import Array
 from ..generators import Uncorrelated, paper_matrices
-from ..measure.matrix import Array
 from ..similarity import sas, sas_matrix, singular_angles
 from .curves import Curve
 from .outcome import Claim, Outcome, Setup, listing

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._random import stream
+from .._utils.random import stream
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._errors import InputError
+from .._utils.errors import InputError
 from ..activity import load_trials
 from ..datasets import fetch_mouse_connectomes, load_v1_bars
 from ..generators import SimulatedV1

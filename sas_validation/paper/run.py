@@ -10,8 +10,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, check_choice
-from .._random import to_seed
+from .._utils.errors import InputError, check_choice
+from .._utils.random import to_seed
 from ..inference.results import installed_versions
 from ..report.files import check_target, write_atomically
 from ..report.saving import spreadsheet_text

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .._drawing import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, literal, tidy
+from .._utils.drawing import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, literal, tidy
+from .._utils.matrix import Array
 from ..ensemble import Ensemble
 from ..inference import separability
-from ..measure.matrix import Array
 from ..report.score_plots import draw_histogram
 from .outcome import Claim, Outcome, markdown, span
 

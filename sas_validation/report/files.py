@@ -6,7 +6,7 @@ import os
 import uuid
 from pathlib import Path
 
-from .._errors import InputError
+from .._utils.errors import InputError
 
 
 def check_target(path: str | os.PathLike[str], start: str, overwrite: bool) -> Path:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._errors import InputError, some
+from .._utils.errors import InputError, some
 from ..inference import Comparison, Entry, Results
 
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._drawing import BLUE, ORANGE, draw_components, literal, new_axes, tidy
-from .._errors import InputError, check_choice
+from .._utils.drawing import BLUE, ORANGE, draw_components, literal, new_axes, tidy
+from .._utils.errors import InputError, check_choice
 from ..inference import Comparison, Separability, separability
 from ..inference.example import Example
 from ..measure.angles import SingularAngles

@@ -13,8 +13,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .._html import NO_VERDICT_COLOUR, VERDICT_COLOURS
-from .._progress import counted
+from .._utils.html import NO_VERDICT_COLOUR, VERDICT_COLOURS
+from .._utils.progress import counted
 from ..inference import Comparison, Results
 from ..inference.comparison import VERDICTS
 from ..inference.results import HEADER, Group

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._utils.errors import InputError
 from ..inference import Comparison, Entry, Results
 from ..inference.comparison import REQUIREMENTS, VERDICTS
 from ..inference.example import Example

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._drawing import BLUE, GREEN, GREY, literal, new_axes, tidy
-from .._errors import InputError, some
-from .._html import VERDICT_COLOURS
+from .._utils.drawing import BLUE, GREEN, GREY, literal, new_axes, tidy
+from .._utils.errors import InputError, some
+from .._utils.html import VERDICT_COLOURS
+from .._utils.matrix import Array
 from ..inference.comparison import number
 from ..inference.results import Group
-from ..measure.matrix import Array
 from .inputs import as_comparison, as_results
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Any
 
 from sciunit.scores import ErrorScore, InsufficientDataScore, NoneScore
 
-from .._errors import InputError
+from .._utils.errors import InputError
 from ..inference.results import Entry
 from .score import SASScore
 

@@ -12,10 +12,10 @@ import sciunit
 from sciunit.errors import InvalidScoreError
 from sciunit.scores import InsufficientDataScore
 
-from .. import _drawing, _html
-from .._convert import is_one_matrix
-from .._errors import AllZeroError
-from .._portable import Portable
+from .._utils import drawing, html
+from .._utils.convert import is_one_matrix
+from .._utils.errors import AllZeroError
+from .._utils.portable import Portable
 from ..inference.comparison import VERDICTS, Comparison, number
 from ..measure.options import OPTION_NAMES
 from ..similarity import sas, sas_matrix, singular_angles
@@ -108,9 +108,9 @@ class SASScore(Portable, sciunit.Score):
     ) -> Axes:
         """The weight and angle of each component of two matrices, for NetworkUnit's ``visualize_score``."""
         angles = singular_angles(a, b, **_measure_options(kwargs))
-        colours = palette[:2] if palette is not None and len(palette) > 1 else (_drawing.SKY, _drawing.RED)
-        axes = _drawing.draw_components(_drawing.new_axes(ax), angles.weight, angles.angle, colours)
-        names = " and ".join(map(_drawing.literal, sample_names or ("observation", "prediction")))
+        colours = palette[:2] if palette is not None and len(palette) > 1 else (drawing.SKY, drawing.RED)
+        axes = drawing.draw_components(drawing.new_axes(ax), angles.weight, angles.angle, colours)
+        names = " and ".join(map(drawing.literal, sample_names or ("observation", "prediction")))
         axes.set_title(f"{names}: SAS {angles.sas:.4f}")
         return axes
 
@@ -167,9 +167,7 @@ class SASScore(Portable, sciunit.Score):
     def color(self, value: float | None = None) -> tuple[int, ...]:
         if value is not None or not self.comparisons:
             return super().color(value)
-        return tuple(
-            bytes.fromhex(_html.VERDICT_COLOURS.get(self.verdict or "", _html.NO_VERDICT_COLOUR)[1:])
-        )
+        return tuple(bytes.fromhex(html.VERDICT_COLOURS.get(self.verdict or "", html.NO_VERDICT_COLOUR)[1:]))
 
     def log(self, **kwargs: Any) -> None:
         logging.getLogger("sas_validation").info("%s on %s: %s", self.model, self.test, self)
@@ -192,10 +190,10 @@ class SASScore(Portable, sciunit.Score):
         if self.comparison:
             return self.comparison._repr_html_()
         rows: list[Any] = [
-            (name, _html.Badge(str(c), c.verdict, c.normalized)) for name, c in self.comparisons.items()
+            (name, html.Badge(str(c), c.verdict, c.normalized)) for name, c in self.comparisons.items()
         ]
         notes = dict.fromkeys(note for c in self.comparisons.values() for note in c.notes)
-        return _html.table(str(self), rows + list(self.unscored.items()), notes=notes)
+        return html.table(str(self), rows + list(self.unscored.items()), notes=notes)
 
     def _facts(self) -> dict[str, Any]:
         return {

@@ -11,9 +11,9 @@ import pandas as pd
 from sciunit.scores.collections import ScoreArray, ScoreMatrix
 from sciunit.scores.collections_m2m import ScoreMatrixM2M
 
-from .. import _html
-from .._errors import some
-from .._portable import Portable
+from .._utils import html
+from .._utils.errors import some
+from .._utils.portable import Portable
 from ..inference.results import Results
 from .entries import describe_error, distinct_names, entries_of, files_of, has_value
 
@@ -25,9 +25,9 @@ def _cells(scores: Any, shape: tuple[int, ...]) -> Any:
     return cells
 
 
-def _badge(score: Any) -> _html.Badge:
+def _badge(score: Any) -> html.Badge:
     text = f"Error: {describe_error(score.score)}" if isinstance(score.score, Exception) else str(score)
-    return _html.Badge(
+    return html.Badge(
         text, getattr(score, "verdict", None), score.norm_score if getattr(score, "verdict", None) else None
     )
 
@@ -265,4 +265,4 @@ class M2MResult(_Table, ScoreMatrixM2M):
     def _repr_html_(self) -> str:
         names = self._names()
         rows = [(name, *map(_badge, scores)) for name, scores in zip(names, self.values)]
-        return _html.table(self.test.name, rows, ["reference \\ prediction", *names])
+        return html.table(self.test.name, rows, ["reference \\ prediction", *names])

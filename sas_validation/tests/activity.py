@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError, some
-from .._labels import ALIGNMENTS, label_key
+from .._utils.errors import InputError, some
+from .._utils.labels import ALIGNMENTS, label_key
 from ..activity import load_trials, preparation, selection
 from ..activity.output import needs_preparing, of_condition, prepare_output
 from ..activity.preparation import Preparation

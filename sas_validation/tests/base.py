@@ -13,10 +13,10 @@ import sciunit
 from sciunit.errors import CapabilityNotProvidedError
 from sciunit.scores import ErrorScore, NAScore
 
-from .._errors import AllZeroError, InputError, check_choice, check_count
-from .._portable import Portable
-from .._progress import counted
-from .._random import to_seed
+from .._utils.errors import AllZeroError, InputError, check_choice, check_count
+from .._utils.portable import Portable
+from .._utils.progress import counted
+from .._utils.random import to_seed
 from ..ensemble import Ensemble
 from ..generators.nulls import check_null
 from ..inference.comparison import REQUIREMENTS, Comparison

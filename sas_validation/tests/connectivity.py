@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
+from .._utils.errors import InputError
 from ..capabilities import ProducesConnectivity
 from ..ensemble import Ensemble
 from ..inference.sample import convert_output

@@ -5,12 +5,12 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from .._errors import InputError, check_choice
+from .._utils.errors import InputError, check_choice
+from .._utils.matrix import is_symmetric
 from ..activity import correlate
 from ..activity.correlation import STATISTICS
 from ..ensemble import Ensemble
 from ..generators.nulls import ACTIVITY_NULLS
-from ..measure.matrix import is_symmetric
 from .activity import ActivityTest, read_activity
 from .base import ByCondition, Convert
 from .m2m import SASTestM2M

@@ -10,8 +10,8 @@ import numpy as np
 import sciunit
 from sciunit.scores import NAScore
 
-from .._errors import AllZeroError, InputError
-from .._progress import counted
+from .._utils.errors import AllZeroError, InputError
+from .._utils.progress import counted
 from ..inference.comparison import Comparison
 from ..inference.judge import Judge
 from ..inference.sample import Sample

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeVar
 
-from ._errors import InputError, check_count
-from ._progress import Progress
+from .errors import InputError, check_count
+from .progress import Progress
 
 T = TypeVar("T")
 

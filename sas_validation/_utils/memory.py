@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from pathlib import Path
 
-from ._errors import TooLargeError
+from .errors import TooLargeError
 
 _ALWAYS_FITS = 2**26
 

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._errors import InputError, check_choice, some
-from .measure.matrix import Array, Matrix, is_sparse
+from .errors import InputError, Message, Option, check_choice, some
+from .matrix import Array, Matrix, is_sparse
 
 Labels: TypeAlias = "tuple[Any, ...] | None"
 ALIGNMENTS = ("exact", "union", "intersection")
@@ -85,10 +85,13 @@ def _difference(a: dict[str, Any], b: dict[str, Any], name_a: str, name_b: str, 
         and len(a) == len(b)
         and set(np.subtract(numbers[0], numbers[1]).tolist()) in ({1}, {-1})
     ):
-        advice = "They seem to count from different starts, such as 0 and 1: renumber one of them."
+        advice: str = "They seem to count from different starts, such as 0 and 1: renumber one of them."
     else:
-        advice = 'Use align="union" to count absent ones as zero, or align="intersection" to leave them out.'
-    return f"The {axis} labels differ: {'; '.join(parts)}. {advice}"
+        advice = Message(
+            "Use ", Option("align", "union"), " to count absent ones as zero, or ",
+            Option("align", "intersection"), " to leave them out.",
+        )  # fmt: skip
+    return Message(f"The {axis} labels differ: {'; '.join(parts)}. ", advice)
 
 
 def positions_of(target: Labels, current: Labels) -> Array | None:
@@ -113,5 +116,6 @@ def take(matrix: Matrix, rows: Array | None, columns: Array | None) -> Matrix:
             matrix = csr_array(matrix @ picker.T if axis else picker @ matrix)
             matrix.sort_indices()
         else:
-            matrix = np.take(matrix, positions, axis=axis) * np.expand_dims(present, 1 - axis)
+            matrix = np.take(matrix, positions, axis=axis)
+            np.moveaxis(matrix, axis, 0)[~present] = 0
     return matrix

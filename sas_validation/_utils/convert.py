@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from ._errors import InputError
-from ._labels import Labels, Positions, as_labels
-from ._units import unit_text
-from .measure.matrix import Array, Matrix, as_matrix, is_instance, is_sparse
+from .errors import InputError
+from .labels import Labels, Positions, as_labels, label_key
+from .matrix import Array, Matrix, as_matrix, is_instance, is_sparse
+from .units import unit_text
 
 #: Graphs and edge lists with more possible entries than this stay sparse.
 DENSE_LIMIT = 2000**2
@@ -30,6 +30,34 @@ class Item:
     units: str | None = None
     times: Array | None = None
     origin: Any = None
+    subject: str | None = None
+    #: One name for each row.
+    populations: tuple[str, ...] | None = None
+    #: True where NaN was read as zero.
+    absent: Array | None = None
+
+    @classmethod
+    def checked(
+        cls, value: Any, name: str, missing: str, rows: Labels = None, columns: Labels = None, **facts: Any
+    ) -> Item:
+        """From numbers that may still hold NaN."""
+        values, absent = as_matrix(value, name, missing, (rows, columns)), None
+        if missing == "zero" and not is_sparse(value):
+            absent = np.isnan(np.ma.filled(np.ma.asarray(value, dtype=float), np.nan))
+        return cls(values, name, rows, columns, absent=absent if np.any(absent) else None, **facts)
+
+    def transposed(self) -> Item:
+        values = self.values.T.tocsr() if is_sparse(self.values) else self.values.T
+        return replace(
+            self,
+            values=values,
+            rows=self.columns,
+            columns=self.rows,
+            populations=self.populations
+            if self.rows == self.columns and len(set(values.shape)) == 1
+            else None,
+            absent=None if self.absent is None else self.absent.T,
+        )
 
 
 def is_one_matrix(value: Any) -> bool:
@@ -59,6 +87,8 @@ def to_item(value: Any, name: str, missing: str) -> Item:
     rows: Labels = None
     columns: Labels = None
     units = times = None
+    # The simulators' conversions hand on populations as an attribute. A DataFrame's would be a column.
+    named = getattr(value, "populations", None) if isinstance(value, np.ndarray) or is_sparse(value) else None
     if isinstance(value, Mapping):
         raise InputError(f"{name} is a dict. Pass one of its values, such as the trials of one condition.")
     first = value[0] if isinstance(value, list | tuple) and value else value
@@ -79,7 +109,10 @@ def to_item(value: Any, name: str, missing: str) -> Item:
         units, value = unit_text(value.units), value.magnitude
     elif isinstance(value, list | tuple) and value and is_instance(value[0], "quantities", "Quantity"):
         units, value = unit_text(value[0].units), [row.rescale(value[0].units).magnitude for row in value]
-    return Item(as_matrix(value, name, missing, (rows, columns)), name, rows, columns, units, times)
+    populations = None if named is None else tuple(map(label_key, named))
+    return Item.checked(
+        value, name, missing, rows, columns, units=units, times=times, populations=populations
+    )
 
 
 def _index_labels(index: Any) -> Labels:

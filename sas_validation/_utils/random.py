@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ._errors import InputError
+from .errors import InputError
 
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None"
 

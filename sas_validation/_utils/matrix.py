@@ -9,13 +9,22 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _memory
-from .._errors import InputError, check_choice, shape_text
+from . import memory
+from .errors import InputError, Message, Option, check_choice, shape_text
 
 Array: TypeAlias = NDArray[Any]
 #: A float64 ndarray or a ``scipy.sparse.csr_array``.
 Matrix: TypeAlias = Any
 Shape: TypeAlias = tuple[int, int]
+MISSING = ("error", "ignore", "zero")
+FOR_MISSING = Message(
+    "If they were not measured, use ", Option("missing", "ignore"),
+    ". If they stand for absent entries, use ", Option("missing", "zero"), ".",
+)  # fmt: skip
+FOR_INFINITE = Message(
+    "Replace or remove them. On the diagonal, as Fisher's z gives, ", Option("missing", "ignore"),
+    " leaves them out.",
+)  # fmt: skip
 
 
 def is_instance(value: object, module: str, name: str) -> bool:
@@ -55,7 +64,7 @@ def stored_bytes(matrix: Matrix) -> int:
 def to_dense(matrix: Matrix) -> Array:
     if not is_sparse(matrix):
         return matrix
-    _memory.require(
+    memory.require(
         8 * matrix.shape[0] * matrix.shape[1],
         f"A dense copy of a sparse {shape_text(matrix.shape)} matrix",
         "Keep it sparse, and score its leading components with rank=20 or so.",
@@ -81,7 +90,9 @@ def common_shape(shapes: Sequence[Shape], names: Sequence[str], pad: bool) -> Sh
             transpose = f"The transpose of {name} would fit. " if shape[::-1] == shapes[0] else ""
             raise InputError(
                 f"The shapes differ: {names[0]} is {shape_text(shapes[0])} and {name} is "
-                f"{shape_text(shape)}. {transpose}To append zeros to the smaller one, use pad=True."
+                f"{shape_text(shape)}. {transpose}To append zeros to the smaller one, use ",
+                Option("pad", True),
+                ".",
             )
     return max(shape[0] for shape in shapes), max(shape[1] for shape in shapes)
 
@@ -89,8 +100,11 @@ def common_shape(shapes: Sequence[Shape], names: Sequence[str], pad: bool) -> Sh
 def as_matrix(
     value: Any, name: str, missing: str = "error", labels: Sequence[Sequence[Any] | None] = (None, None)
 ) -> Matrix:
-    """Check one matrix and give it in float64, without a copy where it already is."""
-    check_choice("missing", missing, ("error", "zero"))
+    """Check one matrix and give it in float64, without a copy where it already is.
+
+    With ``missing="ignore"``, NaN stays and marks what was not measured, as does an infinite diagonal.
+    """
+    check_choice("missing", missing, MISSING)
     sparse = is_sparse(value)
     matrix: Matrix = value if sparse else _numbers(value, name)
     if matrix.dtype.kind == "c":
@@ -108,6 +122,12 @@ def as_matrix(
         raise InputError(f"{name} is empty: its shape is {shape_text(matrix.shape)}.")
     matrix = _canonical_sparse(matrix, name) if sparse else matrix.astype(np.float64, copy=False)
     if np.isfinite(matrix.data if sparse else matrix).all():
+        return matrix
+    if missing == "ignore":
+        matrix = to_dense(matrix).copy()
+        if matrix.shape[0] == matrix.shape[1]:
+            np.fill_diagonal(matrix, np.where(np.isinf(matrix.diagonal()), np.nan, matrix.diagonal()))
+        _refuse_non_finite(np.where(np.isnan(matrix), 0.0, matrix), name, labels)
         return matrix
     if missing == "zero":
         matrix = matrix.copy()
@@ -136,7 +156,7 @@ def _numbers(value: Any, name: str) -> Array:
 def _canonical_sparse(value: Any, name: str) -> Matrix:
     from scipy.sparse import csr_array
 
-    _memory.require(
+    memory.require(
         16 * max(value.shape),
         f"{name}, a sparse {shape_text(value.shape)} matrix,",
         "Number its rows and columns without gaps.",
@@ -151,8 +171,8 @@ def _canonical_sparse(value: Any, name: str) -> Matrix:
 
 def _refuse_non_finite(matrix: Matrix, name: str, labels: Sequence[Sequence[Any] | None]) -> None:
     faults = (
-        (np.isnan, "missing (NaN or empty)", 'If they stand for absent entries, use missing="zero".'),
-        (np.isinf, "infinite", "Replace or remove them."),
+        (np.isnan, "missing (NaN or empty)", FOR_MISSING),
+        (np.isinf, "infinite", FOR_INFINITE),
     )
     for test, kind, advice in faults:
         if is_sparse(matrix):
@@ -164,5 +184,6 @@ def _refuse_non_finite(matrix: Matrix, name: str, labels: Sequence[Sequence[Any]
             row, column = (f"{i}" + (f" ({axis[i]!r})" if axis else "") for i, axis in zip(places[0], labels))
             raise InputError(
                 f"{name} has {len(places)} {kind} value{'s' * (len(places) > 1)}, the first at row {row}, "
-                f"column {column}, counting from 0. {advice}"
+                f"column {column}, counting from 0. ",
+                advice,
             )

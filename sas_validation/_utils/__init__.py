@@ -1,0 +1,1 @@
+"""Errors, units, labels, memory, workers and progress. There is no science here."""

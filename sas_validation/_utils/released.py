@@ -1,0 +1,33 @@
+"""Modules of earlier releases that have moved. Users' pickles name them, so they must still import."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+_PACKAGE = "sas_validation."
+#: For each released module, where its names are now.
+MOVED = {
+    "_errors": "_utils.errors",
+    "_labels": "_utils.labels",
+    "_parallel": "_utils.workers",
+    "_portable": "_utils.portable",
+}
+
+
+class _Aliases(MetaPathFinder, Loader):
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        moved = name.startswith(_PACKAGE) and name.removeprefix(_PACKAGE) in MOVED
+        return ModuleSpec(name, self) if moved else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        home = importlib.import_module(_PACKAGE + MOVED[module.__name__.removeprefix(_PACKAGE)])
+        vars(module).update({name: x for name, x in vars(home).items() if not name.startswith("__")})
+
+
+def install() -> None:
+    sys.meta_path.append(_Aliases())
