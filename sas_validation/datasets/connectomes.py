@@ -35,8 +35,7 @@ def fetch_mouse_connectomes(
 ) -> dict[str, Ensemble]:
     """Diffusion-MRI connectomes of 332 regions, for 8 mice each of the strains B6, BTBR, CAST and DBA2.
 
-    Regions are labelled by hemisphere and abbreviation, such as ``"L A24a"``. Each ensemble's `info` has
-    ``"citation"`` and ``"license"``.
+    Regions are labelled by hemisphere and abbreviation, such as ``"L A24a"``.
 
     Parameters
     ----------
@@ -44,6 +43,16 @@ def fetch_mouse_connectomes(
         A folder with a local copy, in place of the download. SAS_VALIDATION_DATA sets one for all data sets.
     progress
         Force the progress bar on or off.
+
+    Returns
+    -------
+    dict of Ensemble
+        The mice by strain. Each ensemble's `info` has ``"citation"`` and ``"license"``.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be had, or is not the published one.
     """
     files = Remote.on_github("mouse_connectomes", *_GRASPOLOGIC).fetch(path, progress)
     atlas, mice = _rows(files["atlas.csv"]), _rows(files["participants.csv"])
@@ -66,7 +75,12 @@ def fetch_mouse_connectomes(
 def fetch_marmoset(path: str | PathLike[str] | None = None, *, progress: bool | None = None) -> Ensemble:
     """The directed tracer connectome of 55 areas of marmoset cortex, as source x target.
 
-    The parameters are those of `fetch_mouse_connectomes`.
+    The parameters and errors are those of `fetch_mouse_connectomes`.
+
+    Returns
+    -------
+    Ensemble
+        One labelled matrix.
     """
     files = Remote.on_github("marmoset", *_TEACHING).fetch(path, progress)
     citation = (
@@ -82,8 +96,13 @@ def fetch_drosophila(
     """The ``"left"`` (209 neurons) and ``"right"`` (213) mushroom body of the Drosophila larva.
 
     A label is a cell type and a running number, such as ``"K12"``; ``info["cell_types"]`` has the types
-    alone. Equal labels on the two sides do not mark partner neurons. The parameters are those of
+    alone. Equal labels on the two sides do not mark partner neurons. The parameters and errors are those of
     `fetch_mouse_connectomes`.
+
+    Returns
+    -------
+    dict of Ensemble
+        One labelled matrix for each side.
     """
     files = Remote.on_github("drosophila", *_GRASPOLOGIC).fetch(path, progress)
     citation = (

@@ -1,5 +1,11 @@
 """Downloads, from a server of our own on the loopback interface."""
 
+import hashlib
+import os
+import re
+import shutil
+import ssl
+import subprocess
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote
@@ -9,6 +15,7 @@ import pytest
 
 import sas_validation as sv
 from sas_validation import datasets
+from sas_validation.datasets import download
 from sas_validation.generators import SimulatedV1
 
 from helpers import shared
@@ -23,8 +30,8 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.asked.append(unquote(self.path))
         content = self.server.files.get(unquote(self.path))
-        if content is None:
-            return self.send_error(404)
+        if content is None or self.server.refusals:
+            return self.send_error(self.server.refusals.pop(0) if content else 404)
         self.send_response(200)
         if self.server.fault != "silently cut":
             self.send_header("Content-Length", str(len(content)))
@@ -36,21 +43,50 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @pytest.fixture
-def server(monkeypatch, tmp_path):
+def server(monkeypatch, tmp_path, request):
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.files, server.asked, server.fault, server.cache = {}, [], None, tmp_path / "cache"
-        monkeypatch.setenv("SAS_VALIDATION_MIRROR", f"http://127.0.0.1:{server.server_port}")
+        server.refusals, scheme = [], getattr(request, "param", "http")
+        if scheme == "https":
+            server.certificate = self_signed(tmp_path)
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(server.certificate, tmp_path / "key.pem")
+            server.socket = context.wrap_socket(server.socket, server_side=True)
+        monkeypatch.setenv("SAS_VALIDATION_MIRROR", f"{scheme}://127.0.0.1:{server.server_port}")
         monkeypatch.setenv("SAS_VALIDATION_CACHE", str(server.cache))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("SAS_VALIDATION_DATA")
+        monkeypatch.setattr(download, "RETRY_PAUSES", (0, 0))
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
 
 
+def self_signed(folder):
+    if not shutil.which("openssl"):
+        pytest.skip("openssl is needed to make a certificate")
+    options = "-x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1"
+    command = f"openssl req {options} -keyout key.pem -out certificate.pem"
+    subprocess.run(command.split(), cwd=folder, check=True, capture_output=True)
+    return folder / "certificate.pem"
+
+
+@pytest.fixture
+def fetch_small(server):
+    server.files["/base/a b.csv"] = content = b"1,2\n3,4\n"
+    address = f"http://127.0.0.1:{server.server_port}/base"
+    remote = download.Remote("small", address, {"a b.csv": hashlib.sha256(content).hexdigest()})
+    return lambda: remote.fetch(None, False)["a b.csv"]
+
+
 def publish(server, name):
     """At the repository, commit and paths that the data's own record gives."""
-    origin, *lines = (shared(name) / "SOURCE.txt").read_text().splitlines()
+    record = (shared(name) / "SOURCE.txt").read_text()
+    if listed := re.findall(r"(.+)\n  repository (.+), commit (.+)\n  path (.+)", record):
+        for file, *address in listed:
+            server.files["/" + "/".join(address)] = (shared(name) / file).read_bytes()
+        return
+    origin, *lines = record.splitlines()
     repository, commit = origin.removeprefix("github:").split(" @ ")
     for path in (line.split(maxsplit=1)[1] for line in lines if line.strip()):
         server.files[f"/{repository}/{commit}/{path}"] = (shared(name) / path.rsplit("/", 1)[-1]).read_bytes()
@@ -118,3 +154,55 @@ def test_local_copies(server, monkeypatch, tmp_path):
     with pytest.raises(sv.InputError, match="SHA-256 differs"):
         datasets.fetch_marmoset(tmp_path)
     assert not server.asked
+
+
+def test_macaque_and_gratings_come_from_where_their_records_say(server):
+    publish(server, "macaque_fln")
+    publish(server, "v1_gratings")
+    assert datasets.fetch_macaque_fln().shape == (1, 91, 91)
+    assert datasets.fetch_v1_gratings(sessions=0, directions=0)[0][0].shape == (13, 38, 90)
+
+
+def test_human_files_of_one_name_are_kept_apart(server):
+    publish(server, "human")
+    with pytest.raises(sv.InputError, match="404.*101309/functional/TC_rsfMRI_REST1_LR.mat"):
+        datasets.fetch_human()
+    cached, own = (folder / "tractography" for folder in (server.cache / "human", shared("human")))
+    assert {x.name: x.read_bytes() for x in cached.iterdir()} == {
+        x.name: x.read_bytes() for x in own.iterdir()
+    }
+
+
+@pytest.mark.skipif(os.name != "posix", reason="there is no umask")
+@pytest.mark.parametrize(("umask", "mode"), [(0o022, 0o644), (0o007, 0o660)])
+def test_cached_files_follow_the_umask(umask, mode, fetch_small):
+    before = os.umask(umask)
+    try:
+        assert fetch_small().stat().st_mode & 0o777 == mode
+    finally:
+        os.umask(before)
+
+
+def test_only_passing_refusals_are_retried(server, fetch_small):
+    for refusals, cause in (([503] * 3, "answered 503"), ([403], "answered 403")):
+        server.refusals, server.asked = list(refusals), []
+        with pytest.raises(sv.InputError, match=cause):
+            fetch_small()
+        assert len(server.asked) == len(refusals)
+    server.refusals = [503, 429]
+    assert fetch_small().read_bytes() == server.files["/base/a b.csv"]
+
+
+@pytest.mark.parametrize("server", ["https"], indirect=True)
+def test_an_untrusted_certificate_is_named_with_a_way_out_that_works(server, fetch_small, monkeypatch):
+    with pytest.raises(sv.InputError, match="certificate is not trusted.*REQUESTS_CA_BUNDLE"):
+        fetch_small()
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(server.certificate))
+    assert fetch_small().exists()
+
+
+def test_a_mirror_that_is_no_web_address_is_named(server, fetch_small, monkeypatch, tmp_path):
+    for mirror in (f"127.0.0.1:{server.server_port}", tmp_path.as_uri(), str(tmp_path)):
+        monkeypatch.setenv("SAS_VALIDATION_MIRROR", mirror)
+        with pytest.raises(sv.InputError, match="SAS_VALIDATION_MIRROR must be an http"):
+            fetch_small()

@@ -1,0 +1,116 @@
+"""Tractography and resting-state BOLD of seven people of the Human Connectome Project, through neurolib."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from .._utils.matrix import Array
+from ..ensemble import Ensemble
+from ..io.paths import file_digests
+from .download import Remote, local_copy
+
+_NEUROLIB = "neurolib-dev/neurolib", "9b6b2b8f082c0cfa212f05576ead55bf23046d6f"
+_CREDIT = {
+    "citation": "Human Connectome Project, as prepared for neurolib (github.com/neurolib-dev/neurolib)",
+    "license": "MIT, as distributed with neurolib",
+}
+#: The first 94 regions of the AAL2 atlas are these, each on the left and then on the right.
+_REGIONS = """
+    Precentral Frontal_Sup_2 Frontal_Mid_2 Frontal_Inf_Oper Frontal_Inf_Tri Frontal_Inf_Orb_2 Rolandic_Oper
+    Supp_Motor_Area Olfactory Frontal_Sup_Medial Frontal_Med_Orb Rectus OFCmed OFCant OFCpost OFClat Insula
+    Cingulate_Ant Cingulate_Mid Cingulate_Post Hippocampus ParaHippocampal Amygdala Calcarine Cuneus Lingual
+    Occipital_Sup Occipital_Mid Occipital_Inf Fusiform Postcentral Parietal_Sup Parietal_Inf SupraMarginal
+    Angular Precuneus Paracentral_Lobule Caudate Putamen Pallidum Thalamus Heschl Temporal_Sup
+    Temporal_Pole_Sup Temporal_Mid Temporal_Pole_Mid Temporal_Inf
+"""
+_LEFT_OUT = ("Hippocampus", "ParaHippocampal", "Amygdala", "Caudate", "Putamen", "Pallidum", "Thalamus")
+_LABELS = np.array([f"{region}_{side}" for region in _REGIONS.split() for side in "LR"])
+_CORTICAL = np.array([not label.startswith(_LEFT_OUT) for label in _LABELS])
+_SCAN_SECONDS, _BAND_HZ = 0.72, (0.008, 0.08)
+#: A local copy may hold this file of finished correlations in place of the time series.
+_CORRELATIONS = "bold_correlations.npy"
+_CORRELATIONS_SHA256 = "1d9a3e60f9f92f3dff717aae564412cefd032b981fc7fff5a0efa66d926ee081"
+_CORRELATIONS_ORDER = ("101309", "211619", "213522", "131217", "377451", "102311", "102816")
+
+
+def fetch_human(
+    path: str | PathLike[str] | None = None, *, progress: bool | None = None
+) -> dict[str, Ensemble]:
+    """Tractography and BOLD correlations of seven people, labelled by AAL2 region and by subject.
+
+    Parameters
+    ----------
+    path
+        A folder with a local copy, in place of the download. SAS_VALIDATION_DATA sets one for all data sets.
+    progress
+        Force the progress bar on or off.
+
+    Returns
+    -------
+    dict of Ensemble
+        ``"tractography"``: 7 matrices of 94 regions, as published. ``"mean_tractography"``: their mean over
+        the 80 regions that neurolib takes as cortical, after dividing each by its largest entry there.
+        ``"bold_correlations"``: 7 matrices of Pearson's correlations between those 80, after a zero-phase
+        Butterworth band-pass of order 2 from 0.008 to 0.08 Hz.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be had, or is not the published one.
+    """
+    from scipy.io import loadmat
+
+    remote = Remote.on_github("human", *_NEUROLIB, _local_name)
+    files = _part(remote, "tractography").fetch(path, progress)
+    people = [Path(name).stem for name in files]
+    tracts = np.array([loadmat(file)["sc"] for file in files.values()])
+    cortex, labels = tracts[:, _CORTICAL][:, :, _CORTICAL], _LABELS[_CORTICAL].tolist()
+    mean = (cortex / cortex.max(axis=(1, 2), keepdims=True)).mean(axis=0)
+    bold = _bold_correlations(remote, people, path, progress)
+    result = {
+        "tractography": Ensemble(
+            tracts,
+            _LABELS.tolist(),
+            _LABELS.tolist(),
+            name="human tractography",
+            names=people,
+            subjects=people,
+        ),
+        "mean_tractography": Ensemble(mean, labels, labels, name="mean human tractography"),
+        "bold_correlations": Ensemble(
+            bold, labels, labels, name="human BOLD correlations", names=people, subjects=people
+        ),
+    }
+    for ensemble in result.values():
+        ensemble.info.update(_CREDIT)
+    return result
+
+
+def _local_name(file: str) -> str:
+    *_, person, kind, _ = file.split("/")
+    return f"{'tractography' if kind == 'structural' else 'bold'}/{person}.mat"
+
+
+def _part(remote: Remote, kind: str) -> Remote:
+    return replace(remote, files={k: v for k, v in remote.files.items() if _local_name(k).startswith(kind)})
+
+
+def _bold_correlations(
+    remote: Remote, people: list[str], path: str | PathLike[str] | None, progress: bool | None
+) -> Array:
+    from scipy.io import loadmat
+
+    finished = Remote(remote.name, remote.base, {_CORRELATIONS: _CORRELATIONS_SHA256})
+    folder = local_copy(path)
+    file = finished.locate(_CORRELATIONS, folder) if folder else None
+    if file and file_digests([file])[str(file)] == _CORRELATIONS_SHA256:
+        return np.load(file)[[_CORRELATIONS_ORDER.index(person) for person in people]]
+    from scipy.signal import butter, filtfilt
+
+    band = butter(2, _BAND_HZ, "bandpass", fs=1 / _SCAN_SECONDS)
+    files = _part(remote, "bold").fetch(path, progress).values()
+    return np.array([np.corrcoef(filtfilt(*band, loadmat(file)["tc"][_CORTICAL])) for file in files])
