@@ -119,4 +119,8 @@ def import_extra(module: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        raise ImportError(f"{purpose} needs {module}. Install it with: pip install {module}") from error
+        library = module.partition(".")[0]
+        extras = {"pynwb": "nwb", "pyarrow": "arrow", "xlrd": "xls", "matio": "matlab", "distributed": "dask"}
+        extra = {"mne": "mne", "pymatreader": "mne", "dask": "dask", **extras}.get(library)
+        target = f'"sas-validation[{extra}]"' if extra else library
+        raise ImportError(f"{purpose} needs {library}. Install it with: pip install {target}") from error

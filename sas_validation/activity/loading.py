@@ -32,6 +32,8 @@ def load_trials(
     source: Any,
     table: Any = None,
     *,
+    align_to: str | None = None,
+    condition_by: str | bool | None = None,
     align: str = "start",
     event: str | None = None,
     window: Any = None,
@@ -109,6 +111,7 @@ def load_trials(
     >>> load_trials([trial], bin_size="10 ms")["all"][0].tolist()
     [[1.0, 2.0], [1.0, 0.0]]
     """
+    align, condition = align_to or align, condition if condition_by is None else condition_by
     preparation = Preparation(
         align, event, window, search, bin_size, smoothing, channels, baseline, zscore, resample, unequal
     )

@@ -32,6 +32,7 @@ class Selection:
     onset: str | None = None
     where: Mapping[str, Any] | None = None
     table_options: Mapping[str, Any] | None = None
+    condition_by: str | bool | None = None
     #: The kind to take where a source has both, and `kind` is not given.
     prefer: str | None = field(default=None, init=False)
     #: The event whose occurrences are the trials, if nothing else marks them.
@@ -41,6 +42,8 @@ class Selection:
     notes: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
+        if self.condition_by is not None:
+            self.condition = self.condition_by
         if self.kind is not None:
             check_choice("kind", self.kind, ("signal", "spikes"))
         if self.sampling_rate is not None:

@@ -50,6 +50,7 @@ def load(
     encoding: str | None = None,
     source: str | int | None = None,
     target: str | int | None = None,
+    weight_column: str | int | bool | None = None,
     weight: str | int | bool | None = None,
     where: Mapping[str, Any] | None = None,
     symmetric: bool | None = None,
@@ -108,6 +109,7 @@ def load(
     >>> mice = load("mice/*.edgelist", symmetric=True)  # doctest: +SKIP
     """
     check_choice("align", align, ALIGNMENTS)
+    weight = weight if weight_column is None else weight_column
     request = Request(
         format=format, key=key, sheet=sheet, stack_axis=stack_axis, labels=labels, blank=blank,
         skip_rows=skip_rows, delimiter=delimiter, decimal=decimal, encoding=encoding, source=source,

@@ -51,7 +51,7 @@ class Request:
             "blank": ("skip", "keep"),
             "decimal": (".", ","),
             "ids": ("0", "1", "labels"),
-            "missing": ("error", "zero"),
+            "missing": ("error", "ignore", "zero"),
         }.items():
             if getattr(self, argument) is not None:
                 check_choice(argument, getattr(self, argument), allowed)

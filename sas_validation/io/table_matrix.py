@@ -77,6 +77,8 @@ def read_matrix(grid: Grid, name: str, request: Request) -> Item:
 
 
 def refuse_missing(values: Array, place: Callable[[int], str], request: Request) -> None:
+    if request.missing == "ignore":
+        return
     for index in np.flatnonzero(np.isinf(values))[:1]:
         count = np.isinf(values).sum()
         raise InputError(
@@ -181,7 +183,7 @@ def _labelled(
         ):
             rows = columns = columns if rows is None or isinstance(rows, Positions) else rows
             request.notes.append(f"{name} is square with labels on one side, and they were used for both.")
-    return Item(as_matrix(values, name, labels=(rows, columns)), name, rows, columns)
+    return Item(as_matrix(values, name, request.missing, (rows, columns)), name, rows, columns)
 
 
 def _axis(cells: list[str] | None) -> Labels:
