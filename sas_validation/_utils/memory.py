@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from .errors import TooLargeError
 
 _ALWAYS_FITS = 2**26
+#: Where the groups are mounted, the files of the limit and the use, and the prefix of totals in memory.stat.
+_CGROUP_V1 = "/sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_"
+_CGROUP_V2 = "/sys/fs/cgroup", "memory.max", "memory.current", ""
 
 
 def available() -> int:
-    """Bytes this process can still allocate, under its address-space and container limits."""
+    """Bytes this process can still allocate, under its address-space, container and job limits."""
     import psutil
 
     limits = [psutil.virtual_memory().available]
@@ -21,26 +26,38 @@ def available() -> int:
         cap = process.rlimit(psutil.RLIMIT_AS)[0]
         if cap != psutil.RLIM_INFINITY:
             limits.append(cap - used.vms)
-        limits += [limit - used.rss for limit in _cgroup_limits()]
+        limits += _room_in_cgroups(used.rss)
     return max(0, min(limits))
 
 
-def _cgroup_limits() -> list[int]:
-    root = Path("/sys/fs/cgroup")
+def _room_in_cgroups(own_use: int) -> Iterator[int]:
+    """What is left in this process's control group and in each above it, as Slurm and containers set them."""
+    for line in _text(Path("/proc/self/cgroup")).splitlines():
+        _, controllers, group = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        mount, limit_file, use_file, prefix = _CGROUP_V1 if controllers else _CGROUP_V2
+        own = Path(group.lstrip("/"))
+        for folder in (Path(mount) / part for part in (own, *own.parents)):
+            limit, use = _text(folder / limit_file), _text(folder / use_file)
+            if limit.isdigit():
+                # Files that were read count as use, but the kernel drops them when memory runs short.
+                cached = re.findall(
+                    rf"^{prefix}(?:in)?active_file (\d+)", _text(folder / "memory.stat"), re.M
+                )
+                yield int(limit) - (max(0, int(use) - sum(map(int, cached))) if use.isdigit() else own_use)
+
+
+def _text(file: Path) -> str:
     try:
-        own = Path(Path("/proc/self/cgroup").read_text().strip().rsplit(":", 1)[-1].lstrip("/"))
-        files = [root / folder / "memory.max" for folder in (own, *own.parents)]
-        values = [
-            f.read_text().strip() for f in (*files, root / "memory/memory.limit_in_bytes") if f.exists()
-        ]
+        return file.read_text().strip()
     except OSError:
-        return []
-    return [int(value) for value in values if value.isdigit()]
+        return ""
 
 
 def require(size: float, work: str, way_out: str) -> None:
-    """Raise TooLargeError if `work` needs more bytes than there are."""
+    """Raise TooLargeError if `work` needs more bytes than there are. Either text may be a Message."""
     if size > _ALWAYS_FITS and size > (free := available()):
         raise TooLargeError(
-            f"{work} needs about {size / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. {way_out}"
+            work, f" needs about {size / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. ", way_out
         )

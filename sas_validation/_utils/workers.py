@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, TypeVar
 
+from .blas import one_blas_thread
 from .errors import InputError, check_count
 from .progress import Progress
 
@@ -21,46 +19,8 @@ _BYTES_IN_FLIGHT = 2**30
 _MOST_IN_FLIGHT = 4096
 
 
-class _BlasLimit:
-    """BLAS's thread count belongs to the process, so the last task to leave restores it."""
-
-    def __init__(self) -> None:
-        self.reset()
-
-    def reset(self) -> None:
-        self._lock = threading.Lock()
-        self._holders = 0
-        self._limit: Any = None
-
-    @contextmanager
-    def one_thread(self) -> Iterator[None]:
-        with self._lock:
-            if not self._holders:
-                self._limit = _controller().limit(limits=1, user_api="blas")
-            self._holders += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._holders -= 1
-                if not self._holders:
-                    self._limit.restore_original_limits()
-
-
-@cache
-def _controller() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-_blas = _BlasLimit()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_blas.reset)
-
-
 def _on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
-    with _blas.one_thread():
+    with one_blas_thread():
         return function(*arguments)
 
 
@@ -105,7 +65,7 @@ class Workers:
             elif jobs > 1:
                 pool = ThreadPoolExecutor(jobs)
                 try:
-                    with _blas.one_thread():
+                    with one_blas_thread():
                         yield from _in_order(pool, function, tasks, 3 * jobs, progress)
                 finally:
                     pool.shutdown(wait=False, cancel_futures=True)
