@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+import re
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -24,15 +26,54 @@ class MatrixGenerator(ABC):
     def _draw(self, rng: np.random.Generator) -> Array: ...
 
     def __call__(self, rng: Seed = None) -> Array:
-        """Draw one matrix."""
+        """Draw one matrix.
+
+        Returns
+        -------
+        array
+            Dense. Graphs are source x target.
+        """
         return self._draw(to_generator(rng))
 
     def sample(self, count: int, rng: Seed = None) -> Ensemble:
-        """Draw an ensemble. Generators that differ are independent, even when given the same seed."""
+        """Draw an ensemble. Generators that differ are independent, even when given the same seed.
+
+        Returns
+        -------
+        Ensemble
+            `count` simulated matrices. A seed gives the same ones in every process.
+        """
         check_count("count", count)
-        seed, own, name = to_seed(rng), zlib.crc32(repr(self).encode()), type(self).__name__
+        seed, own, name = to_seed(rng), _stream_key(self), type(self).__name__
         drawn = as_ensemble([self._draw(stream(seed, "sample", own, i)) for i in range(count)], name)
         return drawn._with(name=f"{name} (simulated)")
+
+
+def _stream_key(generator: MatrixGenerator) -> int:
+    """The same in every process, and for NumPy's numbers as for Python's.
+
+    Saved seeds rely on its being the checksum of the ``repr``, where the arguments are plain.
+    """
+    return zlib.crc32(re.sub(r" at 0x[0-9A-Fa-f]+", "", repr(_plain(generator))).encode())
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, np.ndarray) and value.ndim <= 1 and value.dtype.kind in "iu":
+        return tuple(value.tolist()) if value.ndim else value.item()
+    if type(value) is list or type(value) is tuple:
+        return type(value)(map(_plain, value))
+    if isinstance(value, set | frozenset):
+        return sorted(map(_plain, value), key=repr)
+    if not isinstance(value, MatrixGenerator):
+        return value
+    parameters = {name: _plain(x) for name, x in vars(value).items() if not name.startswith("_")}
+    if type(value).__repr__ is object.__repr__:
+        return type(value).__qualname__, sorted(parameters.items())
+    twin = copy.copy(value)
+    vars(twin).update(parameters)
+    return twin
 
 
 def scaled_bounds(

@@ -42,7 +42,13 @@ class DirectedConfiguration(_Graph):
     degree_seed: int = 0
 
     def degrees(self) -> Array:
-        """Out-degrees and in-degrees, as two rows."""
+        """The degrees that all instances share.
+
+        Returns
+        -------
+        array
+            Out-degrees and in-degrees, as two rows.
+        """
         total = round(self.density * self.n**2)
         return np.random.default_rng(self.degree_seed).multinomial(total, np.full(self.n, 1 / self.n), size=2)
 
@@ -75,7 +81,13 @@ class OneCluster(_Graph):
         return scaled_bounds("bounds", self.bounds, (50, 100), self.n)
 
     def probabilities(self) -> Array:
-        """The probability of each connection."""
+        """The probability of each connection.
+
+        Returns
+        -------
+        array
+            Source x target.
+        """
         bounds = self._bounds()
         rows, columns = (
             pairwise(scaled_bounds("bounds + shift", [bound + step for bound in bounds], bounds, self.n))
@@ -156,7 +168,17 @@ class Subsampled(MatrixGenerator):
 
 
 def paper_graphs(n: int = PAPER_SIZE, *, subsampled: bool = False) -> dict[str, MatrixGenerator]:
-    """The six models under the paper's abbreviations; `subsampled` gives 2n/3 rows of 3n/2 nodes."""
+    """The six models under the paper's abbreviations; `subsampled` gives 2n/3 rows of 3n/2 nodes.
+
+    Returns
+    -------
+    dict of MatrixGenerator
+        ER, DCM, OC, TC, WS and BA.
+
+    References
+    ----------
+    Albers, Kurth et al., Assessing the similarity of real matrices with arbitrary shape, arXiv:2403.17687.
+    """
     if subsampled:
         return {name: Subsampled(graph, 2 * n // 3) for name, graph in paper_graphs(3 * n // 2).items()}
     classes = ErdosRenyi, DirectedConfiguration, OneCluster, TwoClusters, WattsStrogatz, BarabasiAlbert

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._utils.errors import InputError, check_choice, check_count
 from .._utils.matrix import Array, as_matrix, to_dense
 from .base import PAPER_SIZE, MatrixGenerator, scaled_bounds
+
+Place: TypeAlias = Literal["high", "low", "center"]
 
 
 @dataclass(frozen=True)
@@ -107,17 +110,22 @@ class DoublyShuffledBlock(ShuffledBlock):
         return rng.permutation(super()._draw(rng), axis=1)
 
 
-def make_degenerate(matrix: Any, count: int, where: str = "high") -> Array:
+def make_degenerate(matrix: ArrayLike, count: int, where: Place = "high") -> Array:
     """Replace `count` neighbouring singular values by their mean.
 
     `where` is ``"high"``, ``"low"`` or ``"center"``: the paper's H-, L- and C-degenerate matrices.
+
+    Returns
+    -------
+    array
+        A dense matrix with the same singular vectors.
 
     Examples
     --------
     >>> make_degenerate(np.diag([4.0, 2.0, 1.0]), 2).diagonal().tolist()
     [3.0, 3.0, 1.0]
     """
-    check_choice("where", where, ("high", "low", "center"))
+    check_choice("where", where, get_args(Place))
     check_count("count", count, least=0)
     u, s, v = np.linalg.svd(to_dense(as_matrix(matrix, "the matrix")), full_matrices=False)
     if count > len(s):
@@ -134,13 +142,23 @@ class Degenerate(MatrixGenerator):
 
     generator: MatrixGenerator
     count: int
-    where: str = "high"
+    where: Place = "high"
 
     def _draw(self, rng: np.random.Generator) -> Array:
         return make_degenerate(self.generator(rng), self.count, self.where)
 
 
 def paper_matrices(n: int = PAPER_SIZE) -> dict[str, MatrixGenerator]:
-    """The five classes under the paper's abbreviations."""
+    """The five classes under the paper's abbreviations.
+
+    Returns
+    -------
+    dict of MatrixGenerator
+        UC, CC, CB, SB and DB, each of `n` x `n`.
+
+    References
+    ----------
+    Albers, Kurth et al., Assessing the similarity of real matrices with arbitrary shape, arXiv:2403.17687.
+    """
     classes = Uncorrelated, Correlated, CorrelatedBlock, ShuffledBlock, DoublyShuffledBlock
     return {name: cls(n) for name, cls in zip(("UC", "CC", "CB", "SB", "DB"), classes)}

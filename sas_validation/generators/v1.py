@@ -6,7 +6,7 @@ import csv
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -93,14 +93,26 @@ class SimulatedV1:
         return self.baseline + self.noise * rng.standard_normal((samples, _SIDE**2), dtype=np.float32)
 
     def trial(self, condition: str, rng: Seed = None) -> neo.AnalogSignal:
-        """One simulated trial of 1.6 s, in electrode order. It serves as an `ActivityModel`'s function."""
+        """One simulated trial of a direction. It serves as an `ActivityModel`'s function.
+
+        Returns
+        -------
+        neo.AnalogSignal
+            1.6 s at 1 kHz, in electrode order.
+        """
         generator = to_generator(rng)
         return _signal(
             self._background(TRIAL, generator) + self._response(condition, generator), np.arange(_SIDE**2)
         )
 
     def session(self, rng: Seed = None) -> neo.Block:
-        """One continuous simulated recording with an Epoch for each direction, as in the data set."""
+        """One continuous simulated recording, as in the data set.
+
+        Returns
+        -------
+        neo.Block
+            One Segment, with an Epoch for each direction.
+        """
         import neo
         import quantities as pq
 
@@ -121,9 +133,19 @@ class SimulatedV1:
         return block
 
     def save(self, folder: str | PathLike[str], rng: Seed = None, *, mat: bool = False) -> Path:
-        """Write the session ``SIMULATED`` under `folder`, in the data set's layout, and return its NIX file.
+        """Write the session ``SIMULATED`` under `folder`, in the data set's layout.
 
-        With `mat`, the MAT file is written too. Existing files are never replaced.
+        With `mat`, the MAT file is written too.
+
+        Returns
+        -------
+        Path
+            The NIX file.
+
+        Raises
+        ------
+        InputError
+            If one of the files exists. None is ever replaced.
         """
         from neo.io import NixIO
 
@@ -158,7 +180,7 @@ class SimulatedV1:
         return nix
 
 
-def _signal(values: Array, electrodes: Array) -> Any:
+def _signal(values: Array, electrodes: Array) -> neo.AnalogSignal:
     import neo
     import quantities as pq
 

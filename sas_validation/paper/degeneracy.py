@@ -13,16 +13,17 @@ from .._utils.drawing import BLUE, GREY, ORANGE
 from .._utils.matrix import Array
 from .._utils.progress import counted
 from ..generators import CorrelatedBlock, OneCluster, make_degenerate
+from ..generators.matrices import Place
 from ..inference.statistics import distinct_pairs, theta
 from ..similarity import sas_matrix
 from .curves import Curve
 from .outcome import Claim, Outcome, Setup, listing, span
 
-_PLACES = ("center", "low", "high")
+_PLACES: tuple[Place, ...] = ("center", "low", "high")
 _SHARES = np.array([0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95])
 
 
-def _curves(generator: Any, shift: int, where: str, counts: Array, setup: Setup) -> tuple[Curve, Curve]:
+def _curves(generator: Any, shift: int, where: Place, counts: Array, setup: Setup) -> tuple[Curve, Curve]:
     """Self- and cross-similarity. The same matrices serve at every count."""
     sides = [
         x.sample(setup.repeats, setup.seed) for x in (generator, replace(generator, shift=(shift, shift)))

@@ -118,3 +118,41 @@ def test_impossible_parameters():
         g.OneCluster(density=0.5)
     with pytest.raises(sv.InputError, match="rising indices"):
         g.CorrelatedBlock(shift=(250, 0))
+
+
+def fingerprint(generator):
+    drawn = np.asarray(generator.sample(2, rng=7))
+    return drawn.ravel() @ np.arange(drawn.size)
+
+
+@pytest.mark.parametrize(
+    ("released", "spellings"),
+    [
+        (32136, [g.ErdosRenyi(20), g.ErdosRenyi(np.int64(20)), g.ErdosRenyi(density=np.float64(0.1), n=20)]),
+        (
+            35348,
+            [
+                g.OneCluster(20, ratio=8, bounds=(0, 6)),
+                g.OneCluster(20, ratio=np.int32(8), bounds=tuple(np.array([0, 6]))),
+                g.OneCluster(20, ratio=8, bounds=np.array([0, 6])),
+            ],
+        ),
+        (25918, [g.OneCluster(20, ratio=8.0, bounds=[0, 6])]),
+        (33540, [g.Subsampled(g.ErdosRenyi(20, x), 9) for x in (0.5, np.float32(0.5))]),
+        (116.13110911386431, [g.Degenerate(g.Uncorrelated(6), 2, x) for x in ("low", np.str_("low"))]),
+    ],
+)
+def test_seeds_give_the_draws_of_version_0_1_also_for_numpys_types(released, spellings):
+    assert [fingerprint(x) for x in spellings] == pytest.approx([released] * len(spellings), rel=1e-9)
+
+
+def test_a_plain_subclass_is_seeded_by_its_parameters_and_not_by_its_address():
+    class Noise(g.MatrixGenerator):
+        def __init__(self, level):
+            self.level, self.helper = level, object()
+
+        def _draw(self, rng):
+            return rng.random((3, 3))
+
+    first, same, other = Noise(1), Noise(np.int64(1)), Noise(2)
+    assert fingerprint(first) == fingerprint(same) != fingerprint(other)
