@@ -17,6 +17,8 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import sas_validation as sv
 from sas_validation.generators import OneCluster, SimulatedV1
 from sas_validation.models import ActivityModel, ConnectivityModel
+from sas_validation.models.simulators.neurons import Neurons
+from sas_validation.models.simulators.weights import weight_matrix
 from sas_validation.tests import ActivityTest, ConnectivityTest, CorrelationTest
 
 from helpers import FEW, assembly
@@ -67,6 +69,13 @@ def test_activity_and_spike_surrogates_on_dask(client, rng):
         return correlations.comparison.null, activity.judge(ActivityModel(cortex.trial)).score
 
     assert run(executor=client) == run()
+
+
+@pytest.mark.parametrize("size", [3, 2001])
+def test_a_conversions_populations_come_back_from_dask(client, size):
+    neurons = Neurons.of({"E": range(1, size), "I": [0]}, np.asarray)
+    matrix = client.submit(weight_matrix, [(0, 1, 1.0)], neurons, neurons).result()
+    assert sv.Ensemble(matrix).populations == neurons.populations
 
 
 def test_a_killed_dask_worker_changes_nothing(client, tmp_path):

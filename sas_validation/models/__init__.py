@@ -6,6 +6,7 @@ from .simulators import (
     nest_connectivity,
     nest_spike_trains,
     pynn_connectivity,
+    pynn_spike_trains,
     spike_trains_from_events,
 )
 from .wrappers import ActivityModel, ConnectivityModel
@@ -18,5 +19,6 @@ __all__ = [
     "nest_connectivity",
     "nest_spike_trains",
     "pynn_connectivity",
+    "pynn_spike_trains",
     "spike_trains_from_events",
 ]

@@ -1,5 +1,6 @@
 """The examples in capabilities/ and the conversions, with the real simulators."""
 
+import gc
 import runpy
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 import sas_validation as sv
 from sas_validation import models
+from sas_validation.models.simulators import from_nest
 
 import textbook
 from helpers import ROOT
@@ -105,3 +107,187 @@ def test_networkunit():
     assert ActivityTest(a.produce_spiketrains(), bin_size="50 ms", n_null=5).judge(a).score == pytest.approx(
         1
     )
+
+
+@pytest.fixture
+def nest():
+    import nest
+
+    nest.ResetKernel()
+    nest.verbosity = nest.VerbosityLevel.ERROR
+    return nest
+
+
+def parrots(nest, **recorder):
+    """Two neurons that fire at 10.03, 50, 200, 500 and 900 ms."""
+    neurons, recorder = nest.Create("parrot_neuron_ps", 2), nest.Create("spike_recorder", params=recorder)
+    times = {"spike_times": [9.03, 49.0, 199.0, 499.0, 899.0], "precise_times": True}
+    nest.Connect(nest.Create("spike_generator", params=times), neurons)
+    nest.Connect(neurons, recorder)
+    nest.Simulate(1000.0)
+    return recorder, neurons
+
+
+def populations(trains):
+    return [train.annotations.get("population") for train in trains]
+
+
+@pytest.mark.parametrize("in_steps", [False, True])
+def test_nest_times_and_the_recorders_span(nest, in_steps):
+    train = models.nest_spike_trains(*parrots(nest, time_in_steps=in_steps))[0]
+    assert train.magnitude == pytest.approx([0.01003, 0.05, 0.2, 0.5, 0.9], rel=1e-12)
+    nest.ResetKernel()
+    train = models.nest_spike_trains(
+        *parrots(nest, time_in_steps=in_steps, origin=40.0, start=60.0, stop=460.0)
+    )[0]
+    assert (float(train.t_start), *train.magnitude, float(train.t_stop)) == (0.1, 0.2, 0.5, 0.5)
+
+
+def test_nest_recorders_that_would_mislead(nest, tmp_path, monkeypatch):
+    nest.data_path = str(tmp_path)
+    with pytest.raises(sv.InputError, match="records to 'ascii'"):
+        models.nest_spike_trains(*parrots(nest, record_to="ascii"))
+    nest.ResetKernel()
+    recorder, neurons = parrots(nest)
+    with pytest.raises(sv.InputError, match="this is a voltmeter"):
+        models.nest_spike_trains(nest.Create("voltmeter"), neurons)
+    with pytest.raises(sv.InputError, match="more than once"):
+        models.nest_spike_trains([recorder, recorder], neurons)
+    with pytest.warns(sv.SASWarning, match="not connected to the recorder"):
+        models.nest_spike_trains(recorder, neurons + nest.Create("parrot_neuron"))
+    monkeypatch.setitem(vars(nest), "NumProcesses", lambda: 2)  # NEST's wheels are built without MPI
+    for convert in (
+        lambda: models.nest_connectivity(neurons),
+        lambda: models.nest_spike_trains(recorder, neurons),
+    ):
+        with pytest.raises(sv.InputError, match="2 MPI processes"):
+            convert()
+
+
+@pytest.mark.parametrize("batch", [1, 10**6])
+def test_nest_models_with_one_weight_for_all(nest, batch, monkeypatch):
+    monkeypatch.setattr(from_nest, "_BATCH", batch)
+    neurons = nest.Create("iaf_psc_alpha", 3)
+    nest.CopyModel("static_synapse_hom_w", "common", {"weight": 2.5})
+    nest.CopyModel("tsodyks_synapse_hom", "depressing", {"weight": 4.0})
+    nest.Connect(neurons[:2], neurons[1:], "one_to_one", "common")
+    assert models.nest_connectivity(neurons).tolist() == [[0, 2.5, 0], [0, 0, 2.5], [0, 0, 0]]
+    nest.Connect(neurons[2], neurons[0], syn_spec={"weight": 7.0})
+    nest.Connect(neurons[0], neurons[1], syn_spec="depressing")
+    assert models.nest_connectivity(neurons).tolist() == [[0, 6.5, 0], [0, 0, 2.5], [7, 0, 0]]
+
+
+def test_nest_populations_in_the_order_of_the_dict(nest):
+    e, i, recorders = (
+        nest.Create("iaf_psc_delta", 2),
+        nest.Create("iaf_psc_delta"),
+        nest.Create("spike_recorder", 2),
+    )
+    nest.Connect(e[1], i, syn_spec={"weight": 3.0})
+    nest.Connect(e, recorders[0])
+    nest.Connect(i, recorders[1])
+    e[0].I_e = 1000.0
+    nest.Simulate(50.0)
+    weights = models.nest_connectivity({"I": i, "E": e})
+    assert weights.tolist() == [[0, 0, 0], [0, 0, 0], [3, 0, 0]]
+    assert sv.Ensemble(weights).populations == ("I", "E", "E")
+    assert type(models.nest_connectivity(e + i)) is np.ndarray
+    trains = models.nest_spike_trains(recorders, {"I": i, "E": e})
+    assert (populations(trains), [len(x) > 0 for x in trains]) == (["I", "E", "E"], [False, True, False])
+    many = nest.Create("iaf_psc_delta", 3000)
+    nest.Connect(many, i)
+    large = sv.Ensemble(models.nest_connectivity({"many": many, "I": i}))
+    assert (large[0].nnz, large.populations[-2:]) == (3000, ("many", "I"))
+
+
+def test_pynn_populations():
+    import pyNN.nest as sim
+
+    sim.setup()
+    e = sim.Population(3, sim.IF_curr_exp(i_offset=[0, 0, 3.0]), label="E")
+    other = sim.Population(2, sim.IF_curr_exp())
+    projection = sim.Projection(e, other, sim.FromListConnector([(2, 0, 0.01, 1.0)]), sim.StaticSynapse())
+    assert models.pynn_connectivity(projection).populations == ("E",) * 3
+    whole = models.pynn_connectivity(projection, other + e[1:])
+    assert (whole.populations, whole[3, 0]) == (("population 1",) * 2 + ("E",) * 2, 0.01)
+    named = {"late": e[2:], "early": e[:2], "I": other}
+    assert models.pynn_connectivity(projection, named)[0, 3] == 0.01
+    e.record("spikes")
+    sim.run(50.0)
+    with pytest.raises(sv.InputError, match="no record of the cells"):
+        models.pynn_spike_trains(named)
+    trains = models.pynn_spike_trains({"late": e[2:], "early": e[:2]})
+    assert populations(trains) == ["late", "early", "early"]
+    assert [len(train) for train in trains] == [max(e.get_spike_counts().values()), 0, 0] != [0] * 3
+    assert populations(models.pynn_spike_trains(e)) == ["E"] * 3
+
+
+@pytest.fixture
+def b2():
+    import brian2
+
+    brian2.prefs.codegen.target = "numpy"
+    brian2.defaultclock.dt = 1 * brian2.ms
+    return brian2
+
+
+def test_brian2_does_not_take_the_neurons_w_for_weights(b2):
+    neurons = b2.NeuronGroup(2, "v : volt\nw : amp")
+    synapses = b2.Synapses(neurons, neurons, "J : volt")
+    synapses.connect(i=0, j=1)
+    neurons.w, synapses.J = 3 * b2.amp, 7 * b2.volt
+    with pytest.raises(sv.InputError, match="no variable 'w', which belongs to its targets. It has 'J'"):
+        models.brian2_connectivity(synapses)
+    assert models.brian2_connectivity(synapses, "J").tolist() == [[0, 7], [0, 0]]
+
+
+def test_brian2_trains_end_with_their_own_run(b2):
+    def run(ms):
+        group = b2.SpikeGeneratorGroup(1, [0, 0], [2, 8] * b2.ms)
+        monitor = b2.SpikeMonitor(group)
+        network = b2.Network(group, monitor)
+        network.run(ms * b2.ms)
+        return monitor, network
+
+    def end_and_count(monitor, **options):
+        (train,) = models.brian2_spike_trains(monitor, **options)
+        return round(1e3 * float(train.t_stop), 9), len(train)
+
+    (long, first), (short, second) = run(10), run(5)
+    assert (end_and_count(long), end_and_count(short)) == ((10, 2), (5, 1))
+    del first, second
+    gc.collect()
+    assert end_and_count(short) == (5, 1)
+    with pytest.raises(sv.InputError, match="Another network has run.*t_stop="):
+        end_and_count(long)
+    last, network = run(20)
+    with pytest.warns(sv.SASWarning, match="Another network has run"):
+        end_and_count(short)
+    assert (end_and_count(long, t_stop=10 * b2.ms), end_and_count(last)) == ((10, 2), (20, 2))
+    assert network.t == 20 * b2.ms
+
+
+def test_brian2_populations_from_groups_and_subgroups(b2):
+    cortex = b2.NeuronGroup(4, "", threshold="i == 3")
+    thalamus = b2.SpikeGeneratorGroup(1, [0], [0] * b2.ms, name="thalamus")
+    forward, within = b2.Synapses(thalamus, cortex[2:]), b2.Synapses(cortex, cortex)
+    forward.connect(i=0, j=1)
+    within.connect(i=0, j=2)
+    assert type(models.brian2_connectivity(within, None)) is np.ndarray  # its made-up name would not last
+    listed = models.brian2_connectivity([forward, within], None, [thalamus, cortex])
+    assert (listed.populations[:2], np.argwhere(listed).tolist()) == (
+        ("thalamus", "population 2"),
+        [[0, 4], [1, 3]],
+    )
+    parts = {"I": cortex[3:], "E": cortex[:3], "T": thalamus}
+    named = models.brian2_connectivity([forward, within], None, parts)
+    assert (named.populations, np.argwhere(named).tolist()) == (tuple("IEEET"), [[1, 3], [4, 0]])
+    with pytest.raises(sv.InputError, match="thalamus is not a part"):
+        models.brian2_connectivity(forward, None, cortex)
+    monitors = [b2.SpikeMonitor(cortex), b2.SpikeMonitor(thalamus)]
+    b2.Network(cortex, thalamus, monitors).run(3 * b2.ms)
+    trains = models.brian2_spike_trains(monitors, neurons=parts)
+    assert (populations(trains), list(map(len, trains))) == (list("IEEET"), [3, 0, 0, 0, 1])
+    assert populations(models.brian2_spike_trains(monitors[1])) == ["thalamus"]
+    with pytest.raises(sv.InputError, match="1 of these neurons are not monitored"):
+        models.brian2_spike_trains(monitors[0], neurons=parts)
