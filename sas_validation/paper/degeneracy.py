@@ -36,7 +36,7 @@ def _curves(generator: Any, shift: int, where: Place, counts: Array, setup: Setu
     return Curve(counts / setup.n_curves, own), Curve(counts / setup.n_curves, cross)
 
 
-def _claims(thetas: dict[tuple[str, str], Array], counts: Array) -> tuple[Claim, ...]:
+def _claims(thetas: dict[tuple[str, Place], Array], counts: Array) -> tuple[Claim, ...]:
     shares = counts / counts[-1]
     lasts = {
         where: shares[max(0, int(np.argmin(np.append(thetas["CB", where], 0) > 1)) - 1)] for where in _PLACES
