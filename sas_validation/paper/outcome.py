@@ -32,6 +32,7 @@ class Setup:
     v1_data: str | None = None
     mouse_data: str | None = None
     reach_data: str | None = None
+    gratings_data: str | None = None
 
     def rng(self, *names: object) -> np.random.Generator:
         """Each part of an experiment has its own stream, so that none depends on which others ran."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,28 +20,21 @@ from .study import Study
 _OPPOSITE = {"rightward": "leftward", "leftward": "rightward", "upward": "downward", "downward": "upward"}
 
 
-def _sees_axes(study: Study, measure: str) -> int:
+def opposites_nearest(study: Study, measure: str, opposite: Mapping[str, str]) -> int:
     """For how many directions the opposite one is the nearest."""
     closeness = study.mean[measure] * (-1 if measure == "frobenius" else 1)
-    return sum(closeness.loc[name].drop(name).idxmax() == opposite for name, opposite in _OPPOSITE.items())
+    return sum(closeness.loc[name].drop(name).idxmax() == other for name, other in opposite.items())
 
 
-def v1(setup: Setup) -> Outcome:
-    if setup.v1_data:
-        trials = load_v1_bars(setup.v1_data)
-    else:
-        with tempfile.TemporaryDirectory() as folder:
-            trials = load_v1_bars(SimulatedV1(setup.trials).save(folder, setup.rng("v1")))
-    if set(trials) != set(_OPPOSITE):
-        raise InputError(
-            f"The V1 experiment needs trials of all four directions, and there are only {', '.join(trials)}."
-        )
-    study = Study(trials)
+def direction_claims(study: Study, opposite: Mapping[str, str]) -> list[Claim]:
+    """The paper's five claims about four directions of a moving stimulus."""
     of = {measure: study.separation(study.names, [measure]) for measure in study.results}
-    axes = {measure: _sees_axes(study, measure) for measure in ("sas", "cosine", "frobenius")}
+    axes = {
+        measure: opposites_nearest(study, measure, opposite) for measure in ("sas", "cosine", "frobenius")
+    }
     medians = {measure: float(np.median(of[measure])) for measure in axes}
     shares = {measure: float((of[measure] > 1).mean()) for measure in ("cka", "procrustes")}
-    claims = [
+    return [
         separated("SAS tells every direction from every other.", of["sas"]),
         Claim(
             "Under SAS, opposite directions are the most alike.",
@@ -67,6 +61,20 @@ def v1(setup: Setup) -> Outcome:
             max(shares.values()) < 0.5,
         ),
     ]
+
+
+def v1(setup: Setup) -> Outcome:
+    if setup.v1_data:
+        trials = load_v1_bars(setup.v1_data)
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            trials = load_v1_bars(SimulatedV1(setup.trials).save(folder, setup.rng("v1")))
+    if set(trials) != set(_OPPOSITE):
+        raise InputError(
+            f"The V1 experiment needs trials of all four directions, and there are only {', '.join(trials)}."
+        )
+    study = Study(trials)
+    claims = direction_claims(study, _OPPOSITE)
     first = trials["rightward"]
     source = f"the recordings in {Path(next(iter(first.info['files']))).name}"
     if first.info.get("simulated"):

@@ -10,7 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from .._utils.errors import InputError, check_choice
+from .._utils.errors import InputError, Option, check_choice
 from .._utils.random import to_seed
 from ..inference.results import installed_versions
 from ..report.files import check_target, write_atomically
@@ -19,6 +19,7 @@ from . import classes, recordings
 from .characterisation import characterisation
 from .degeneracy import degeneracy
 from .geometry import geometry
+from .gratings import gratings
 from .outcome import QUICK, Outcome, Setup, markdown
 
 EXPERIMENTS: dict[str, Callable[[Setup], Outcome]] = {
@@ -28,6 +29,7 @@ EXPERIMENTS: dict[str, Callable[[Setup], Outcome]] = {
     "graphs": classes.graphs,
     "subsampled": classes.subsampled,
     "v1": recordings.v1,
+    "gratings": gratings,
     "geometry": geometry,
     "mouse": recordings.mouse,
     "reach": recordings.reach,
@@ -36,7 +38,7 @@ _PAGE_START = "# The paper's claims, checked"
 _INTRODUCTION = """\
 `sas-validation reproduce` writes this page. The claims are those of Albers, Kurth et al. (arXiv:2403.17687),
 in our words, and the code decides each by the rule beside it. A *separation* is theta of self against cross,
-with its sign turned for the Frobenius distance; above 1, two groups count as told apart."""
+with its sign reversed for the Frobenius distance; above 1, two groups count as told apart."""
 _ANSWERS = {True: "holds", False: "**does not hold**", None: "not checked on the recordings"}
 
 
@@ -49,10 +51,11 @@ def reproduce(
     v1_data: str | os.PathLike[str] | None = None,
     mouse_data: str | os.PathLike[str] | None = None,
     reach_data: str | os.PathLike[str] | None = None,
+    gratings_data: str | os.PathLike[str] | None = None,
     overwrite: bool = False,
-    log: Callable[[str], Any] = print,
+    log: Callable[[str], object] = print,
 ) -> Path:
-    """Write NAME.png, NAME.csv and NAME.json for each experiment, and return the page of claims.
+    """Write NAME.png, NAME.csv and NAME.json for each experiment, and a page of claims.
 
     Parameters
     ----------
@@ -62,15 +65,34 @@ def reproduce(
         A folder. Experiments that it holds with the same settings are kept, so a run can be resumed.
     quick
         Smaller and fewer matrices. Some claims need the full sizes.
-    v1_data, mouse_data, reach_data
-        A V1 session, in place of the simulated one; the mouse connectomes; DataHigh's reach trials.
+    rng
+        The seed.
+    v1_data, mouse_data, reach_data, gratings_data
+        A V1 session, in place of the simulated one; the mouse connectomes; DataHigh's reach trials; the V1
+        units under gratings. The mice and the gratings are downloaded if they are named without their files.
     overwrite
         Run them again, and replace what is there.
+    log
+        Gets a line as each experiment starts and ends.
+
+    Returns
+    -------
+    Path
+        The page of claims, ``claims.md``.
+
+    Raises
+    ------
+    InputError
+        If data is missing, or `out` holds a run with other settings.
+
+    References
+    ----------
+    Albers, Kurth et al., Assessing the similarity of real matrices with arbitrary shape, arXiv:2403.17687.
     """
-    data = {"v1": v1_data, "mouse": mouse_data, "reach": reach_data}
+    data = {"v1": v1_data, "mouse": mouse_data, "reach": reach_data, "gratings": gratings_data}
     for name, path in data.items():
         if path and not Path(path).expanduser().exists():
-            raise InputError(f"{path} does not exist. Check {name}_data=.")
+            raise InputError(f"{path} does not exist. Check ", Option(f"{name}_data"), ".")
     given: dict[str, Any] = {f"{name}_data": str(path) for name, path in data.items() if path}
     setup = Setup(seed=to_seed(rng), **given | (QUICK if quick else {}))
     names = [names] if isinstance(names, str) else list(dict.fromkeys(names))
@@ -78,9 +100,11 @@ def reproduce(
         check_choice("name", name, EXPERIMENTS)
     if "reach" in names and not reach_data:
         raise InputError(
-            "The reach experiment needs DataHigh's ex1_spikecounts.mat. Name it with reach_data=."
+            "The reach experiment needs DataHigh's ex1_spikecounts.mat. Name it with ",
+            Option("reach_data"),
+            ".",
         )
-    names = names or [name for name in EXPERIMENTS if name not in ("mouse", "reach") or data[name]]
+    names = names or [name for name in EXPERIMENTS if name == "v1" or data.get(name, True)]
     folder = Path(out).expanduser()
     page = check_target(folder / "claims.md", _PAGE_START, overwrite)
     finished = {name: not overwrite and _is_finished(folder, name, _settings(setup, name)) for name in names}
@@ -117,8 +141,11 @@ def _is_finished(folder: Path, name: str, settings: dict[str, Any]) -> bool:
     present = [path for suffix in ("json", "csv", "png") if (path := folder / f"{name}.{suffix}").exists()]
     if present and _record(folder, name).get("settings") != settings:
         raise InputError(
-            f"{present[0]} is not from a run with these settings. Choose another folder with out=, or use "
-            "overwrite=True."
+            f"{present[0]} is not from a run with these settings. Choose another folder with ",
+            Option("out"),
+            ", or use ",
+            Option("overwrite", True),
+            ".",
         )
     return len(present) == 3
 

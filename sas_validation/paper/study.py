@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._utils.drawing import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, literal, tidy
@@ -37,20 +38,13 @@ class Study:
     def separation(
         self, rows: Sequence[str], measures: Sequence[str] = ("sas",), columns: Sequence[str] = ()
     ) -> Array:
-        """Theta of each row against other groups, with the sign turned for a distance: above 1 separates."""
+        """Theta of each row against other groups, with the sign reversed for a distance: above 1 separates."""
         pairs = [(a, b) for a in rows for b in columns or self.names if a != b]
         return np.array(
             [self.theta[m].loc[pair] * (-1 if m == "frobenius" else 1) for m in measures for pair in pairs]
         )
 
-    def outcome(
-        self,
-        title: str,
-        method: str,
-        claims: Sequence[Claim] = (),
-        axes: tuple[str, str] | None = ("row", "column"),
-    ) -> Outcome:
-        """`axes` names those of the example matrices. Other people's data is not pictured, and has None."""
+    def table(self) -> pd.DataFrame:
         rows = [
             (
                 measure,
@@ -62,8 +56,17 @@ class Study:
             )
             for (measure, result), a, b in product(self.results.items(), self.names, self.names)
         ]
-        table = pd.DataFrame(rows, columns=["measure", "self", "cross", "mean", "sd", "theta"])
-        return Outcome(title, method, table, self._figure(title, axes), tuple(claims), self._summary())
+        return pd.DataFrame(rows, columns=["measure", "self", "cross", "mean", "sd", "theta"])
+
+    def outcome(
+        self,
+        title: str,
+        method: str,
+        claims: Sequence[Claim] = (),
+        axes: tuple[str, str] | None = ("row", "column"),
+    ) -> Outcome:
+        """`axes` names those of the example matrices. Other people's data is not pictured, and has None."""
+        return Outcome(title, method, self.table(), self._figure(title, axes), tuple(claims), self._summary())
 
     def _summary(self) -> str:
         theta, mean = self.theta["sas"], self.mean["sas"]
@@ -116,11 +119,11 @@ class Study:
         return figure
 
 
-def _draw_instance(ax: Any, ensemble: Ensemble, axis_names: tuple[str, str]) -> None:
+def _draw_instance(ax: Axes, ensemble: Ensemble, axis_names: tuple[str, str]) -> None:
     matrix, times = ensemble[0], ensemble.times
     extent = None if times is None else (1e3 * times[0], 1e3 * times[-1], len(matrix) - 0.5, -0.5)
     top = np.quantile(np.abs(matrix[matrix != 0]), 0.98)
-    scale = {"cmap": "RdBu_r", "vmin": -top} if matrix.min() < 0 else {"cmap": "Greys"}
+    scale: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -top} if matrix.min() < 0 else {"cmap": "Greys"}
     image = ax.imshow(matrix, aspect="auto", extent=extent, vmax=top, **scale)
     ax.set(ylabel=axis_names[0], xlabel=axis_names[1])
     ax.figure.colorbar(image, cax=ax.inset_axes([1.03, 0, 0.04, 1]), label=ensemble.units or "")
