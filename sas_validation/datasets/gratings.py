@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Real
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -76,6 +76,7 @@ def fetch_v1_gratings(
     from scipy.io import loadmat
 
     check_count("min_repetitions", min_repetitions)
+    directions = list(directions) if isinstance(directions, Iterator) else directions
     (file,) = Remote.on_github("v1_gratings", *_TEACHING).fetch(path, progress).values()
     records = loadmat(file, simplify_cells=True)["data"]
     numbers = _chosen("sessions", sessions, range(len(records)), "The data")

@@ -48,13 +48,15 @@ def gratings(setup: Setup) -> Outcome:
             Claim(same[0].statement, rule, f"{count} of {len(same)} sessions", 2 * count > len(same))
         )
     shapes = np.array([trials.shape for study in studies.values() for trials in study.groups.values()])
+    silent = sum(not x.any() for session in sessions.values() for trials in session.values() for x in trials)
     title = "Four V1 directions under gratings (real data, but not the paper's)"
     method = (
         "These are sorted units under drifting gratings (Ecker et al. 2010), not the paper's MUAe under "
         "moving bars, so they show how far its claims carry and do not check its own result. All "
         f"{len(studies)} sessions with {_LEAST_REPETITIONS} repetitions or more: {span(shapes[:, 0], 'd')} "
         f"trials each of 0, 90, 180 and 270 degrees, as the spike counts of all {span(shapes[:, 1], 'd')} "
-        "units in the 50 bins of 10 ms from the grating's onset, neither smoothed nor aligned to a peak."
+        "units in the 50 bins of 10 ms from the grating's onset, neither smoothed nor aligned to a peak. "
+        f"Trials without a spike are left out; there are {silent}."
     )
     table = pd.concat({number: study.table() for number, study in studies.items()}, names=["session"])
     return Outcome(

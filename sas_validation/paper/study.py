@@ -38,7 +38,7 @@ class Study:
     def separation(
         self, rows: Sequence[str], measures: Sequence[str] = ("sas",), columns: Sequence[str] = ()
     ) -> Array:
-        """Theta of each row against other groups, with the sign reversed for a distance: above 1 separates."""
+        """Theta of each row against other groups, negated for a distance: above 1 separates."""
         pairs = [(a, b) for a in rows for b in columns or self.names if a != b]
         return np.array(
             [self.theta[m].loc[pair] * (-1 if m == "frobenius" else 1) for m in measures for pair in pairs]
@@ -126,4 +126,4 @@ def _draw_instance(ax: Axes, ensemble: Ensemble, axis_names: tuple[str, str]) ->
     scale: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -top} if matrix.min() < 0 else {"cmap": "Greys"}
     image = ax.imshow(matrix, aspect="auto", extent=extent, vmax=top, **scale)
     ax.set(ylabel=axis_names[0], xlabel=axis_names[1])
-    ax.figure.colorbar(image, cax=ax.inset_axes([1.03, 0, 0.04, 1]), label=ensemble.units or "")
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=ensemble.units or "")
