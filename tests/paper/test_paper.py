@@ -1,18 +1,23 @@
 """The paper's main claims at a reduced size, and the recorded tables against a separate implementation."""
 
 import json
+from functools import partial
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import loadmat
 
 import sas_validation as sv
 from sas_validation import paper
-from sas_validation.generators import SimulatedV1, paper_matrices
+from sas_validation.generators import SimulatedV1, paper_graphs, paper_matrices
+from sas_validation.paper import gratings
 from sas_validation.paper.outcome import Setup
 from sas_validation.paper.study import Study
 
-from helpers import ROOT
+import textbook
+from helpers import ROOT, shared
 
 _ = np.nan
 EXPECTED = {
@@ -34,16 +39,52 @@ EXPECTED = {
 }
 
 
-@pytest.mark.parametrize("name", EXPECTED)
-def test_recorded_tables_agree_with_a_separate_implementation(name):
-    table = (
-        pd.read_csv(ROOT / f"scores/paper/{name}.csv").query("measure == 'sas'").set_index(["self", "cross"])
-    )
+def recorded(name):
+    return pd.read_csv(ROOT / f"scores/paper/{name}.csv", dtype={"self": str, "cross": str})
+
+
+def assert_as_recorded(table, record):
+    both = table.merge(record, on=["measure", "self", "cross"], validate="1:1")
+    assert len(both) == len(table)
+    for column in ("mean", "sd", "theta"):  # the records have six digits
+        assert both[f"{column}_x"].tolist() == pytest.approx(both[f"{column}_y"].tolist(), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "generators", "pair"),
+    [("graphs", paper_graphs(), ("OC", "DCM")), ("matrices", paper_matrices(), ("CB", "SB"))],
+)
+def test_the_package_still_gives_the_recorded_tables_which_a_separate_implementation_confirms(
+    name, generators, pair
+):
+    study = Study({key: generators[key].sample(Setup.instances, Setup.seed) for key in pair}, ["sas"])
+    assert_as_recorded(study.table(), recorded(name))
+    table = recorded(name).query("measure == 'sas'").set_index(["self", "cross"])
     for row, (own, thetas) in EXPECTED[name].items():
         assert table["mean"][row, row] == pytest.approx(own, rel=0.02)
         for column, theta in zip(EXPECTED[name], thetas):
             if row != column:
                 assert table.theta[row, column] == pytest.approx(theta, rel=0.2, abs=0.4)
+
+
+def test_gratings_give_the_values_of_a_separate_implementation():
+    trials = sv.datasets.fetch_v1_gratings(shared("v1_gratings"), sessions=5, directions=[0, 90, 180, 270])[5]
+    study = Study({name: x[:40] for name, x in trials.items()}, ["sas"])
+    separation = study.separation(study.names)
+    assert ((separation > 1).sum(), np.median(separation)) == (8, pytest.approx(3.6, abs=0.05))
+
+
+def test_the_gratings_experiment_still_gives_its_record(monkeypatch):
+    monkeypatch.setattr(gratings, "fetch_v1_gratings", partial(gratings.fetch_v1_gratings, sessions=[0, 21]))
+    outcome = gratings.gratings(Setup(gratings_data=str(shared("v1_gratings"))))
+    assert set(outcome.table.session) == {21}  # session 0 has 13 repetitions
+    assert_as_recorded(outcome.table, recorded("gratings").query("session == 21"))
+    assert [claim.holds for claim in outcome.claims] == [False, True, False, False, False]
+    counts = loadmat(shared("v1_gratings/data_v1_binned_moving.mat"), simplify_cells=True)["data"][21][
+        "spikes"
+    ]
+    own = [textbook.sas(*pair) for pair in combinations(counts[:, 0, 20:70].transpose(2, 0, 1) * 1.0, 2)]
+    assert outcome.table["mean"].iloc[0] == pytest.approx(np.mean(own), abs=1e-9)
 
 
 def test_graph_claims():
