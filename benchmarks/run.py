@@ -22,9 +22,9 @@ from sas_validation.generators import (
     OneCluster,
     SimulatedV1,
     WattsStrogatz,
-    graph_nulls,
     paper_graphs,
 )
+from sas_validation.nulls import graphs as graph_nulls
 
 
 def svd(stack):

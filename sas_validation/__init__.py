@@ -14,10 +14,18 @@ from ._utils.errors import AllZeroError, InputError, SASWarning, TooLargeError
 from ._version import __version__
 
 if TYPE_CHECKING:
+    from . import activity as activity
+    from . import capabilities as capabilities
     from . import datasets, generators, report
+    from . import inference as inference
+    from . import models as models
+    from . import paper as paper
+    from . import scores as scores
+    from . import suite as suite
+    from . import tests as tests
     from .activity import load_trials
     from .ensemble import Ensemble
-    from .inference import Comparison, compare, effect_size, separability
+    from .inference import Comparison, compare, effect_size, locate, separability
     from .io import load
     from .measure.angles import SingularAngles
     from .similarity import sas, sas_matrix, singular_angles
@@ -34,6 +42,7 @@ _HOMES = {
     "compare": "inference",
     "effect_size": "inference",
     "load": "io",
+    "locate": "inference",
     "load_trials": "activity",
     "sas": "similarity",
     "sas_matrix": "similarity",
@@ -45,7 +54,9 @@ _SUBPACKAGES = (
     "capabilities",
     "datasets",
     "generators",
+    "inference",
     "models",
+    "paper",
     "report",
     "scores",
     "suite",
@@ -67,6 +78,7 @@ __all__ = [
     "generators",
     "load",
     "load_trials",
+    "locate",
     "report",
     "sas",
     "sas_matrix",
@@ -75,12 +87,16 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def _import(name: str) -> Any:
     if name in _SUBPACKAGES:
         return importlib.import_module(f".{name}", __name__)
     if name in _HOMES:
         return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for one of these
+    __getattr__ = _import
 
 
 def __dir__() -> list[str]:

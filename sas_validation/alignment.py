@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
-from ._utils.errors import InputError
-from ._utils.labels import Labels, informative, merge_labels
-from ._utils.matrix import common_shape, frobenius_norm
+from ._utils.errors import InputError, Message, Option, some
+from ._utils.labels import Labels, informative, label_key, merge_labels
+from ._utils.matrix import common_shape, frobenius_norm, is_sparse
 from ._utils.units import conversion_factor
 from .ensemble import Ensemble, check_same_sampling
+from .layout import Layout, shared_triangle
 
 
 def match_order(
@@ -28,7 +31,8 @@ def match_order(
             if not len(target) == len(first) == len(second):
                 notes.append(
                     f"The {align} of the labels has {len(target)} {axis}s; {roles[0]} had {len(first)} and "
-                    f"{roles[1]} {len(second)}. Scores at different sizes are not comparable."
+                    f"{roles[1]} {len(second)}. {_unshared(first, second, roles)}Scores at different sizes are "
+                    "not comparable."
                 )
         elif first is not None or second is not None:
             notes.append(f"Only {roles[first is None]} has labels, so the order was taken to be the same.")
@@ -43,13 +47,40 @@ def match_order(
     return a, b, list(dict.fromkeys(notes))
 
 
+def _unshared(first: tuple[object, ...], second: tuple[object, ...], roles: tuple[str, str]) -> str:
+    """The labels that only one side has, and those of them that look like one name spelt two ways."""
+    keys = [dict.fromkeys(map(label_key, labels)) for labels in (first, second)]
+    own = [[key for key in a if key not in b] for a, b in (keys, keys[::-1])]
+    text = "".join(f"Only {role} has {some(names)}. " for role, names in zip(roles, own) if names)
+    plain = [{re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", key).lower(): key for key in names} for names in own]
+    alike = [f"{key!r} and {plain[1][simple]!r}" for simple, key in plain[0].items() if simple in plain[1]]
+    return text + f"These may be the same, spelt differently: {'; '.join(alike[:3])}. " * bool(alike)
+
+
+def triangle_mismatch(a: Ensemble, b: Ensemble, roles: tuple[str, str]) -> str | None:
+    """A caution if one side holds one triangle of what the other holds whole, or in the other triangle."""
+    triangles = [shared_triangle(list(side)) for side in (a, b)]
+    if triangles[0] == triangles[1]:
+        return None
+    which = int(triangles[0] is None)
+    other = (a, b)[1 - which]
+    if not (triangles[1 - which] or Layout.of_nodes(other.matrix_shape).is_symmetric(other[0])):
+        return None
+    return Message(
+        f"Only the {triangles[which]} triangle of {roles[which]} has entries, unlike {roles[1 - which]}. If it is "
+        "undirected, load it with ",
+        Option("symmetric", True),
+        ", or add its transpose.",
+    )
+
+
 def match_units(
-    a: Ensemble, b: Ensemble, roles: tuple[str, str], match_scale: bool | None
+    a: Ensemble, b: Ensemble, roles: tuple[str, str], match_scale: bool | None, per_entry: bool = False
 ) -> tuple[Ensemble, list[str]]:
     """Give `b` the units of `a`.
 
     Where units cannot be converted, or with `match_scale`, `b` is scaled to the mean norm of `a`.
-    ``match_scale=None`` forbids that.
+    ``match_scale=None`` forbids that. `per_entry` is for sides of different sizes.
     """
     notes = []
     factor = conversion_factor(b.units, a.units) if a.units and b.units else 1.0
@@ -60,7 +91,7 @@ def match_units(
         )
     if factor is None or match_scale:
         reason = f" ({b.units} cannot be converted to {a.units})" if factor is None else ""
-        factor = mean_norm(a) / mean_norm(b)
+        factor = mean_norm(a, per_entry) / mean_norm(b, per_entry)
         notes.append(f"Scaled {roles[1]} by {factor:.4g} to the mean Frobenius norm of {roles[0]}{reason}.")
     elif bool(a.units) != bool(b.units):
         notes.append(
@@ -71,5 +102,9 @@ def match_units(
     return b, notes
 
 
-def mean_norm(ensemble: Ensemble) -> float:
-    return float(np.mean([frobenius_norm(matrix) for matrix in ensemble]))
+def mean_norm(ensemble: Ensemble, per_entry: bool = False) -> float:
+    """Over the measured entries."""
+    norms = [
+        frobenius_norm(x if is_sparse(x) or not np.isnan(x.min()) else np.nan_to_num(x)) for x in ensemble
+    ]
+    return float(np.mean(norms) / np.sqrt(np.prod(ensemble.matrix_shape, dtype=float) if per_entry else 1.0))

@@ -102,7 +102,7 @@ class Ensemble:
     _origins: tuple[Any, ...]
     subjects: tuple[str, ...] | None
     populations: tuple[str, ...] | None
-    #: Where every matrix had NaN that was read as zero, if all had it in the same places.
+    #: Where every matrix had NaN that was read as zero. If their places differ, only whole rows and columns.
     _absent: Array | None
 
     def __init__(
@@ -367,10 +367,14 @@ def _shared_populations(items: Sequence[Item], size: int) -> tuple[str, ...] | N
 
 
 def _shared_absent(items: Sequence[Item], shape: Shape) -> Array | None:
-    first = items[0].absent
-    if first is None or first.shape != shape:
+    masks = [x.absent for x in items if x.absent is not None and x.absent.shape == shape]
+    if len(masks) < len(items):
         return None
-    return first if all(x.absent is not None and np.array_equal(x.absent, first) for x in items) else None
+    if all(np.array_equal(mask, masks[0]) for mask in masks):
+        return masks[0]
+    shared = np.asarray(np.logical_and.reduce(masks))
+    lines = shared.all(axis=0) | shared.all(axis=1, keepdims=True)
+    return np.asarray(lines) if lines.any() else None
 
 
 def _shared_labels(items: Sequence[Item], axis: str, align: str, notes: list[str]) -> Labels:

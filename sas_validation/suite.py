@@ -11,9 +11,11 @@ from sciunit.scores import NAScore, NoneScore
 from ._utils.errors import InputError
 from ._utils.portable import Portable
 from ._utils.progress import counted
+from ._utils.types import Model
 from .scores import M2MResult, SuiteResult
 from .scores.entries import distinct_names
-from .tests.base import FailedScore, SASTest
+from .scores.score import FailedScore
+from .tests.base import SASTest
 from .tests.m2m import SASTestM2M
 
 __all__ = ["SASSuite", "SuiteResult"]
@@ -44,13 +46,22 @@ class SASSuite(Portable, sciunit.TestSuite):
 
     __test__ = False
 
-    def __init__(self, tests: Any, name: str | None = None, **options: Any) -> None:
+    def __init__(
+        self,
+        tests: sciunit.Test | Iterable[sciunit.Test] | Mapping[str, sciunit.Test],
+        name: str | None = None,
+        **options: Any,
+    ) -> None:
         if not isinstance(tests, Mapping):
             tests = _listed(tests, sciunit.Test, "Make one with ConnectivityTest(reference).")
         super().__init__(tests, name or "SAS validation", **options)
 
     def judge(
-        self, models: Any, skip_incapable: bool = True, stop_on_error: bool = False, deep_error: bool = False
+        self,
+        models: Model | Iterable[Model],
+        skip_incapable: bool = True,
+        stop_on_error: bool = False,
+        deep_error: bool = False,
     ) -> SuiteResult:
         """Judge every model in every test. Incapable models get N/A, and broken ones an ErrorScore."""
         models = _listed(

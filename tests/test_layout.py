@@ -8,9 +8,12 @@ from helpers import ROOT, run_python
 LAYERS = [
     ["_utils"],
     ["measure"],
-    ["ensemble", "alignment", "similarity"],
+    ["layout", "ensemble", "alignment"],
     ["io"],
     ["activity"],
+    ["transforms"],
+    ["similarity"],
+    ["nulls"],
     ["generators"],
     ["datasets"],
     ["inference"],

@@ -20,7 +20,7 @@ _PLAIN_TEXT = 'class="tex2jax_ignore mathjax_ignore"'
 
 @dataclass(frozen=True)
 class Badge:
-    """A cell whose hue follows the verdict and whose depth follows the normalised score."""
+    """A cell whose hue follows the verdict and whose depth follows the match."""
 
     text: str
     verdict: str | None = None
@@ -37,7 +37,11 @@ def _cell(value: object) -> str:
 
 
 def table(
-    title: str, rows: Iterable[Sequence[object]], header: Sequence[str] = (), notes: Iterable[str] = ()
+    title: str,
+    rows: Iterable[Sequence[object]],
+    header: Sequence[str] = (),
+    notes: Iterable[str] = (),
+    lines: Iterable[str] = (),
 ) -> str:
     head = "".join(f'<th style="text-align:left">{escape(name)}</th>' for name in header)
     body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
@@ -45,6 +49,7 @@ def table(
     return (
         f"<div {_PLAIN_TEXT}><strong>{escape(title)}</strong>"
         f'<table style="margin-left:0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+        + "".join(f"<div>{escape(line)}</div>" for line in lines)
         + (f"<ul>{items}</ul>" if items else "")
         + "</div>"
     )

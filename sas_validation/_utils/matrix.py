@@ -37,8 +37,12 @@ def is_sparse(value: object) -> bool:
     return is_instance(value, "scipy.sparse", "sparray") or is_instance(value, "scipy.sparse", "spmatrix")
 
 
+def stored_values(matrix: Matrix) -> Array:
+    return matrix.data if is_sparse(matrix) else matrix
+
+
 def is_zero(matrix: Matrix) -> bool:
-    return not (matrix.data if is_sparse(matrix) else matrix).any()
+    return not stored_values(matrix).any()
 
 
 def is_symmetric(matrix: Matrix, rtol: float = 0.0) -> bool:
@@ -52,7 +56,7 @@ def are_equal(a: Matrix, b: Matrix) -> bool:
 
 
 def frobenius_norm(matrix: Matrix) -> float:
-    values = matrix.data if is_sparse(matrix) else matrix
+    values = stored_values(matrix)
     largest = np.abs(values).max(initial=0.0)  # squares of the values themselves could overflow
     return float(largest * np.sqrt(np.square(values / largest).sum())) if largest else 0.0
 

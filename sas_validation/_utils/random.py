@@ -12,7 +12,8 @@ from .errors import InputError
 Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | np.random.RandomState | None"
 
 # Saved seeds reproduce results only as long as these numbers stay as they are.
-_PURPOSES = {"model": 0, "null": 1, "p_null": 2, "p_differs": 3, "interval": 4, "sample": 5}
+_PURPOSES = {"model": 0, "null": 1, "p_null": 2, "p_differs": 3, "sample": 5}
+_PURPOSES |= {"relabel": 6, "p_match": 7, "sources": 8, "baseline": 9, "pool": 10, "locate": 11}
 
 
 def to_seed(rng: Seed) -> int:

@@ -16,6 +16,10 @@ MOVED = {
     "_labels": "_utils.labels",
     "_parallel": "_utils.workers",
     "_portable": "_utils.portable",
+    "generators.activity_nulls": "nulls.activity",
+    "generators.graph_nulls": "nulls.graphs",
+    "generators.nulls": "nulls.surrogates",
+    "inference.example": "inference.plot_data",
 }
 
 

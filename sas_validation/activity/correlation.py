@@ -10,7 +10,7 @@ import numpy as np
 from .._utils import memory
 from .._utils.convert import Item
 from .._utils.errors import InputError, check_choice, some
-from .._utils.matrix import to_dense
+from .._utils.matrix import stored_values, to_dense
 from ..ensemble import Ensemble, as_ensemble, assemble
 from .cutting import is_constant
 
@@ -34,6 +34,11 @@ def correlate(trials: Any, statistic: str = "correlation") -> Ensemble:
     A silent or constant channel counts as uncorrelated with the others, with a note. A trial in which all
     channels are so gives a zero matrix, which comparisons leave out.
 
+    Returns
+    -------
+    Ensemble
+        Channel x channel matrices that remember their trials, so that nulls can act on those.
+
     Examples
     --------
     >>> correlate([[1, 2, 3], [3, 2, 1], [0, 0, 0]])[0].round(9).tolist()
@@ -42,6 +47,11 @@ def correlate(trials: Any, statistic: str = "correlation") -> Ensemble:
     check_choice("statistic", statistic, STATISTICS)
     ensemble = as_ensemble(trials, "the trials")
     count, channels, samples = ensemble.shape
+    if any(np.isnan(stored_values(matrix)).any() for matrix in ensemble):
+        raise InputError(
+            "Trials with missing samples cannot be correlated. Leave out those channels or times, or pass "
+            "finished correlations."
+        )
     if samples < 2:
         raise InputError(
             "A correlation needs at least two columns of time. Use a smaller bin_size or longer trials."
@@ -76,6 +86,8 @@ def correlate(trials: Any, statistic: str = "correlation") -> Ensemble:
                 units,
                 None,
                 ActivityOrigin(ensemble[[i]], statistic),
+                ensemble.subjects[i] if ensemble.subjects else None,
+                ensemble.populations,
             )
         )
     notes = list(ensemble.notes)

@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 import sciunit
 
+from .._utils.calling import has_method
+
 __all__ = ["ProducesActivity", "ProducesConnectivity", "ProducesSpikeTrains"]
 
 
@@ -19,11 +21,7 @@ class _ByMethod(sciunit.Capability):
 
     @classmethod
     def check(cls, model: sciunit.Model, require_extra: bool = False) -> bool:
-        method = getattr(model, cls._method, None)
-        # A method that a model only inherits from a capability, ours or NetworkUnit's, is a placeholder.
-        owner = next((base for base in type(model).__mro__ if cls._method in vars(base)), None)
-        placeholder = owner is not None and owner.__name__ == cls.__name__ and cls._method not in vars(model)
-        if not callable(method) or placeholder:
+        if not has_method(model, cls._method, cls.__name__):
             return False
         extra = (model.extra_capability_checks or {}).get(cls)
         return bool(getattr(model, extra)()) if extra else not require_extra

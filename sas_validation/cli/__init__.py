@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, ImportError, OSError) as error:
         complain(error)
     except MemoryError:
-        complain("The memory ran out. Use fewer matrices, or score the leading components with rank=20.")
+        complain("The memory ran out. Use fewer matrices, or score the leading components with --rank 20.")
     except KeyboardInterrupt:
         print("sas-validation: interrupted", file=sys.stderr)
         return INTERRUPTED

@@ -9,7 +9,7 @@ from typing import Any
 
 from .flags import MEASURE, in_shell_words, keywords
 from .output import PASSED, check_outputs, publish
-from .validation import load_files
+from .reading import load_files
 
 
 def score(arguments: dict[str, Any]) -> int:
@@ -63,7 +63,9 @@ def reproduce(arguments: dict[str, Any]) -> int:
     from .. import paper
 
     out = arguments["out"] or Path("sas-paper", "quick" * arguments["quick"])
-    options = keywords(arguments, ["quick", "rng", "v1_data", "mouse_data", "reach_data", "overwrite"])
+    options = keywords(
+        arguments, ["quick", "rng", "v1_data", "mouse_data", "reach_data", "gratings_data", "overwrite"]
+    )
     page = paper.reproduce(arguments["names"], out, log=lambda line: print(line, flush=True), **options)
     print(f"Wrote {page}")
     return PASSED

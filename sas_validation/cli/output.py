@@ -46,4 +46,4 @@ def publish(results: Results, arguments: dict[str, Any]) -> None:
 
 
 def complain(message: object) -> None:
-    print(f"sas-validation: error: {in_shell_words(str(message))}", file=sys.stderr)
+    print(f"sas-validation: error: {in_shell_words(message)}", file=sys.stderr)

@@ -7,7 +7,8 @@ from typing import Any
 
 from .._version import __version__
 from . import commands, validation
-from .flags import FILES, JUDGING, MEASURE, PREPARING, RECORDINGS, add_flags
+from .flags import JUDGING, MEASURE, add_flags
+from .reading import FILES, PREPARING, RECORDINGS
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -95,7 +96,7 @@ def make_parser() -> argparse.ArgumentParser:
         "names",
         nargs="*",
         metavar="NAME",
-        help="matrices, characterisation, degeneracy, graphs, subsampled, v1, geometry; mouse, reach",
+        help="matrices, characterisation, degeneracy, graphs, subsampled, v1, geometry; mouse, reach, gratings",
     )
     reproduce.add_argument("--quick", action="store_true", help="reduced sizes")
     reproduce.add_argument("--out", metavar="DIR", help="default: sas-paper, or sas-paper/quick")
@@ -104,6 +105,7 @@ def make_parser() -> argparse.ArgumentParser:
         ("v1", "a V1 session, in place of the simulated one"),
         ("mouse", "the mouse connectomes"),
         ("reach", "the reach trials"),
+        ("gratings", "the V1 units under gratings"),
     ):
         reproduce.add_argument(f"--{name}-data", metavar="PATH", help=what)
     return parser

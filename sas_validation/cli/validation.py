@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .._utils.errors import InputError
-from .flags import FILES, JUDGING, MEASURE, PREPARING, RECORDINGS, keywords, own_flags
+from .._utils.errors import InputError, Message
+from .._utils.progress import counted
+from .flags import JUDGING, MEASURE, keywords
 from .output import BAD_INPUT, FAILED, PASSED, check_outputs, complain, publish
+from .reading import (
+    is_recording,
+    load_files,
+    load_recording,
+    model_activity,
+    model_arguments,
+    own_flags,
+    preparing_options,
+)
+
+if TYPE_CHECKING:
+    from ..inference.engine import Engine
 
 
 def validate(arguments: dict[str, Any]) -> int:
@@ -16,72 +29,89 @@ def validate(arguments: dict[str, Any]) -> int:
 
     The exit status is 0 if all pass, 1 if one fails, and 2 for bad input.
     """
-    files = _models(arguments["model"])
-    check_outputs(arguments, [*arguments["reference"], *(file for own in files.values() for file in own)])
-    from ..models import ActivityModel, ConnectivityModel
-    from ..suite import SASSuite
-    from ..tests import ConnectivityTest
+    models = _models(arguments["model"])
+    check_outputs(arguments, [*arguments["reference"], *(file for own in models.values() for file in own)])
+    from ..inference.results import Entry, Results, describe_error, scored_entries
 
-    test = _test(arguments)
-    shared = {
-        key: None if key in ("table", "onset", "sampling_rate") else value for key, value in arguments.items()
-    }
-    own = shared | own_flags(arguments["model_option"], "model_option")
-
-    def model(name: str, paths: list[str]) -> Any:
-        if isinstance(test, ConnectivityTest):
-            return ConnectivityModel(paths, name, **reading_options(own))
+    test, engine, reading = _engine(arguments)
+    entries, files = [], _files(engine.references.values())
+    for name, paths in counted(models.items(), test):
         try:
-            recording = _is_recording(paths, own)
-        except InputError:  # it is raised again when the model is judged, and then spares the others
-            recording = True
-        rate = {"sampling_rate": arguments["sampling_rate"]} if arguments["sampling_rate"] else {}
-        return ActivityModel(
-            _one_or_all(paths),
-            name,
-            **(rate | _selecting(own) if recording or rate else reading_options(own)),
-        )
-
-    results = SASSuite(test).judge([model(name, paths) for name, paths in files.items()]).results
-    publish(replace(results, command=arguments["command"]), arguments)
-    errors = dict.fromkeys(
-        f"{entry.model}: {entry.message}" for entry in results.entries if entry.status == "error"
-    )
-    for error in errors:
-        complain(error)
+            read = (
+                model_activity(paths, reading)
+                if engine.observable.of_activity
+                else load_files(paths, model_arguments(reading))
+            )
+            predictions = engine.read(_masked(read, engine), f"model {name!r}")
+            entries += scored_entries(
+                test, name, *engine.compare(predictions), arguments["require"] or "above null"
+            )
+            files |= _files(predictions.values())
+        except Exception as error:  # one broken model must not lose the others' scores
+            entries += [Entry(test, name, x, None, "error", describe_error(error)) for x in engine.references]
+    results = Results("SAS validation", tuple(entries), files=files, command=arguments["command"])
+    publish(results, arguments)
+    errors = {entry.model: entry.message for entry in entries if entry.status == "error"}
+    for name, message in errors.items():
+        complain(Message(f"{name}: ", message))
     return BAD_INPUT if errors else PASSED if results.passed else FAILED
 
 
-def _test(arguments: dict[str, Any]) -> Any:
-    from ..activity import load_trials
-    from ..datasets import load_v1_bars
-    from ..tests import ActivityTest, ConnectivityTest, CorrelationTest
+def _files(ensembles: Iterable[Any]) -> dict[str, str]:
+    return {name: digest for x in ensembles for name, digest in x.info.get("files", {}).items()}
 
-    own = arguments | own_flags(arguments["reference_option"], "reference_option")
-    files, kind, steps = arguments["reference"], arguments["test"], keywords(arguments, PREPARING)
+
+def _masked(read: Any, engine: Engine) -> Any:
+    return engine.settings.within_mask(read) if hasattr(read, "matrix_shape") else read
+
+
+def _engine(arguments: dict[str, Any]) -> tuple[str, Engine, dict[str, Any]]:
+    """The test's name, its engine, and the arguments for reading files."""
+    from ..inference.engine import Engine
+    from ..inference.observables import Activity, Connectivity, Correlations
+    from ..nulls import NULLS
+
     options = keywords(arguments, [*JUDGING, *MEASURE])
+    options.pop("require", None)
+    if options.get("mask", "diagonal") != "diagonal":
+        options["mask"] = load_files(options["mask"], {})
+    if "mask" in options and options.get("missing", "error") == "error":  # what it leaves out may be NaN
+        arguments = arguments | {"missing": "ignore"}
+    own = arguments | own_flags(arguments["reference_option"], "reference_option")
+    files, kind, steps = arguments["reference"], arguments["test"], preparing_options(arguments)
+    reference: Any
     if arguments["v1_bars"]:
+        from ..datasets import load_v1_bars
+
         if len(files) > 1:
             raise InputError(f"--v1-bars takes one file or folder as the reference, not {len(files)}.")
-        reference = load_v1_bars(files[0], table=own["table"], **steps)
-    elif kind != "connectivity" and _is_recording(files, own):
-        reference = load_trials(_one_or_all(files), **_selecting(own), **steps)
+        steps = {"align" if key == "align_to" else key: value for key, value in steps.items()}
+        reference, kind = load_v1_bars(files[0], table=own["table"], **steps), kind or "activity"
+    elif kind != "connectivity" and is_recording(files, own):
+        reference, kind = load_recording(files, own), kind or "activity"
     else:
-        reference = load_files(files, own)
-        if kind == "connectivity" or not (kind or steps):
-            if steps or arguments["condition"]:
-                raise InputError("Conditions and the options for cutting trials need --test activity.")
-            return ConnectivityTest(reference, "Connectivity", **options)
-        if "align" in steps and "align" in options:
-            raise InputError(
-                "With finished matrices as the reference, give only one of --align and --align-to."
-            )
+        reference, kind = load_files(files, own), kind or ("activity" if steps else "connectivity")
+        if kind == "connectivity" and (steps or arguments["condition"]):
+            raise InputError("Conditions and the options for cutting trials need --test activity.")
         options |= steps
-    if kind in ("correlation", "covariance"):
-        return CorrelationTest(
-            reference, kind.capitalize(), statistic=kind, condition=arguments["condition"], **options
+    null = options.pop("null", "relabel" if kind in ("correlation", "covariance") else "shuffle")
+    if null not in NULLS and (not null.isidentifier() or Path(null).exists()):
+        null = (
+            load_files([null], model_arguments(arguments))
+            if kind == "connectivity"
+            else model_activity([null], arguments)
         )
-    return ActivityTest(reference, "Activity", condition=arguments["condition"], **options)
+    if kind == "connectivity":
+        observable = Connectivity(reference, options)
+    elif kind == "activity":
+        observable = Activity(reference, options | {"condition": arguments["condition"]})
+    else:
+        observable = Correlations(
+            reference, options | {"condition": arguments["condition"], "statistic": kind}
+        )
+    engine = Engine(observable, null)
+    _masked(reference, engine)
+    return kind.capitalize(), engine, arguments
 
 
 def _models(given: list[list[str]]) -> dict[str, list[str]]:
@@ -99,32 +129,3 @@ def _models(given: list[list[str]]) -> dict[str, list[str]]:
             )
         models[name] = files
     return models
-
-
-def load_files(files: Any, arguments: dict[str, Any]) -> Any:
-    from ..io import load
-
-    return load(files, **reading_options(arguments))
-
-
-def reading_options(arguments: dict[str, Any]) -> dict[str, Any]:
-    return keywords(arguments, [*FILES, "missing", "align", "pad"])
-
-
-def _selecting(arguments: dict[str, Any]) -> dict[str, Any]:
-    options = keywords(arguments, [*RECORDINGS, "key", "where", "units"])
-    if table_options := keywords(arguments, ["sheet", "skip_rows", "delimiter", "decimal", "encoding"]):
-        options["table_options"] = table_options
-    return options
-
-
-def _is_recording(files: list[str], arguments: dict[str, Any]) -> bool:
-    from ..activity.output import needs_preparing
-
-    return bool(
-        arguments.get("table") or arguments.get("sampling_rate") or needs_preparing(_one_or_all(files))
-    )
-
-
-def _one_or_all(files: list[str]) -> Any:
-    return files[0] if len(files) == 1 else files

@@ -1,9 +1,21 @@
-"""Judging scores: effect sizes, comparison with a floor and a ceiling, and separability."""
+"""Judging scores: the comparison with its match, model against model, locating, and separability."""
 
-from .comparing import compare
-from .comparison import Comparison
+from .api import compare, locate
+from .comparison import Comparison, Worst
+from .match import Baseline
 from .results import Entry, Results
 from .separation import Separability, separability
 from .statistics import effect_size
 
-__all__ = ["Comparison", "Entry", "Results", "Separability", "compare", "effect_size", "separability"]
+__all__ = [
+    "Baseline",
+    "Comparison",
+    "Entry",
+    "Results",
+    "Separability",
+    "Worst",
+    "compare",
+    "effect_size",
+    "locate",
+    "separability",
+]

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from .._utils import html
 from .._utils.errors import check_choice
 from .._utils.matrix import Array
-from .example import Example
+from .._utils.types import Requirement
+from ..measure.interface import MEASURES
+from ..nulls import NULLS
+from .match import Baseline, Excess
+from .plot_data import Example
 
 #: From the weakest to the strongest, with their meaning in plain words.
 VERDICTS = {
@@ -21,39 +25,83 @@ REQUIREMENTS = ("above null", "indistinguishable")
 
 
 def number(value: float | None, form: str = ".4f") -> str:
-    return "n/a" if value is None else format(value, form)
+    return "n/a" if value is None else format(0.0 if float(format(value, form)) == 0 else value, form)
+
+
+def span(interval: tuple[float, float] | None, form: str = ".2f") -> str:
+    return "n/a" if interval is None else f"{number(interval[0], form)} to {number(interval[1], form)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Worst:
+    """The few places where a model differs most from the reference. `locate` gives them all.
+
+    Attributes
+    ----------
+    by
+        ``"row"``, ``"column"`` or ``"block"``.
+    labels, effect, p
+        As in the table of `locate`.
+    n_differing, n_places
+        How many places have a corrected p-value below alpha, and how many there are.
+    """
+
+    by: str
+    labels: tuple[str, ...]
+    effect: Array
+    p: Array
+    n_differing: int
+    n_places: int
+
+    def __str__(self) -> str:
+        if not self.n_differing:
+            return f"No single {self.by} differs clearly in its mean."
+        named = ", ".join(
+            f"{label} (effect {x:.1f})" for label, x in zip(self.labels[: self.n_differing], self.effect)
+        )
+        return f"{self.n_differing} of {self.n_places} {self.by}s differ{'s' * (self.n_differing == 1)}, most of all: {named}."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """A prediction placed between a null model and the reference's own self-similarity.
 
-    What could not be computed is None, and `notes` says why.
+    What could not be computed is None, and `notes` says why. A result of version 0.1 has no `p_match`, and
+    keeps its own numbers and verdict.
 
     Attributes
     ----------
-    sas, null, ceiling
-        Mean SAS of the reference with the prediction, with the null, and with itself.
-    theta_null, theta_ceiling
-        Effect sizes of the prediction over the null, and of the ceiling over the prediction.
-    p_null, p_differs
-        Permutation p-values: the prediction beats the null; the prediction differs from the reference.
-    interval
-        The 1 - alpha bootstrap interval of `sas`.
-    normalized
-        ``(sas - null) / (ceiling - null)``, with 1 for a missing ceiling.
     verdict
         ``"no signal"``, ``"at null"``, ``"above null"`` or ``"indistinguishable"``.
-    sas_values
-        SAS of each pair, as reference x prediction.
+    match, match_interval
+        The share of the reference's structure that the prediction has: 0 at the null and 1 for a further
+        matrix of the reference. Its 1 - alpha interval.
+    distance
+        0 if the prediction is distributed as the reference is, and 1 if they are unrelated.
+    p_match, p_null, p_differs
+        P-values: the match is above 0; the measure is above the null's; the prediction differs from the
+        reference. The last is corrected over a test's conditions, and `p_differs_uncorrected` is not.
+    baselines
+        By name, the `Baseline` of each null that was judged as if it were a model.
+    worst
+        Where a prediction that differs does so most.
+    sas, sas_values
+        The mean SAS of the reference with the prediction, whichever measure judges, and that of each pair
+        as reference x prediction. `value` and `values` are those of the chosen measure.
+    null, ceiling, interval
+        The measure's mean for the null and for the reference with itself, and the interval of `value`.
+    theta_null, theta_ceiling
+        Effect sizes of the prediction over the null, and of the ceiling over the prediction.
+    normalized
+        ``(value - null) / (ceiling - null)``, with 1 for a missing ceiling.
     null_values, ceiling_values, prediction_values
-        SAS of each pair behind `null` and `ceiling`, and of each pair within the prediction.
+        The measure of each pair behind `null` and `ceiling`, and of each pair within the prediction.
     n_null
         The number of null matrices used.
     options, digests
-        What is needed to repeat it: the options with the seed, and the SHA-256 of the matrices scored.
-    example
-        A typical pair, for plots.
+        What is needed to repeat it: the options with the seed, and the SHA-256 of the matrices.
+    example, excess
+        A typical pair for plots, and the overlaps that tests between models need.
     """
 
     sas: float
@@ -75,6 +123,35 @@ class Comparison:
     options: dict[str, Any]
     digests: dict[str, str]
     example: Example
+    match: float | None = None
+    match_interval: tuple[float, float] | None = None
+    p_match: float | None = None
+    distance: float | None = None
+    p_differs_uncorrected: float | None = None
+    baselines: dict[str, Baseline] = field(default_factory=dict)
+    worst: Worst | None = None
+    rival_values: Array | None = None
+    excess: Excess | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update({"baselines": {}, **state})
+
+    @property
+    def measure(self) -> str:
+        return self.options.get("measure", "sas")
+
+    @property
+    def measure_label(self) -> str:
+        return MEASURES[self.measure].label
+
+    @property
+    def values(self) -> Array:
+        return self.sas_values if self.rival_values is None else self.rival_values
+
+    @property
+    def value(self) -> float:
+        """The mean of the chosen measure."""
+        return self.sas if self.rival_values is None else float(self.rival_values.mean())
 
     @property
     def n_reference(self) -> int:
@@ -85,40 +162,110 @@ class Comparison:
         return self.sas_values.shape[1]
 
     @property
+    def has_match(self) -> bool:
+        """False for a result of version 0.1."""
+        return self.p_match is not None
+
+    @property
     def norm_score(self) -> float:
-        """`normalized` clipped to [0, 1], and 0 where there is no signal."""
-        return min(1.0, max(0.0, self.normalized or 0.0))
+        """`match` clipped to [0, 1], and 0 where there is no signal."""
+        return min(1.0, max(0.0, (self.match if self.has_match else self.normalized) or 0.0))
+
+    @property
+    def differs(self) -> bool:
+        """Whether `p_differs` is below alpha."""
+        return self.p_differs is not None and self.p_differs < self.options.get("alpha", 0.05)
 
     @property
     def passed(self) -> bool:
-        """Above null, or better."""
+        """Above null or better, with a match that is surely ``min_match`` if that was asked."""
         return self.meets("above null")
 
-    def meets(self, require: str) -> bool:
-        """Whether the verdict is at least `require`."""
+    def meets(self, require: Requirement | str) -> bool:
+        """Whether the verdict is at least `require`, and the interval of the match reaches ``min_match``."""
+        return self.shortfall(require) is None
+
+    def shortfall(self, require: Requirement | str = "above null") -> str | None:
+        """What it would need to pass, or None if it does."""
         check_choice("require", require, REQUIREMENTS)
-        return list(VERDICTS).index(self.verdict) >= list(VERDICTS).index(require)
+        if list(VERDICTS).index(self.verdict) < list(VERDICTS).index(require):
+            return require
+        least = self.options.get("min_match")
+        if least is not None and (self.match_interval is None or self.match_interval[0] < least):
+            return f"a sure match of {least:g}"
+        return None
+
+    def summary(self, name: str = "The model") -> str:
+        """The result in plain words."""
+        if self.match is None:
+            return f"{name} {VERDICTS[self.verdict]}."
+        whose = (
+            "the reference's structure"
+            if self.ceiling is None
+            else "the structure that the reference's matrices share"
+        )
+        if self.verdict == "at null":
+            return f"{name} is not shown to have more of {whose} than the null has."
+        first = f"{name} has {number(100 * self.match, '.0f')}% of {whose}."
+        if self.verdict == "indistinguishable":
+            last = "could not be told from the data"
+        else:
+            last = "differs from the data" if self.differs else "is not shown to be like the data"
+        if not self.baselines:
+            return f"{first} It {last}."
+        unbeaten = {key: x for key, x in self.baselines.items() if not x.beaten}
+        strongest = max((unbeaten or self.baselines).items(), key=lambda item: item[1].match)[0]
+        joint = "and" if bool(unbeaten) != (self.verdict == "indistinguishable") else "but"
+        amount = "not clearly more" if unbeaten else "more"
+        return f"{first} That is {amount} than {NULLS[strongest].stands_for} explain, {joint} it {last}."
+
+    def where(self) -> str | None:
+        """The worst places in plain words, if it differs or if they could be tested although that could not."""
+        shown = self.worst is not None and (
+            self.differs or (self.p_differs is None and self.worst.n_differing)
+        )
+        return str(self.worst) if shown else None
+
+    def figures(self) -> str:
+        """The measure between its null and ceiling, and the verdict."""
+        return (
+            f"{self.measure_label} {self.value:.4f} (null {number(self.null)}, ceiling {number(self.ceiling)}): "
+            f"{self.verdict}"
+        )
 
     def __str__(self) -> str:
-        return f"SAS {self.sas:.4f} (null {self.null:.4f}, ceiling {number(self.ceiling)}): {self.verdict}"
+        return f"{self.figures()}. {self.summary()}" if self.has_match else self.figures()
 
     def __repr__(self) -> str:
         return f"<Comparison: {self}>"
 
-    def _repr_html_(self) -> str:
-        interval = "n/a" if self.interval is None else "{:.4f} to {:.4f}".format(*self.interval)
-        rows = [
+    def _repr_html_(self, name: str = "The model") -> str:
+        rows: list[tuple[str, object]] = [
+            ("verdict", html.Badge(self.verdict, self.verdict, self.norm_score))
+        ]
+        if self.has_match:
+            rows += [
+                (
+                    "match",
+                    f"{number(self.match, '.2f')} ({span(self.match_interval)}), p {number(self.p_match, '.2g')}",
+                ),
+                ("distance", f"{number(self.distance, '.2f')}, p differs {number(self.p_differs, '.2g')}"),
+                *(
+                    (
+                        f"baseline {key}",
+                        f"match {number(x.match, '.2f')}, {'beaten' if x.beaten else 'not beaten'}",
+                    )
+                    for key, x in self.baselines.items()
+                ),
+                *[("where", self.where())] * bool(self.where()),
+            ]
+        rows += [
             (
-                "verdict",
-                html.Badge(f"{self.verdict}: it {VERDICTS[self.verdict]}", self.verdict, self.normalized),
+                self.measure_label,
+                f"{self.value:.4f} ({span(self.interval, '.4f')}), normalised {number(self.normalized, '.2f')}",
             ),
-            ("normalised score", f"{number(self.normalized, '.2f')} (0 is the null, 1 the ceiling)"),
-            ("interval of SAS", interval),
-            ("against the null", f"theta {number(self.theta_null, '.1f')}, p {self.p_null:.2g}"),
-            (
-                "against the ceiling",
-                f"theta {number(self.theta_ceiling, '.1f')}, p {number(self.p_differs, '.2g')}",
-            ),
+            ("null", f"{number(self.null)}, theta {number(self.theta_null, '.1f')}, p {self.p_null:.2g}"),
+            ("ceiling", f"{number(self.ceiling)}, theta {number(self.theta_ceiling, '.1f')}"),
             ("matrices", f"{self.n_reference} reference, {self.n_prediction} prediction, {self.n_null} null"),
         ]
-        return html.table(str(self), rows, notes=self.notes)
+        return html.table(self.summary(name), rows, notes=self.notes)

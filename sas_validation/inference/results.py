@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import platform
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import asdict, dataclass, field, fields
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
-from .._utils import html
+from .._utils.errors import InputError
 from .._version import __version__
-from .comparison import Comparison, number
+from . import display
+from .comparison import VERDICTS, Comparison
+from .pairwise import Pair, pairs_of
 from .statistics import holm
 
 if TYPE_CHECKING:
@@ -18,18 +20,7 @@ if TYPE_CHECKING:
 
 _NUMBERS = ("sas", "null", "ceiling", "normalized", "theta_null", "theta_ceiling", "p_null", "p_differs")
 _COUNTS = ("n_reference", "n_prediction", "n_null")
-HEADER = (
-    "rank",
-    "model",
-    "SAS",
-    "interval",
-    "null",
-    "ceiling",
-    "normalised",
-    "p null",
-    "p differs",
-    "verdict",
-)
+_TEXT = ("test", "condition", "model", "verdict", "passed", "notes", "measure", "summary")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +36,8 @@ class Entry:
         What went wrong, or the other test's score.
     require
         The verdict that the test asks for.
+    parameters
+        The model's place in a scan.
     """
 
     test: str
@@ -54,6 +47,7 @@ class Entry:
     status: str = "scored"
     message: str = ""
     require: str = "above null"
+    parameters: dict[str, Any] | None = None
 
     @property
     def passed(self) -> bool:
@@ -62,6 +56,32 @@ class Entry:
     @property
     def verdict(self) -> str:
         return self.comparison.verdict if self.comparison else self.status
+
+    @property
+    def order(self) -> tuple[int, float]:
+        """Lower for better models: by verdict, then by match. Version 0.1 went by the normalised score."""
+        c = self.comparison
+        if c is None:
+            return 2, 0.0
+        if c.normalized is None:
+            return 1, -c.value
+        return (0, -c.normalized) if c.match is None else (-list(VERDICTS).index(c.verdict), -c.match)
+
+
+def scored_entries(
+    test: str, model: str, comparisons: Mapping[Any, Comparison], unscored: Mapping[Any, str], require: str
+) -> list[Entry]:
+    return [
+        *(Entry(test, model, condition, c, require=require) for condition, c in comparisons.items()),
+        *(
+            Entry(test, model, condition, None, "insufficient data", why)
+            for condition, why in unscored.items()
+        ),
+    ]
+
+
+def describe_error(error: BaseException) -> str:
+    return error.args[0] if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 
 
 @dataclass(frozen=True)
@@ -72,24 +92,6 @@ class Ranked:
     rank: int | None
     p_null_holm: float | None
     p_differs_holm: float | None
-
-    def cells(self) -> list[str]:
-        """Text for each column of `HEADER`."""
-        entry, c = self.entry, self.entry.comparison
-        if c is None:
-            return ["-", entry.model, *["-"] * (len(HEADER) - 3), entry.status]
-        return [
-            str(self.rank),
-            entry.model,
-            number(c.sas),
-            "n/a" if c.interval is None else "{:.4f}-{:.4f}".format(*c.interval),
-            number(c.null),
-            number(c.ceiling),
-            number(c.normalized, ".2f"),
-            number(self.p_null_holm, ".4f"),
-            number(self.p_differs_holm, ".4f"),
-            c.verdict + (f" (needs {entry.require})" if c.passed and not entry.passed else ""),
-        ]
 
 
 @dataclass(frozen=True)
@@ -104,15 +106,10 @@ class Group:
     def title(self) -> str:
         return self.test if self.condition is None else f"{self.test}: {self.condition}"
 
-    def notes(self) -> list[str]:
-        """Notes that hold for every model once, and the others under their model's name."""
-        entries = [row.entry for row in self.rows]
-        lists = [entry.comparison.notes for entry in entries if entry.comparison]
-        notes = shared = [note for note in lists[0] if all(note in other for other in lists)] if lists else []
-        for entry in entries:
-            own = entry.comparison.notes if entry.comparison else (entry.message,)
-            notes = [*notes, *(f"{entry.model}: {note}" for note in own if note and note not in shared)]
-        return notes
+    def pairs(self) -> list[Pair]:
+        return pairs_of(
+            [(row.entry.model, row.entry.comparison) for row in self.rows if row.entry.comparison]
+        )
 
 
 def installed_versions() -> dict[str, str]:
@@ -158,11 +155,11 @@ class Results:
         for entry in self.entries:
             members.setdefault((entry.test, entry.condition), []).append(entry)
         for (test, condition), entries in members.items():
-            entries = sorted(entries, key=_order)
+            entries = sorted(entries, key=lambda entry: entry.order)
             corrected = (
                 holm([getattr(e.comparison, p, None) for e in entries]) for p in ("p_null", "p_differs")
             )
-            orders = [_order(entry) for entry in entries]
+            orders = [entry.order for entry in entries]
             ranks = [
                 orders.index(order) + 1 if entry.comparison else None for entry, order in zip(entries, orders)
             ]
@@ -172,52 +169,81 @@ class Results:
         """One row for each entry, best first. A model without a score has empty numbers, never a low one."""
         import pandas as pd
 
-        frame = pd.DataFrame([_record(row) for group in self.groups() for row in group.rows])
-        numbers = (*_NUMBERS, "interval_low", "interval_high", "p_null_holm", "p_differs_holm")
-        return frame.astype(dict.fromkeys(("rank", *_COUNTS), "Int64") | dict.fromkeys(numbers, "float64"))
+        rows = [row for group in self.groups() for row in group.rows]
+        frame = pd.DataFrame(list(map(_record, rows)))
+        frame = frame.astype(
+            {x: "Int64" if x in ("rank", *_COUNTS) else "float64" for x in frame if x not in _TEXT}
+        )
+        scanned = pd.DataFrame([row.entry.parameters or {} for row in rows])
+        return frame.join(scanned.rename(columns=lambda name: f"{name}_parameter" if name in frame else name))
+
+    def pairwise(self) -> pd.DataFrame:
+        """Each model against each other of its test and condition.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each pair: the ``model`` with the higher match, the ``other``, their ``difference`` in
+            match with its interval, its two-sided ``p``, ``p_holm`` corrected over the pairs, and whether
+            the model is ``better`` by that. Where there is no test or interval, ``note`` says why.
+        """
+        import pandas as pd
+
+        rows = [
+            {"test": group.test, "condition": group.condition, **asdict(pair)}
+            for group in self.groups()
+            for pair in group.pairs()
+        ]
+        frame = pd.DataFrame(rows, columns=["test", "condition", *(x.name for x in fields(Pair))])
+        return frame.astype(
+            dict.fromkeys(("difference", "interval_low", "interval_high", "p", "p_holm"), float)
+        )
+
+    def scan_points(self) -> list[tuple[dict[str, Any], float | None, float | None]]:
+        """For each scanned model its parameters, and its distance and match as means over the conditions."""
+        by_model: dict[str, list[Entry]] = {}
+        for entry in self.entries:
+            if entry.parameters is not None:
+                by_model.setdefault(entry.model, []).append(entry)
+
+        def mean(entries: list[Entry], name: str) -> float | None:
+            values = [getattr(entry.comparison, name, None) for entry in entries]
+            return None if None in values else sum(values) / len(values)  # type: ignore[arg-type]
+
+        return [
+            (own[0].parameters or {}, mean(own, "distance"), mean(own, "match")) for own in by_model.values()
+        ]
+
+    def best_point(self) -> int:
+        """The place in `scan_points` of the lowest distance, or where there is none of the highest match."""
+        points = self.scan_points()
+        by_distance = [(x, i) for i, (_, x, _) in enumerate(points) if x is not None]
+        if known := by_distance or [(-x, i) for i, (_, _, x) in enumerate(points) if x is not None]:
+            return min(known)[1]
+        raise InputError("No point of a scan has a match here, so none is best. Print the result to see why.")
+
+    @property
+    def best(self) -> dict[str, Any]:
+        """The parameters of a scan with the lowest distance, or where there is none the highest match."""
+        return dict(self.scan_points()[self.best_point()][0])
 
     def __str__(self) -> str:
         return self.text()
 
     def text(self, reword: Callable[[str], str] = str) -> str:
-        """The ranked tables. `reword` is applied to each note."""
-        parts = []
-        for group in self.groups():
-            rows = [list(HEADER), *(row.cells() for row in group.rows)]
-            widths = [max(map(len, column)) for column in zip(*rows)]
-            lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-            parts.append(
-                "\n".join([group.title, *lines, *(f"note: {reword(note)}" for note in group.notes())])
-            )
-        return "\n\n".join(
-            [*parts, "P-values are Holm-corrected across models; verdicts are each model's own."]
-        )
+        """The ranked tables and a sentence for each model. `reword` is applied to each note."""
+        return display.as_text(self, reword)
 
     __repr__ = __str__
 
     def _repr_html_(self) -> str:
-        tables = []
-        for group in self.groups():
-            rows = []
-            for row in group.rows:
-                *cells, verdict = row.cells()
-                normalized = getattr(row.entry.comparison, "normalized", None)
-                rows.append([*cells, html.Badge(verdict, row.entry.verdict, normalized)])
-            header = [f"{name} (Holm)" if name.startswith("p ") else name for name in HEADER]
-            tables.append(html.table(group.title, rows, header, group.notes()))
-        return "".join(tables)
-
-
-def _order(entry: Entry) -> tuple[int, float]:
-    c = entry.comparison
-    if c is None:
-        return 2, 0.0
-    return (1, -c.sas) if c.normalized is None else (0, -c.normalized)
+        return display.as_html(self)
 
 
 def _record(row: Ranked) -> dict[str, Any]:
     entry, c = row.entry, row.entry.comparison
     low, high = (c and c.interval) or (None, None)
+    match_low, match_high = (c and c.match_interval) or (None, None)
     return {
         "test": entry.test,
         "condition": entry.condition,
@@ -231,5 +257,11 @@ def _record(row: Ranked) -> dict[str, Any]:
         "interval_low": low,
         "interval_high": high,
         **{name: getattr(c, name, None) for name in _COUNTS},
-        "notes": " ".join(c.notes) if c else entry.message,
+        "notes": " ".join(c.notes) if c else str(entry.message),
+        **{name: getattr(c, name, None) for name in ("measure", "value", "match")},
+        "match_low": match_low,
+        "match_high": match_high,
+        **{name: getattr(c, name, None) for name in ("p_match", "distance")},
+        "summary": c.summary(entry.model) if c else None,
+        **{f"baseline_{name}": x.match for name, x in (c.baselines if c else {}).items()},
     }

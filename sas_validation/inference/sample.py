@@ -1,110 +1,113 @@
-"""One side of a comparison: its usable matrices, decomposed at most once."""
+"""One side of a comparison: its usable matrices, prepared for the measure at most once."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from .._utils.convert import is_one_matrix
-from .._utils.errors import AllZeroError, some
+from .._utils.errors import AllZeroError, Message, some
 from .._utils.matrix import Array, are_equal, is_zero
-from .._utils.random import stream
-from .._utils.workers import Workers
-from ..ensemble import Ensemble, as_ensemble
-from ..measure.pairs import all_pairs
-from ..measure.spectra import Spectra
-from ..measure.windows import find_windows
-from .settings import Settings
+from ..ensemble import Ensemble
+from ..measure.interface import Prepared
+from ..measure.singular import Singular
+
+
+def usable(ensemble: Ensemble, role: str) -> tuple[Array, list[str]]:
+    """The matrices that are not all zero, and only one if all of them are the same; and notes on that."""
+    notes: list[str] = [Message(f"{role[0].upper()}{role[1:]}: ", note) for note in ensemble.notes]
+    zero = np.array([is_zero(matrix) for matrix in ensemble])
+    if zero.all():
+        raise AllZeroError(
+            f"All of {role} is zero ({some(ensemble.names, 2)}), and SAS is not defined for a zero matrix."
+        )
+    if zero.any():
+        left_out = some(np.array(ensemble.names)[zero], 3)
+        notes.append(
+            f"{zero.sum()} of the {len(zero)} matrices of {role} are all zero and were left out: {left_out}."
+        )
+    kept = np.flatnonzero(~zero)
+    if len(kept) > 1 and all(are_equal(ensemble[kept[0]], ensemble[i]) for i in kept[1:]):
+        notes.append(f"The {len(kept)} matrices of {role} are identical, and count as one.")
+        kept = kept[:1]
+    return kept, notes
 
 
 class Sample:
-    """An ensemble without its all-zero matrices, and with only one matrix if all of them are the same."""
+    """Matrices as they are scored.
 
-    def __init__(self, ensemble: Ensemble, role: str, settings: Settings, shortcut: bool = True) -> None:
-        self.role, self._settings, self._shortcut = role, settings, shortcut
-        self.notes = [f"{role.capitalize()}: {note}" for note in ensemble.notes]
-        zero = np.array([is_zero(matrix) for matrix in ensemble])
-        if zero.all():
-            raise AllZeroError(
-                f"All of {role} is zero ({some(ensemble.names, 2)}), and SAS is not defined for a zero "
-                "matrix."
-            )
-        if zero.any():
-            left_out = some(np.array(ensemble.names)[zero], 3)
-            self.notes.append(
-                f"{zero.sum()} of the {len(zero)} matrices of {role} are all zero and were left out: "
-                f"{left_out}."
-            )
-            ensemble = ensemble[~zero]
-        if len(ensemble) > 1 and all(are_equal(ensemble[0], matrix) for matrix in list(ensemble)[1:]):
-            self.notes.append(f"The {len(ensemble)} matrices of {role} are identical, and count as one.")
-            ensemble = ensemble[:1]
-        self.ensemble = ensemble._with(notes=())
+    `completed` are the same with triangles mirrored and false zeros filled, where the reference has such.
+    Overlaps are taken between those, since relabelling would otherwise find structure in the storage.
+    """
 
-    def changed_to(self, ensemble: Ensemble) -> Sample:
-        """This sample after its order or units were matched. If nothing changed, its decompositions serve."""
-        if ensemble is self.ensemble:
-            return self
-        changed = Sample(ensemble, self.role, self._settings, self._shortcut)
-        changed.notes[:0] = self.notes
-        return changed
+    def __init__(
+        self,
+        ensemble: Ensemble,
+        completed: Ensemble | None,
+        role: str,
+        prepare: Callable[[Ensemble, str], Prepared],
+    ) -> None:
+        """`prepare` takes the matrices and the name of the attribute that its result is for."""
+        self.ensemble, self.role, self._prepare = ensemble, role, prepare
+        self.completed = ensemble if completed is None else completed
+        #: For each matrix, the number of its subject. Without subjects, each is its own.
+        self.subjects = subject_numbers(ensemble)
+        self.n_subjects = int(self.subjects.max()) + 1
 
     def __len__(self) -> int:
         return len(self.ensemble)
 
     @cached_property
-    def spectra(self) -> Spectra:
-        settings = self._settings
-        return Spectra(
-            list(self.ensemble), self.ensemble.names, settings.options, settings.workers, self._shortcut
+    def for_values(self) -> Prepared:
+        return self._prepare(self.ensemble, "for_values")
+
+    @cached_property
+    def for_overlaps(self) -> Prepared:
+        return (
+            self.for_values
+            if self.completed is self.ensemble
+            else self._prepare(self.completed, "for_overlaps")
         )
 
     @cached_property
-    def within(self) -> Array:
-        """SAS among its own matrices, made symmetric in case the weight function is not."""
-        scores = all_pairs(self.spectra) if len(self) > 1 else np.ones((1, 1))
-        return (scores + scores.T) / 2
+    def singular(self) -> Singular:
+        """For SAS itself, whichever measure judges."""
+        chosen = self.for_values
+        return chosen if isinstance(chosen, Singular) else self._prepare(self.ensemble, "singular")  # type: ignore[return-value]
+
+    def scores(self, other: Sample) -> tuple[Array, Array]:
+        """The measure and the overlap of each of its matrices with each of `other`."""
+        values, overlaps = self.for_values.scores(None if other is self else other.for_values)
+        if self.completed is not self.ensemble:
+            overlaps = self.for_overlaps.scores(None if other is self else other.for_overlaps)[1]
+        return values, overlaps
 
     @cached_property
-    def digest(self) -> str:
-        return self.ensemble.digest()
+    def within(self) -> tuple[Array, Array]:
+        """`scores` among its own matrices, made symmetric in case the weight function is not."""
+        values, overlaps = self.scores(self) if len(self) > 1 else np.ones((2, 1, 1))
+        return (values + values.T) / 2, (overlaps + overlaps.T) / 2
 
-    def largest_window(self) -> float:
-        """The largest share of any matrix's singular values that one window of ties holds."""
-        stack, rank = self.spectra.stack, self._settings.options.rank
-        (which,), starts, stops = find_windows(stack.tied)
-        values = stack.s[:, :rank]
-        return max(
-            (values[i, a:b].sum() / values[i].sum() for i, a, b in zip(which, starts, stops)), default=0.0
-        )
+    def distinct_pairs(self, table: Array) -> Array:
+        """The entries of a table of its own matrices that pair different subjects, once each."""
+        return table[np.triu(self.subjects[:, None] != self.subjects)]
+
+    def by_subject(self, table: Array, other: Sample | None = None) -> Array:
+        """With its rows averaged by subject, and the columns too if they are those of `other`. NaN is no pair."""
+        known = ~np.isnan(table)
+        sums, counts = np.where(known, table, 0.0), known.astype(float)
+        if self.n_subjects < len(self):
+            member = np.eye(self.n_subjects)[:, self.subjects]
+            sums, counts = member @ sums, member @ counts
+        if other is not None and other.n_subjects < len(other):
+            member = np.eye(other.n_subjects)[other.subjects]
+            sums, counts = sums @ member, counts @ member
+        return np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0)
 
 
-def convert_output(output: Any, role: str, settings: Settings) -> tuple[Ensemble, bool]:
-    """A copy of what a model returned, and whether it is a whole ensemble or one realisation."""
-    return Ensemble(settings.ensemble(output, role)), not is_one_matrix(output)
-
-
-def realize(
-    produce: Callable[[np.random.Generator], tuple[Ensemble, bool]],
-    count: int,
-    settings: Settings,
-    role: str,
-    key: tuple[Any, ...],
-) -> Ensemble:
-    """Ask `produce` for `count` realisations, unless its first answer is a whole ensemble.
-
-    `key` selects the random streams, as for `stream`.
-    """
-    tasks = [(stream(settings.seed, *key, i),) for i in range(count)]
-    [(first, whole)] = Workers(executor=settings.workers.executor, progress=False).map(
-        produce, tasks[:1], role, threads=False
-    )
-    if whole:
-        return first
-    rest = settings.workers.map(produce, tasks[1:], f"Running {role}", threads=False)
-    drawn = [first, *(ensemble for ensemble, _ in rest)]
-    named = [x._with(names=(f"realisation {i} of {role}",) * len(x)) for i, x in enumerate(drawn)]
-    return as_ensemble(named, role, align=settings.align, pad=settings.options.pad)
+def subject_numbers(ensemble: Ensemble) -> Array:
+    if ensemble.subjects is None:
+        return np.arange(len(ensemble))
+    numbers = {name: i for i, name in enumerate(dict.fromkeys(ensemble.subjects))}
+    return np.array([numbers[name] for name in ensemble.subjects])

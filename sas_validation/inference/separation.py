@@ -5,26 +5,29 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from .._utils import html
+from .._utils.calling import plain
 from .._utils.errors import InputError, check_choice
+from .._utils.keywords import implemented_by
 from .._utils.matrix import Array
+from .._utils.types import Align, Matrices, MeasureName, Missing, Similarity, Weight
 from .._utils.workers import Workers
 from ..ensemble import Ensemble, as_ensemble
+from ..layout import Layout
+from ..measure.interface import MEASURES, Context
 from ..measure.options import Options
 from ..measure.pairs import all_pairs
-from ..measure.rivals import EIGENANGLE, RIVALS, check_positive_definite, rival_scores
+from ..measure.rivals import EIGENANGLE, Cosine, check_positive_definite
 from ..measure.spectra import Spectra
-from .settings import plain
+from ..similarity import without_gaps
 from .statistics import distinct_pairs, theta
 
 if TYPE_CHECKING:
     import pandas as pd
-
-MEASURES = ("sas", *RIVALS, "eigenangle")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,7 +91,7 @@ class Separability:
         )
 
 
-def separability(
+def _separability(
     groups: Mapping[Any, Any],
     measure: str | Callable[[Any, Any], float] = "sas",
     *,
@@ -99,28 +102,9 @@ def separability(
     progress: bool | None = None,
     **options: Any,
 ) -> Separability:
-    """Set each group's self-similarity against its similarity to every other group.
-
-    Parameters
-    ----------
-    groups
-        Two or more named ensembles of two or more matrices each.
-    measure
-        ``"sas"``, ``"cosine"``, ``"frobenius"`` (a distance), ``"cka"``, ``"procrustes"``, ``"eigenangle"``,
-        or a symmetric function of two matrices.
-    align, missing, n_jobs, executor, progress, **options
-        As for `sas_matrix`. The rival measures take only `pad` of the options.
-
-    Examples
-    --------
-    >>> from sas_validation.generators import ErdosRenyi, OneCluster
-    >>> groups = {"OC": OneCluster(90).sample(8, rng=0), "ER": ErdosRenyi(90).sample(8, rng=0)}
-    >>> bool(separability(groups).separated.loc["OC", "ER"])
-    True
-    """
     if not callable(measure):
-        check_choice("measure", measure, MEASURES, "a function of two matrices")
-    checked = Options.from_keywords({**EIGENANGLE, **options} if measure == "eigenangle" else options)
+        check_choice("measure", measure, (*MEASURES, "frobenius", "eigenangle"), "a function of two matrices")
+    checked = Options(**EIGENANGLE | options if measure == "eigenangle" else options)
     if measure not in ("sas", "eigenangle") and set(options) - {"pad"}:
         raise InputError(
             f"measure={plain(measure)!r} does not take {', '.join(options)}: those are options of SAS."
@@ -134,8 +118,53 @@ def separability(
             raise InputError(f"Group {name!r} has one matrix, and self-similarity needs at least two.")
         places[name] = slice(start, start := start + len(parts[-1]))
     pooled = as_ensemble(parts, "the groups", align=align, pad=checked.pad)
-    scores = _scores(pooled, measure, checked, Workers(n_jobs, executor, progress))
+    scores = _scores(without_gaps(pooled)[0], measure, checked, Workers(n_jobs, executor, progress))
     return Separability(plain(measure), scores, places, pooled.notes)
+
+
+@implemented_by(_separability)
+def separability(  # type: ignore[empty-body]
+    groups: Mapping[Any, Matrices],
+    measure: MeasureName | Literal["frobenius", "eigenangle"] | str | Callable[[Array, Array], float] = "sas",
+    *,
+    align: Align = "exact",
+    missing: Missing = "error",
+    weight: Weight = "arithmetic",
+    similarity: Similarity = "angular",
+    rank: int | None = None,
+    decimals: int | None = None,
+    rtol: float = 1e-10,
+    pad: bool = False,
+    n_jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> Separability:
+    """Set each group's self-similarity against its similarity to every other group.
+
+    Parameters
+    ----------
+    groups
+        Two or more named ensembles of two or more matrices each.
+    measure
+        One of those of `compare`, ``"frobenius"`` (a distance), ``"eigenangle"``, or a
+        symmetric function of two matrices.
+    align, missing, pad, n_jobs, executor, progress
+        As for `sas_matrix`.
+    weight, similarity, rank, decimals, rtol
+        As for `sas`. The other measures do not take them.
+
+    Returns
+    -------
+    Separability
+        All scores, and the tables ``theta``, ``mean`` and ``separated``.
+
+    Examples
+    --------
+    >>> from sas_validation.generators import ErdosRenyi, OneCluster
+    >>> groups = {"OC": OneCluster(90).sample(8, rng=0), "ER": ErdosRenyi(90).sample(8, rng=0)}
+    >>> bool(separability(groups).separated.loc["OC", "ER"])
+    True
+    """
 
 
 def _scores(
@@ -149,8 +178,16 @@ def _scores(
         if not np.isfinite(scores).all():
             raise InputError("The measure function gave NaN or infinity.")
         return scores
-    if measure in RIVALS:
-        return rival_scores(measure, matrices, pooled.names, workers)
     if measure == "eigenangle":
         check_positive_definite(matrices, pooled.names)
-    return all_pairs(Spectra(matrices, pooled.names, options, workers))
+    if measure in ("sas", "eigenangle"):
+        return all_pairs(Spectra(matrices, pooled.names, options, workers))
+    layout = Layout.of_nodes(pooled.matrix_shape, pooled.rows, pooled.columns, pooled.times is not None)
+
+    def entries() -> Array:
+        return layout.free() if all(map(layout.is_symmetric, matrices)) else np.ones(layout.shape, dtype=bool)
+
+    context = Context(options, workers, entries)
+    if measure == "frobenius":
+        return Cosine(matrices, pooled.names, context).distances()
+    return MEASURES[measure].prepare(matrices, pooled.names, context).scores()[0]

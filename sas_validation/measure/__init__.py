@@ -1,1 +1,1 @@
-"""Singular angle similarity and its rival measures, on bare NumPy and SciPy matrices."""
+"""Singular angle similarity and its rivals behind one interface, on bare NumPy and SciPy matrices."""

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, fields
-from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from .._utils.errors import InputError, check_choice, check_count
 from .._utils.matrix import Array
+from .geometry import folded_angle
 
 _WEIGHTS: dict[str, Callable[[Array, Array], Array]] = {
     "arithmetic": lambda x, y: x / 2 + y / 2,
@@ -49,18 +49,6 @@ class Options:
         if not isinstance(self.pad, bool | np.bool_):
             raise InputError(f"pad must be True or False, not {self.pad!r}.")
 
-    @classmethod
-    def from_keywords(cls, keywords: Mapping[str, Any], others: tuple[str, ...] = ()) -> Options:
-        """`others` are the caller's own options, to offer in place of a misspelt one."""
-        for keyword in keywords:
-            if keyword not in OPTION_NAMES:
-                close = get_close_matches(keyword, OPTION_NAMES + others, n=1)
-                raise InputError(
-                    f"The option {keyword!r} is not known.{f' Did you mean {close[0]!r}?' if close else ''} "
-                    f"The measure options are {', '.join(OPTION_NAMES)}."
-                )
-        return cls(**keywords)
-
     @property
     def custom(self) -> bool:
         """Whether a user's function takes part, so that neither symmetry nor smoothness is assured."""
@@ -86,6 +74,14 @@ class Options:
         if not (np.abs(values - 0.5) <= 0.5 + 1e-12).all():
             raise InputError("The similarity function must map angles from 0 to pi/2 to values from 0 to 1.")
         return values
+
+    def similarity_at(self, elevations: Array) -> Array:
+        """From the summed elevations of the left and the right vectors, which it may overwrite."""
+        if self.similarity != "angular":
+            return self.similarity_of(folded_angle(elevations, np.zeros(())))
+        np.abs(elevations, out=elevations)
+        elevations *= 1 / np.pi
+        return elevations
 
 
 OPTION_NAMES = tuple(field.name for field in fields(Options))

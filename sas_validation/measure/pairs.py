@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from .._utils import memory
 from .._utils.matrix import Array
 from .angles import SingularAngles, joint_ties, pair_angles
-from .geometry import NEARLY_PARALLEL, elevation_between, elevation_of, folded_angle
+from .geometry import NEARLY_PARALLEL, elevation_between, elevation_of
 from .options import Options, weighted_mean
 from .spectra import Spectra, Stack
 from .windows import align_windows, find_windows
@@ -20,34 +22,94 @@ _BLOCK, _BLOCK_WITH_TIES, _BLOCK_BYTES = 160, 48, 2**27
 _SMALLEST_TRIANGLE = 96
 #: Numbers in one temporary array: few enough to stay in the processor's cache.
 _CHUNK = 2**16
+_RELABELLED_BYTES = 2**22
+#: The tables to make, each by its weights for two singular values and the sums of their spectra.
+_Kinds = tuple[Callable[[Array, Array, tuple[Array, Array], Options], Array], ...]
 
 
 def all_pairs(a: Spectra, b: Spectra | None = None) -> Array:
     """SAS of every matrix of `a` with every matrix of `b`, or of `a` itself."""
+    return _tables(a, b, (_weights,))[0]
+
+
+def scores_and_overlaps(a: Spectra, b: Spectra | None = None) -> tuple[Array, Array]:
+    """`all_pairs`, and the overlaps, which weigh the same angles by the smaller share of the spectrum."""
+    scores, overlaps = _tables(a, b, (_weights, _shares))
+    return scores, overlaps
+
+
+def relabelled_overlaps(
+    a: Spectra, b: Spectra, draws: Sequence[tuple[int, Array, Array]], own: slice, leading: int | None
+) -> Array:
+    """Of ``a[own]`` with matrices of `b` whose rows and columns are permuted, as their vectors then are."""
+    first, second = _ready(a, b)
+    first, options = first[own], a.options
+    if leading and leading < min(options.rank or np.inf, first.s.shape[1], second.s.shape[1]):
+        options = replace(options, rank=leading)
+        if not (first.tied[:, leading - 1].any() or second.tied[:, leading - 1].any()):
+            first, second = (
+                Stack(*(x[:, :leading] for x in (y.u, y.s, y.v, y.tied))) for y in (first, second)
+            )
+    size = _block_size(first, second)
+    step = int(np.clip(_RELABELLED_BYTES // second.bytes_each, 1, size))
+    rows, tasks = _split(len(first), size), []
+    for part in _split(len(draws), step):
+        used = [i for i, _, _ in draws[part]]
+        moves = [(i - min(used), *orders) for i, *orders in draws[part]]
+        tasks += [(first[block], second[min(used) : max(used) + 1], moves, options) for block in rows]
+    blocks = list(
+        a.workers.map(_relabelled_block, tasks, "Relabelling", task_bytes=2 * size * first.bytes_each)
+    )
+    return np.hstack([np.vstack(blocks[i : i + len(rows)]) for i in range(0, len(blocks), len(rows))])
+
+
+def _relabelled_block(a: Stack, b: Stack, moves: list[tuple[int, Array, Array]], options: Options) -> Array:
+    which = [i for i, _, _ in moves]
+    u, v = (np.empty((len(moves), *x.shape[1:])) for x in (b.u, b.v))
+    for place, (i, rows, columns) in enumerate(moves):
+        b.u[i].take(rows, axis=1, out=u[place], mode="clip")
+        b.v[i].take(columns, axis=1, out=v[place], mode="clip")
+    return _score_block(a, Stack(u, b.s[which], v, b.tied[which]), options, False, (_shares,))[0]
+
+
+def _weights(a: Array, b: Array, totals: tuple[Array, Array], options: Options) -> Array:
+    return options.weigh(a, b)
+
+
+def _shares(a: Array, b: Array, totals: tuple[Array, Array], options: Options) -> Array:
+    return np.minimum(a / totals[0], b / totals[1])
+
+
+def _block_size(first: Stack, second: Stack) -> int:
+    size = _BLOCK
+    if widest := max(int(stack.tied.sum(axis=1).max()) for stack in (first, second)):
+        size = int(np.clip(2500 // widest, 1, _BLOCK_WITH_TIES))  # a pair then costs up to an SVD
+    return int(np.clip(_BLOCK_BYTES // first.bytes_each, 1, size))
+
+
+def _tables(a: Spectra, b: Spectra | None, kinds: _Kinds) -> Array:
     other = a if b is None else b
     memory.require(
-        8 * len(a) * len(other), f"A table of {len(a)} x {len(other)} scores", "Use fewer matrices."
+        8 * len(kinds) * len(a) * len(other),
+        f"A table of {len(a)} x {len(other)} scores",
+        "Use fewer matrices.",
     )
     first, second = _ready(a, other)
     mirror = b is None and not a.options.custom
-    size = _BLOCK
-    if a.has_ties or other.has_ties:  # a pair then costs up to an SVD, and tasks should stay short
-        widest = max(int(stack.tied.sum(axis=1).max()) for stack in (first, second))
-        size = int(np.clip(2500 // widest, 1, _BLOCK_WITH_TIES))
-    size = int(np.clip(_BLOCK_BYTES // first.bytes_each, 1, size))
+    size = _block_size(first, second)
     blocks = [
         (rows, columns)
         for rows in _split(len(a), size)
         for columns in _split(len(other), size)
         if not mirror or rows.start <= columns.start
     ]
-    tasks = [(first[i], second[j], a.options, mirror and i == j) for i, j in blocks]
-    scores = np.empty((len(a), len(other)))
+    tasks = [(first[i], second[j], a.options, mirror and i == j, kinds) for i, j in blocks]
+    scores = np.empty((len(kinds), len(a), len(other)))
     results = a.workers.map(_score_block, tasks, "Scoring pairs", task_bytes=2 * size * first.bytes_each)
     for block, (rows, columns) in zip(results, blocks):
-        scores[rows, columns] = block
+        scores[:, rows, columns] = block
         if mirror:
-            scores[columns, rows] = block.T
+            scores[:, columns, rows] = block.swapaxes(1, 2)
     return scores
 
 
@@ -68,15 +130,15 @@ def _split(count: int, most: int) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
-def _score_block(a: Stack, b: Stack, options: Options, triangle: bool) -> Array:
+def _score_block(a: Stack, b: Stack, options: Options, triangle: bool, kinds: _Kinds) -> Array:
     """With `triangle`, `a` and `b` are the same matrices, and each pair is worked out once."""
     if triangle and len(a) > _SMALLEST_TRIANGLE:
         top, bottom = a[: len(a) // 2], a[len(a) // 2 :]
-        between = _score_block(top, bottom, options, False)
+        between = _score_block(top, bottom, options, False, kinds)
         return np.block(
             [
-                [_score_block(top, top, options, True), between],
-                [between.T, _score_block(bottom, bottom, options, True)],
+                [_score_block(top, top, options, True, kinds), between],
+                [between.swapaxes(1, 2), _score_block(bottom, bottom, options, True, kinds)],
             ]
         )
     # NumPy's rounding depends on alignment, and on whether both factors are one array. Travel changes both.
@@ -90,26 +152,33 @@ def _score_block(a: Stack, b: Stack, options: Options, triangle: bool) -> Array:
     has_ties = a.tied.any() or b.tied.any()
     alone_a, alone_b = (~(stack.tied | np.roll(stack.tied, 1, axis=1)).T for stack in (a, b))
 
-    sums, totals = np.zeros(wanted.shape), np.zeros(wanted.shape)
+    spectra = a.s[:, : options.rank].sum(axis=1), b.s[:, : options.rank].sum(axis=1)
+
+    sums, totals = np.zeros((len(kinds), *wanted.shape)), np.zeros(wanted.shape)
     step = max(1, _CHUNK // wanted.size)
     for start in range(0, kept, step):
         part = slice(start, min(start + step, kept))
-        weights = options.weigh(a.s.T[part, :, None], b.s.T[part, None, :])
-        totals += weights.sum(axis=0)
-        needed = wanted
+        needed = wanted & alone_a[part, :, None] & alone_b[part, None, :] if has_ties else wanted
+        elevations = _elevations(a.u[:, part], b.u[:, part], needed)
+        elevations += _elevations(a.v[:, part], b.v[:, part], needed)
+        similarity = options.similarity_at(elevations)
         if has_ties:
-            needed = wanted & alone_a[part, :, None] & alone_b[part, None, :]
-            weights *= needed
-        left = _elevations(a.u[:, part], b.u[:, part], needed)
-        right = _elevations(a.v[:, part], b.v[:, part], needed)
-        sums += np.einsum("jab,jab->ab", weights, options.similarity_of(folded_angle(left, right)))
+            similarity *= needed
+        for table, kind in zip(sums, kinds):
+            weights = kind(
+                a.s.T[part, :, None], b.s.T[part, None, :], (spectra[0][:, None], spectra[1]), options
+            )
+            table += np.einsum("jab,jab->ab", weights, similarity)
+            if kind is _weights:
+                totals += weights.sum(axis=0)
     if has_ties:
-        sums += _window_sums(a, b, options, wanted, kept)
-    scores = weighted_mean(sums, totals)
+        sums += _window_sums(a, b, options, wanted, kept, kinds, spectra)
+    if kinds[0] is _weights:
+        sums[0] = weighted_mean(sums[0], totals)
     if triangle:
-        scores = np.where(wanted, scores, scores.T)
-        np.fill_diagonal(scores, 1.0)
-    return scores
+        sums = np.where(wanted, sums, sums.swapaxes(1, 2))
+        sums[:, np.arange(len(a)), np.arange(len(a))] = 1.0
+    return sums
 
 
 def _elevations(x: Array, y: Array, needed: Array) -> Array:
@@ -126,24 +195,37 @@ def _elevations(x: Array, y: Array, needed: Array) -> Array:
     return elevations
 
 
-def _window_sums(a: Stack, b: Stack, options: Options, wanted: Array, kept: int) -> Array:
+def _window_sums(
+    a: Stack,
+    b: Stack,
+    options: Options,
+    wanted: Array,
+    kept: int,
+    kinds: _Kinds,
+    spectra: tuple[Array, Array],
+) -> Array:
     """Each pair's weighted similarities inside its windows, with windows of one size batched."""
     (i, j), start, stop = find_windows(joint_ties(a, b) & wanted[:, :, None])
     size_a = np.minimum(stop, np.count_nonzero(a.s, axis=1)[i]) - start
     size_b = np.minimum(stop, np.count_nonzero(b.s, axis=1)[j]) - start
     used = np.flatnonzero((size_a > 0) & (size_b > 0) & (start < kept))
-    kinds = size_a * (b.s.shape[1] + 1) + size_b
-    sums = np.zeros(len(start))
-    for kind in np.unique(kinds[used]):
-        batch = used[kinds[used] == kind]
+    sizes = size_a * (b.s.shape[1] + 1) + size_b
+    sums = np.zeros((len(kinds), len(start)))
+    for size in np.unique(sizes[used]):
+        batch = used[sizes[used] == size]
         p, q = size_a[batch[0]], size_b[batch[0]]
         step = max(1, 8 * _CHUNK // (max(p, q) * (a.u.shape[2] + a.v.shape[2])))
         for w in np.split(batch, range(step, len(batch), step)):
             of_a, of_b, first = i[w, None], j[w, None], start[w, None]
-            in_a, in_b, paired = (first + np.arange(size) for size in (p, q, min(p, q)))
-            weights = options.weigh(a.s[of_a, paired], b.s[of_b, paired]) * (paired < kept)
+            in_a, in_b, paired = (first + np.arange(count) for count in (p, q, min(p, q)))
+            values = a.s[of_a, paired], b.s[of_b, paired]
+            weights = options.weigh(*values) * (paired < kept)
             angles = align_windows(
                 a.u[of_a, in_a], a.v[of_a, in_a], b.u[of_b, in_b], b.v[of_b, in_b], weights, options
             )[0]
-            sums[w] = (weights * options.similarity_of(angles)).sum(axis=1)
-    return np.bincount(i * len(b) + j, sums, wanted.size).reshape(wanted.shape)
+            similarity = options.similarity_of(angles) * (paired < kept)
+            for table, kind in zip(sums, kinds):
+                table[w] = (kind(*values, (spectra[0][of_a], spectra[1][of_b]), options) * similarity).sum(
+                    axis=1
+                )
+    return np.array([np.bincount(i * len(b) + j, x, wanted.size).reshape(wanted.shape) for x in sums])

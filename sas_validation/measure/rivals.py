@@ -1,35 +1,151 @@
-"""The measures that the paper sets beside SAS, for all pairs of a set of matrices."""
+"""The measures that stand beside SAS. All ignore scale, so each is its own overlap."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._utils import memory
-from .._utils.errors import AllZeroError, InputError
+from .._utils.errors import AllZeroError, InputError, Option
 from .._utils.matrix import Array, Matrix, frobenius_norm, is_symmetric, to_dense
-from .._utils.workers import Workers
 from .geometry import NEARLY_PARALLEL
+
+if TYPE_CHECKING:
+    from .interface import Context, Relabelled
 
 #: The eigenangle score (Gutzen et al. 2023) as SAS options, for symmetric positive-definite matrices.
 EIGENANGLE = {"weight": "quadratic", "similarity": "angular"}
+_BATCH_BYTES = 2**25
 
 
-def rival_scores(measure: str, matrices: Sequence[Matrix], names: Sequence[str], workers: Workers) -> Array:
-    """All pairs under one of `RIVALS`. Each matrix is first scaled to a Frobenius norm of 1."""
-    count, (m, n) = len(matrices), matrices[0].shape
-    memory.require(
-        8 * count * (m * n + (max(m, n) ** 2 if measure == "cka" else 0)),
-        f"The {measure} measure of {count} matrices",
-        "Use fewer or smaller matrices.",
-    )
-    stack = np.empty((count, m, n))
-    for i, (matrix, name) in enumerate(zip(matrices, names)):
-        if not (norm := frobenius_norm(matrix)):
-            raise AllZeroError(f"{name} is all zeros, so it cannot be scaled to a norm of 1.")
-        stack[i] = to_dense(matrix) / norm
-    return RIVALS[measure](stack, workers)
+class Cosine:
+    """The cosine between the matrices as vectors. The other rivals change what it is taken of."""
+
+    def __init__(self, matrices: Sequence[Matrix], names: Sequence[str], context: Context) -> None:
+        count, (m, n) = len(matrices), matrices[0].shape
+        memory.require(
+            8 * count * self._size(m, n),
+            f"The {type(self).__name__} measure of {count} matrices",
+            "Use fewer or smaller matrices, or pool them.",
+        )
+        self._context, self._stack = context, np.empty((count, m, n))
+        for i, (matrix, name) in enumerate(zip(matrices, names)):
+            if not (norm := frobenius_norm(matrix)):
+                raise AllZeroError(f"{name} is all zeros, so it cannot be scaled to a norm of 1.")
+            self._stack[i] = to_dense(matrix) / norm
+        self._parts = self._prepared(self._stack)
+
+    def __len__(self) -> int:
+        return len(self._stack)
+
+    def _size(self, m: int, n: int) -> int:
+        return m * n
+
+    def _prepared(self, stack: Array) -> list[Array]:
+        return [stack]
+
+    def _moved(self, i: int, rows: Array, columns: Array) -> list[Array]:
+        return [self._parts[0][i][rows][:, columns]]
+
+    def _compare(self, a: list[Array], b: list[Array]) -> Array:
+        return _cosines(a[0], b[0])
+
+    def scores(self, other: Cosine | None = None) -> tuple[Array, Array]:
+        values = self._compare(self._parts, (self if other is None else other)._parts)
+        return values, values
+
+    def relabelled(
+        self, other: Cosine, draws: Sequence[Relabelled], own: slice = slice(None), leading: int | None = None
+    ) -> Array:
+        step = max(1, _BATCH_BYTES // sum(part[0].nbytes for part in self._parts))
+        return np.hstack(
+            [
+                self._compare(
+                    [part[own] for part in self._parts],
+                    [
+                        np.array(x)
+                        for x in zip(*(other._moved(*draw) for draw in draws[start : start + step]))
+                    ],
+                )
+                for start in range(0, len(draws), step)
+            ]
+        )
+
+    def distances(self) -> Array:
+        """The Frobenius distances between the matrices at a norm of 1."""
+        cosines = _cosines(self._stack, self._stack)
+        distances = np.sqrt(2 - 2 * cosines)
+        for i, j in np.argwhere(cosines > NEARLY_PARALLEL):
+            distances[i, j] = np.linalg.norm(self._stack[i] - self._stack[j])
+        return distances
+
+
+def _cosines(a: Array, b: Array) -> Array:
+    return np.clip(a.reshape(len(a), -1) @ b.reshape(len(b), -1).T, -1.0, 1.0)
+
+
+class Pearson(Cosine):
+    """The correlation of the entries that carry information. A matrix that is constant there has 0."""
+
+    def _prepared(self, stack: Array) -> list[Array]:
+        used = self._context.entries()
+        for matrix in stack:
+            values = matrix[used]
+            centred = values - values.mean() if len(values) else values
+            norm = np.linalg.norm(centred)
+            matrix[:] = 0.0
+            if norm > 1e-13 * np.linalg.norm(values):
+                matrix[used] = centred / norm
+        return [stack]
+
+
+class CKA(Cosine):
+    """As the paper defines it: not centred, the square root of the usual linear CKA, and over both axes."""
+
+    def _size(self, m: int, n: int) -> int:
+        return m * n + m * m + n * n
+
+    def _prepared(self, stack: Array) -> list[Array]:
+        grams = stack @ stack.swapaxes(1, 2), stack.swapaxes(1, 2) @ stack
+        return [x / np.sqrt(np.einsum("kij,kij->k", x, x))[:, None, None] for x in grams]
+
+    def _moved(self, i: int, rows: Array, columns: Array) -> list[Array]:
+        return [grams[i][order][:, order] for grams, order in zip(self._parts, (rows, columns))]
+
+    def _compare(self, a: list[Array], b: list[Array]) -> Array:
+        return np.mean([np.sqrt(_cosines(x, y).clip(0.0)) for x, y in zip(a, b)], axis=0)
+
+
+class Procrustes(Cosine):
+    """The angular similarity after the best rotation of the rows."""
+
+    def _prepared(self, stack: Array) -> list[Array]:
+        # A rotation of the rows changes nothing, so the R of QR will do.
+        return [np.asarray(np.linalg.qr(stack, mode="r")) if stack.shape[1] > stack.shape[2] else stack]
+
+    def _moved(self, i: int, rows: Array, columns: Array) -> list[Array]:
+        return [self._parts[0][i][:, columns]]
+
+    def _compare(self, a: list[Array], b: list[Array]) -> Array:
+        (first,), (second,) = a, b
+        same = first is second
+        scores = np.ones((len(first), len(second)))
+        spans = [
+            (i, slice(j, j + 64)) for i in range(len(first)) for j in range((i + 1) * same, len(second), 64)
+        ]
+        tasks = [(first[i], second[others]) for i, others in spans]
+        results = self._context.workers.map(
+            _nuclear_norms, tasks, "Procrustes pairs", task_bytes=65 * first[0].nbytes
+        )
+        for norms, (i, others) in zip(results, spans):
+            scores[i, others] = 1 - np.arccos(norms.clip(0.0, 1.0)) * (2 / np.pi)
+        return np.minimum(scores, scores.T) if same else scores
+
+
+def _nuclear_norms(matrix: Array, others: Array) -> Array:
+    return np.linalg.svd(others @ matrix.T, compute_uv=False).sum(axis=1)
 
 
 def check_positive_definite(matrices: Sequence[Matrix], names: Sequence[str]) -> None:
@@ -39,53 +155,7 @@ def check_positive_definite(matrices: Sequence[Matrix], names: Sequence[str]) ->
         if values is None or values[0] < -1e-10 * abs(values[-1]):
             fault = "is not symmetric" if values is None else f"has the eigenvalue {values[0]:.3g}"
             raise InputError(
-                f"The eigenangle score needs symmetric positive-definite matrices, and {name} {fault}. "
-                'Use measure="sas".'
+                f"The eigenangle score needs symmetric positive-definite matrices, and {name} {fault}. Use ",
+                Option("measure", "sas"),
+                ".",
             )
-
-
-def _cosine(stack: Array, workers: Workers) -> Array:
-    flat = stack.reshape(len(stack), -1)
-    return np.clip(flat @ flat.T, -1.0, 1.0)
-
-
-def _frobenius(stack: Array, workers: Workers) -> Array:
-    cosines = _cosine(stack, workers)
-    distances = np.sqrt(2 - 2 * cosines)
-    for i, j in np.argwhere(cosines > NEARLY_PARALLEL):
-        distances[i, j] = np.linalg.norm(stack[i] - stack[j])
-    return distances
-
-
-def _cka(stack: Array, workers: Workers) -> Array:
-    """As the paper defines it: not centred, and the square root of the usual linear CKA."""
-    scores = np.zeros((len(stack), len(stack)))
-    for side in (stack, stack.swapaxes(1, 2)):
-        grams = side.swapaxes(1, 2) @ side
-        grams /= np.sqrt(np.einsum("kij,kij->k", grams, grams))[:, None, None]
-        scores += np.sqrt(_cosine(grams, workers).clip(0.0)) / 2
-    return scores
-
-
-def _procrustes(stack: Array, workers: Workers) -> Array:
-    if stack.shape[1] > stack.shape[2]:  # a rotation of the rows changes nothing, so the R of QR will do
-        stack = np.asarray(np.linalg.qr(stack, mode="r"))
-    scores = np.ones((len(stack), len(stack)))
-    spans = [(i, slice(j, j + 64)) for i in range(len(stack)) for j in range(i + 1, len(stack), 64)]
-    tasks = [(stack[i], stack[others]) for i, others in spans]
-    results = workers.map(_nuclear_norms, tasks, "Procrustes pairs", task_bytes=65 * stack[0].nbytes)
-    for norms, (i, others) in zip(results, spans):
-        scores[i, others] = scores[others, i] = 1 - np.arccos(norms.clip(0.0, 1.0)) * (2 / np.pi)
-    return scores
-
-
-def _nuclear_norms(matrix: Array, others: Array) -> Array:
-    return np.linalg.svd(others @ matrix.T, compute_uv=False).sum(axis=1)
-
-
-RIVALS: dict[str, Callable[[Array, Workers], Array]] = {
-    "cosine": _cosine,
-    "frobenius": _frobenius,
-    "cka": _cka,
-    "procrustes": _procrustes,
-}

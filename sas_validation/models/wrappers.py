@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 import sciunit
 
+from .._utils.calling import call, plain
 from .._utils.errors import InputError, some
 from .._utils.portable import Portable
 from ..activity.output import Source, needs_preparing, of_condition
 from ..activity.selection import OPTION_NAMES
 from ..capabilities import ProducesActivity, ProducesConnectivity
-from ..inference.settings import plain
 from ..io import load
 from ..io.paths import is_path
-from .calling import call
 
 
 class _Wrapper(Portable, sciunit.Model):

@@ -6,7 +6,7 @@ import os
 import uuid
 from pathlib import Path
 
-from .._utils.errors import InputError
+from .._utils.errors import InputError, Option
 
 
 def check_target(path: str | os.PathLike[str], start: str, overwrite: bool) -> Path:
@@ -25,8 +25,9 @@ def check_target(path: str | os.PathLike[str], start: str, overwrite: bool) -> P
             head = file.read(len(start.encode()))
         if head and head != start.encode():
             raise InputError(
-                f"{target} exists, and is not an earlier file of this kind. Choose another name, or use "
-                "overwrite=True."
+                f"{target} exists, and is not an earlier file of this kind. Choose another name, or use ",
+                Option("overwrite", True),
+                ".",
             )
     return target
 

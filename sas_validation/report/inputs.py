@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .._utils.errors import InputError, some
 from ..inference import Comparison, Entry, Results
+
+if TYPE_CHECKING:
+    from ..scores import M2MResult, SASScore, SuiteResult
+
+Result: TypeAlias = "Results | Comparison | Entry | SASScore | SuiteResult | M2MResult"
 
 
 def as_results(result: Any) -> Results:
     if isinstance(result, Results):
         return result
+    if isinstance(result, Entry):
+        return Results("SAS validation", (result,))
     if isinstance(result, Comparison):
         return Results("SAS validation", (Entry("comparison", "prediction", None, result),))
     if hasattr(type(result), "results"):
@@ -33,7 +40,7 @@ def as_results(result: Any) -> Results:
 def as_comparison(result: Any, condition: str | None) -> Comparison:
     if isinstance(result, Comparison):
         return result
-    entries = [result] if isinstance(result, Entry) else as_results(result).entries
+    entries = as_results(result).entries
     scored = [entry for entry in entries if entry.comparison and condition in (None, entry.condition)]
     if len(scored) != 1 or scored[0].comparison is None:
         names = some(" / ".join(filter(None, (entry.model, entry.condition))) for entry in scored or entries)

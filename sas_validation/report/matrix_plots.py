@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from .._utils.drawing import BLUE, ORANGE, draw_components, literal, new_axes, tidy
 from .._utils.errors import InputError, check_choice
+from .._utils.types import Matrices
 from ..inference import Comparison, Separability, separability
 from ..inference.example import Example
 from ..measure.angles import SingularAngles
-from .inputs import as_comparison
+from .inputs import Result, as_comparison
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +36,9 @@ def _column_edges(example: Example) -> tuple[float, float]:
     return first, last + ((last - first) / (example.shape[1] - 1) if last > first else 1.0)
 
 
-def plot_matrices(result: Any, *, condition: str | None = None, ax: Any = None) -> Any:
+def plot_matrices(
+    result: Result, *, condition: str | None = None, ax: Axes | Sequence[Axes] | None = None
+) -> Sequence[Axes]:
     """A typical reference, model and null matrix side by side, on one colour scale. Returns the three axes.
 
     `ax` is three axes, or one to divide. Large matrices are shown as means over blocks.
@@ -61,8 +64,16 @@ def plot_matrices(result: Any, *, condition: str | None = None, ax: Any = None) 
         image = one.imshow(picture, aspect="auto", interpolation="nearest", extent=extent, vmax=top, **scale)
         one.set(title=title, xlabel=columns)
         one.tick_params(labelleft=one is axes[0])
+        if c.options.get("pool") and example.rows and len(example.rows) <= _MOST_NAMED_TICKS:
+            one.set_yticks(range(len(example.rows)), list(map(literal, example.rows)), fontsize="small")
+            if example.columns == example.rows:
+                one.set_xticks(
+                    range(len(example.rows)), list(map(literal, example.rows)), fontsize="small", rotation=90
+                )
     axes[0].set_ylabel(rows)
     quantity = literal(c.options.get("matrices", "value")).replace("connectivity", "weight")
+    if transform := c.options.get("transform"):
+        quantity += " after " + literal(transform if isinstance(transform, str) else ", ".join(transform))
     label = quantity + (f" ({literal(example.units)})" if example.units else "")
     axes[2].figure.colorbar(
         image,
@@ -73,7 +84,7 @@ def plot_matrices(result: Any, *, condition: str | None = None, ax: Any = None) 
     return axes
 
 
-def plot_pairs(groups: Separability | Mapping[Any, Any], *, ax: Axes | None = None) -> Axes:
+def plot_pairs(groups: Separability | Mapping[Any, Matrices], *, ax: Axes | None = None) -> Axes:
     """The heat map of all pairs, by condition. Takes what `separability` takes or returns."""
     result = groups if isinstance(groups, Separability) else separability(groups)
     axes = new_axes(ax, (5.6, 4.6))
@@ -95,16 +106,18 @@ def plot_pairs(groups: Separability | Mapping[Any, Any], *, ax: Axes | None = No
     return axes
 
 
-def plot_components(result: Any, *, condition: str | None = None, ax: Axes | None = None) -> Axes:
+def plot_components(
+    result: Result | SingularAngles, *, condition: str | None = None, ax: Axes | None = None
+) -> Axes:
     """Each component's weight and angle: of `singular_angles`, or of a comparison's typical pair."""
     parts = result if isinstance(result, SingularAngles) else as_comparison(result, condition).example
     return draw_components(new_axes(ax), parts.weight, parts.angle)
 
 
 def plot_vectors(
-    result: Any,
+    result: Result | SingularAngles,
     component: int = 1,
-    side: str = "left",
+    side: Literal["left", "right"] = "left",
     *,
     condition: str | None = None,
     ax: Axes | None = None,

@@ -13,64 +13,59 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from .._utils.errors import InputError
 from .._utils.html import NO_VERDICT_COLOUR, VERDICT_COLOURS
 from .._utils.progress import counted
 from ..inference import Comparison, Results
-from ..inference.comparison import VERDICTS
-from ..inference.results import HEADER, Group
+from ..inference.display import Section, headline, sections
 from .files import check_target, write_atomically
-from .inputs import as_results
+from .inputs import Result, as_results
 from .matrix_plots import plot_components, plot_matrices, plot_vectors
-from .score_plots import plot_distributions, plot_ranking, ranking_size
+from .ranking_plots import plot_ranking, plot_scan, ranking_size
+from .score_plots import plot_distributions
 
 HTML_START = "<!DOCTYPE html>\n<!-- sas-validation report -->"
-#: Only the best models of each test and condition get figures of their own.
-_MOST_IN_DETAIL = 6
-_WITHOUT_SCORE = {
-    "error": "could not be scored",
-    "n/a": "was not judged",
-    "insufficient data": "gave nothing to score",
-    "other": "has the score",
-}
+#: Only the best models of each test get figures of their own: fewer where there are many, as in a scan.
+_MOST_IN_DETAIL, _MANY, _OF_MANY = 6, 12, 2
 
 
 def write_html(
-    result: Any, path: str | PathLike[str], *, title: str | None = None, overwrite: bool = False
+    result: Result, path: str | PathLike[str], *, title: str | None = None, overwrite: bool = False
 ) -> Path:
     """Write a report that needs no other file, no network and no scripts.
 
     An earlier report is replaced. Any other file is kept, unless `overwrite` is set.
+
+    Returns
+    -------
+    pathlib.Path
     """
     import jinja2
 
     results, target = as_results(result), check_target(path, HTML_START, overwrite)
-    groups = list(results.groups())
-    sections = [_section(group) for group in counted(groups, "Drawing")]
+    drawn = [_drawn(section) for section in counted(sections(results), "Drawing")]
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     template = environment.from_string(resources.files(__package__).joinpath("page.html").read_text("utf-8"))
     page = template.render(
         title=title or results.name,
-        headline=_headline(results),
+        headline=headline(results),
         results=results,
-        sections=sections,
+        sections=drawn,
+        scan=_scan(results),
         options=_options(results),
-        header=HEADER,
-        meaning=VERDICTS | _WITHOUT_SCORE,
         colour=lambda verdict: VERDICT_COLOURS.get(verdict, NO_VERDICT_COLOUR),
     )
     return write_atomically(target, page)
 
 
-def _headline(results: Results) -> str:
-    judged = [entry for entry in results.entries if entry.status not in ("n/a", "other")]
-    models = dict.fromkeys(entry.model for entry in judged)
-    passed = sum(all(entry.passed for entry in judged if entry.model == model) for model in models)
-    if not models:
-        return "No model was judged."
-    every = " every test and condition" if len(judged) > len(models) else ""
-    return f"{passed} of {len(models)} model{'s' * (len(models) > 1)} passed{every}."
+def _scan(results: Results) -> dict[str, Any] | None:
+    try:
+        best = ", ".join(f"{name}={value}" for name, value in results.best.items())
+        return _image(partial(plot_scan, results), f"The scan. Its best point is {best}.", (7.0, 3.6))
+    except InputError:  # it is no scan, or one that cannot be drawn
+        return None
 
 
 def _options(results: Results) -> list[tuple[str, str]]:
@@ -107,24 +102,32 @@ def _details(c: Comparison) -> list[dict[str, Any]]:
         _image(partial(plot_distributions, c), "The scores of all pairs."),
         _image(
             partial(plot_components, c),
-            f"Why the typical pair scores {c.example.sas:.4f}: small angles with large weights raise it.",
+            f"Why the typical pair has a SAS of {c.example.sas:.4f}: small angles with large weights raise it.",
         ),
         _image(partial(plot_vectors, c, 1, "left"), "That pair's leading pattern over the rows."),
         _image(partial(plot_vectors, c, 1, "right"), "That pair's leading pattern over the columns."),
     ]
 
 
-def _section(group: Group) -> dict[str, Any]:
-    scored = [(row.entry.model, row.entry.comparison) for row in group.rows if row.entry.comparison]
-    description = "The models between the null and the ceiling."
+def _drawn(section: Section) -> dict[str, Any]:
+    standings = section.standings()
+    scored = [(x.model, x.worst.condition, x.worst.comparison) for x in standings if x.worst.comparison]
+    most, several = _MOST_IN_DETAIL if len(scored) <= _MANY else _OF_MANY, len(section.groups) > 1
+    description = "The models by condition." if several else "The models between the null and the data."
+    compared = [
+        (row.entry, c) for group in section.groups for row in group.rows if (c := row.entry.comparison)
+    ]
     return {
-        "group": group,
-        "ranking": scored
-        and _image(partial(plot_ranking, group), description, ranking_size(len(group.rows))),
-        "details": [(model, _details(c)) for model, c in scored[:_MOST_IN_DETAIL]],
-        "left_out": len(scored[_MOST_IN_DETAIL:]),
+        "section": section,
+        "standings": standings,
+        "ranking": scored and _image(partial(plot_ranking, section), description, ranking_size(section)),
+        "details": [
+            (model + f", in its weakest condition, {condition}" * several, _details(c))
+            for model, condition, c in scored[:most]
+        ],
+        "left_out": len(scored[most:]),
         "digests": dict.fromkeys(
-            [("reference", c.n_reference, c.digests["reference"]) for _, c in scored]
-            + [(model, c.n_prediction, c.digests["prediction"]) for model, c in scored]
+            [(x.condition, "reference", c.n_reference, c.digests["reference"]) for x, c in compared]
+            + [(x.condition, x.model, c.n_prediction, c.digests["prediction"]) for x, c in compared]
         ),
     }

@@ -2,97 +2,162 @@
 
 from __future__ import annotations
 
+import base64
 import json
-from dataclasses import fields, is_dataclass
+import math
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from types import UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
 from .._utils.errors import InputError
-from ..inference import Comparison, Entry, Results
+from .._utils.matrix import Array
+from ..inference import Results
 from ..inference.comparison import REQUIREMENTS, VERDICTS
-from ..inference.example import Example
+from ..inference.plot_data import Example, half_precision
 from ..io.request import reading
+from ..measure.interface import MEASURES
+from ..nulls import NULLS
 from .files import check_target, write_atomically
-from .inputs import as_results
+from .inputs import Result, as_results
 
-#: A change to the fields of Results, Entry, Comparison or Example needs a new version, and a migration.
-FORMAT_VERSION = 1
+#: A change to the fields of Results or of what it holds needs a new version. Fields that came after version 1
+#: have defaults, which is all the migration it needs.
+FORMAT_VERSION = 2
 _FORMAT = "sas-validation results"
-_JSON_TYPES: dict[str, Any] = {"float": int | float, "int": int, "str": str, "tuple": list, "dict": dict}
 JSON_START = f'{{"format": "{_FORMAT}"'
 CSV_START = "\ufefftest,condition,model,"
+#: Arrays that models share are written once, under "arrays", as are those of an Example.
+_SHARED = ("null_values", "ceiling_values")
 
 
-def save(result: Any, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+def save(result: Result, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
     """Keep a whole result, distributions included, as JSON. The file is written whole or not at all.
 
     An earlier saved result is replaced. Any other file is kept, unless `overwrite` is set.
+
+    Returns
+    -------
+    pathlib.Path
     """
-    document = {"format": _FORMAT, "format_version": FORMAT_VERSION, **_plain(as_results(result))}
+    arrays: dict[tuple[Any, ...], tuple[int, Array]] = {}
+    document = {"format": _FORMAT, "format_version": FORMAT_VERSION, **_plain(as_results(result), arrays)}
+    document["arrays"] = [_packed(array) for _, array in arrays.values()]
     return write_atomically(
         check_target(path, JSON_START, overwrite), json.dumps(document, allow_nan=False) + "\n"
     )
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, arrays: dict[tuple[Any, ...], tuple[int, Array]], shared: bool = False) -> Any:
     if is_dataclass(value):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+        return {
+            x.name: _plain(getattr(value, x.name), arrays, isinstance(value, Example) or x.name in _SHARED)
+            for x in fields(value)
+        }
+    if isinstance(value, np.ndarray) and shared:
+        return {"array": arrays.setdefault((value.shape, value.tobytes()), (len(arrays), value))[0]}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+    if isinstance(value, dict):
+        return {key: _plain(item, arrays) for key, item in value.items()}
+    return [_plain(item, arrays) for item in value] if isinstance(value, tuple) else value
+
+
+def _packed(array: Array) -> Any:
+    """Pictures have half precision, and are written as such."""
+    halves, exponent = half_precision(array)
+    if array.size < 100 or not np.array_equal(np.ldexp(halves.astype(float), exponent), array):
+        return array.tolist()
+    return {
+        "shape": array.shape,
+        "exponent": exponent,
+        "float16": base64.b64encode(halves.tobytes()).decode(),
+    }
+
+
+def _unpacked(value: Any) -> Array:
+    if isinstance(value, dict):
+        halves = np.frombuffer(base64.b64decode(value["float16"], validate=True), "<f2")
+        value = np.ldexp(halves.astype(float).reshape(value["shape"]), value["exponent"])
+    array = np.array(value, dtype=float)
+    if not (array.ndim and np.isfinite(array).all()):
+        raise ValueError("an array does not hold numbers")
+    return array
 
 
 def load(path: str | PathLike[str]) -> Results:
-    """Open what `save` or ``validate --json`` wrote. Nothing is computed again."""
+    """Open what `save` or ``validate --json`` wrote, in any release. Nothing is computed again.
+
+    Returns
+    -------
+    Results
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, of another kind, or from a later release.
+    """
     file = Path(path).expanduser()
     with reading(file, "saved results"):
         document = json.loads(file.read_bytes(), parse_constant=_refuse_constant)
         if not isinstance(document, dict) or document.pop("format", None) != _FORMAT:
             raise InputError("This JSON is not a saved result. Make one with validate --json or report.save.")
-        if (version := document.pop("format_version")) != FORMAT_VERSION:
+        if (version := document.pop("format_version")) not in range(1, FORMAT_VERSION + 1):
             raise InputError(
-                f"It has format version {version}, and this release reads {FORMAT_VERSION}. Upgrade "
+                f"It has format version {version}, and this release reads up to {FORMAT_VERSION}. Upgrade "
                 "sas-validation."
             )
-        entries = tuple(_entry(entry) for entry in document.pop("entries"))
-        if not entries:
+        arrays = list(map(_unpacked, document["arrays"])) if version > 1 else None
+        results = _built(Results, document, "the result", arrays)
+        if not results.entries:
             raise ValueError("there are no entries")
-        return _build(Results, document, entries=entries)
+        for entry in results.entries:
+            c = entry.comparison
+            known = not c or (
+                c.verdict in VERDICTS and c.measure in MEASURES and set(c.baselines) <= set(NULLS)
+            )
+            if entry.require not in REQUIREMENTS or not known:
+                raise ValueError("a verdict, measure or baseline is not known")
+        return results
 
 
 def _refuse_constant(name: str) -> None:
     raise ValueError(f"{name} is not strict JSON")
 
 
-def _build(cls: Any, values: Any, **done: Any) -> Any:
-    """Each field is checked against, and converted to, the type that it is declared with."""
-    for field in fields(cls):
-        if field.name in done:
-            continue
-        value, declared = values[field.name], str(field.type)
-        if value is None and declared.endswith("| None"):
-            done[field.name] = None
-        elif declared == "Array":
-            done[field.name] = np.array(value, dtype=float)
-            if not (done[field.name].ndim and np.isfinite(done[field.name]).all()):
-                raise ValueError(f"{field.name} is not an array of numbers")
-        else:
-            kind = declared.split("[")[0].split(" ")[0]
-            if not isinstance(value, _JSON_TYPES[kind]):
-                raise ValueError(f"{field.name} is not a {kind}")
-            done[field.name] = tuple(value) if kind == "tuple" else value
-    return cls(**done)
+_hints = cache(get_type_hints)
 
 
-def _entry(values: dict[str, Any]) -> Entry:
-    saved = values["comparison"]
-    comparison = saved and _build(Comparison, saved, example=_build(Example, saved["example"]))
-    if values["require"] not in REQUIREMENTS or (comparison and comparison.verdict not in VERDICTS):
-        raise ValueError("a verdict is not known")
-    return _build(Entry, values, comparison=comparison)
+def _built(declared: Any, value: Any, name: str, arrays: list[Array] | None) -> Any:
+    """A value checked against, and converted to, the type that it is declared with. Version 1 has no `arrays`."""
+    kind, parts = get_origin(declared) or declared, get_args(declared)
+    if declared is Any:
+        return value
+    if kind in (UnionType, Union):
+        return None if value is None else _built(parts[0], value, name, arrays)
+    if declared == Array:
+        return arrays[value["array"]].copy() if arrays and isinstance(value, dict) else _unpacked(value)
+    if is_dataclass(kind):
+        present = [
+            x
+            for x in fields(kind)
+            if arrays is not None or x.name in value or x.default is x.default_factory is MISSING
+        ]
+        return declared(
+            **{x.name: _built(_hints(declared)[x.name], value[x.name], x.name, arrays) for x in present}
+        )
+    if not isinstance(value, {float: int | float, tuple: list}.get(kind, kind)) or value in (
+        math.inf,
+        -math.inf,
+    ):
+        raise ValueError(f"{name} is not a {kind.__name__}")
+    if kind is dict:
+        return {key: _built(parts[1], item, name, arrays) for key, item in value.items()}
+    return tuple(_built(parts[0], item, name, arrays) for item in value) if kind is tuple else value
 
 
 def spreadsheet_text(value: Any) -> Any:
@@ -103,10 +168,15 @@ def spreadsheet_text(value: Any) -> Any:
     return f"'{value}" if risky else value
 
 
-def write_csv(result: Any, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-    """Write the result's `table` as UTF-8 CSV. Names that look like formulas get a leading apostrophe."""
-    table = as_results(result).table()
-    for column in ("test", "condition", "model", "verdict", "notes"):
+def write_csv(result: Result, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+    """Write the result's `table` as UTF-8 CSV. Names that look like formulas get a leading apostrophe.
+
+    Returns
+    -------
+    pathlib.Path
+    """
+    table = as_results(result).table().rename(columns=spreadsheet_text)
+    for column in table.select_dtypes(exclude=["number", "bool"]):
         table[column] = table[column].map(spreadsheet_text)
     return write_atomically(
         check_target(path, CSV_START, overwrite), "\ufeff" + table.to_csv(index=False, lineterminator="\r\n")

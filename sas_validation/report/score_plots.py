@@ -1,24 +1,21 @@
-"""Plots of where scores lie between the null and the ceiling."""
+"""Plots of where scores lie between the null and the ceiling, and of where a model is wrong."""
 
 from __future__ import annotations
 
-import textwrap
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._utils.drawing import BLUE, GREEN, GREY, literal, new_axes, tidy
-from .._utils.errors import InputError, some
-from .._utils.html import VERDICT_COLOURS
+from .._utils.drawing import BLUE, GREEN, GREY, RED, literal, new_axes, tidy
+from .._utils.errors import InputError
 from .._utils.matrix import Array
 from ..inference.comparison import number
-from ..inference.results import Group
-from .inputs import as_comparison, as_results
+from .inputs import Result, as_comparison
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
-
-_MARKERS = {"indistinguishable": "D", "above null": "o", "at null": "X", "no signal": "s"}
 
 
 def draw_histogram(
@@ -34,12 +31,12 @@ def draw_histogram(
     ax.stairs(counts / counts.max(), edges, fill=filled, color=colour, label=label, **look | style)
 
 
-def plot_distributions(result: Any, *, condition: str | None = None, ax: Axes | None = None) -> Axes:
+def plot_distributions(result: Result, *, condition: str | None = None, ax: Axes | None = None) -> Axes:
     """The scores of the null, the model and the reference itself against the reference, with theta."""
     c, axes = as_comparison(result, condition), new_axes(ax)
     parts = [
         (c.null_values, GREY, "null", True),
-        (c.sas_values.ravel(), BLUE, f"model (θ over null {number(c.theta_null, '.1f')})", False),
+        (c.values.ravel(), BLUE, f"model (θ over null {number(c.theta_null, '.1f')})", False),
         (c.ceiling_values, GREEN, f"reference (θ over model {number(c.theta_ceiling, '.1f')})", True),
     ]
     span = float(np.ptp(np.concatenate([part[0] for part in parts])))
@@ -47,77 +44,52 @@ def plot_distributions(result: Any, *, condition: str | None = None, ax: Axes | 
         if len(values):
             draw_histogram(axes, values, span, *look)  # type: ignore[arg-type]
     axes.set(
-        xlabel="SAS with the reference", ylabel="pairs (relative to peak)", ylim=(0, 1.45), yticks=[0, 0.5, 1]
+        xlabel=f"{c.measure_label} with the reference",
+        ylabel="pairs (relative to peak)",
+        ylim=(0, 1.45),
+        yticks=[0, 0.5, 1],
     )
     axes.locator_params(axis="x", nbins=6)
     axes.legend(loc="upper left", frameon=False, fontsize="small")
     return tidy(axes)
 
 
-def plot_ranking(
-    result: Any, *, test: str | None = None, condition: str | None = None, ax: Axes | None = None
-) -> Axes:
-    """The models of one test and condition, best first, with their intervals.
+def plot_locate(places: pd.DataFrame, *, most: int = 20, ax: Axes | None = None) -> Axes:
+    """The table of `locate`: the `most` worst rows or columns as bars, time bins in order, or blocks as a map.
 
-    The bands are the mean and standard deviation of the null's and of the ceiling's scores.
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
-    groups = [result] if isinstance(result, Group) else list(as_results(result).groups())
-    chosen = [
-        group for group in groups if test in (None, group.test) and condition in (None, group.condition)
-    ]
-    if len(chosen) != 1:
-        raise InputError(
-            f"Choose one of {some((group.title for group in groups), 12)} with test= and condition=."
-        )
-    entries = [row.entry for row in chosen[0].rows]
-    axes = new_axes(ax, ranking_size(len(entries)))
-    handles: dict[str, Any] = {}
-    for y, entry in enumerate(entries):
-        if (c := entry.comparison) is None:
-            axes.text(
-                0.5,
-                y,
-                literal(entry.status),
-                transform=axes.get_yaxis_transform(),
-                ha="center",
-                va="center",
-                color=GREY,
-            )
-            continue
-        # Each row has its own bands, since aligning labels can give a model its own floor and ceiling.
-        for name, values, colour in (("null", c.null_values, GREY), ("ceiling", c.ceiling_values, GREEN)):
-            if len(values):
-                mean, spread, rows = values.mean(), values.std(), [y - 0.5, y + 0.5]
-                handles[f"{name} ± SD"] = axes.fill_betweenx(
-                    rows, mean - spread, mean + spread, color=colour, alpha=0.22, lw=0
-                )
-                axes.plot([mean, mean], rows, color=colour, lw=1)
-        if c.interval:
-            axes.plot(c.interval, [y, y], "|-", color="black", lw=1.2, ms=9, zorder=4)
-        (handles[c.verdict],) = axes.plot(
-            c.sas, y, _MARKERS[c.verdict], color=VERDICT_COLOURS[c.verdict], ms=8, zorder=3
-        )
-    names = [
-        literal("\n".join(textwrap.wrap(entry.model, 24, max_lines=2, placeholder="…"))) for entry in entries
-    ]
-    axes.set_yticks(range(len(entries)), names)
-    axes.set(
-        xlabel="SAS with the reference (mean and interval)", ylabel="model", ylim=(len(entries) - 0.5, -0.5)
-    )
-    axes.locator_params(axis="x", nbins=5)
-    if handles:
-        axes.legend(
-            handles.values(),
-            handles,
-            loc="lower right",
-            bbox_to_anchor=(1, 1),
-            ncols=3,
-            frameon=False,
-            fontsize="small",
-            columnspacing=1,
-        )
+    if not {"effect", "difference", "differs"} <= set(getattr(places, "columns", ())):
+        raise InputError("This plot shows the table that locate returns.")
+    what = "difference" if places["effect"].isna().all() else "effect"
+    label = "effect size of the difference" if what == "effect" else "root mean square difference"
+    if places.index.nlevels == 2:
+        order = places.attrs.get("populations") or list(dict.fromkeys(places.index.get_level_values(0)))
+        table = places[what].unstack().reindex(index=order, columns=order)
+        axes = new_axes(ax, (5.6, 4.6))
+        axes.figure.colorbar(axes.imshow(table.to_numpy(float), cmap="cividis", vmin=0), ax=axes, label=label)
+        marked = [(order.index(b), order.index(a)) for a, b in places.index[places["differs"]]]
+        axes.plot(*np.reshape(marked, (-1, 2)).T, "o", color="white", mec="black", ms=5)
+        axes.set_xticks(range(len(order)), list(map(literal, order)), rotation=45, ha="right")
+        axes.set_yticks(range(len(order)), list(map(literal, order)))
+        axes.set(xlabel="target (a dot marks a block that differs)", ylabel="source")
+        return axes
+    if timed := places.index.name == "time":
+        shown, axes = places.sort_index(), new_axes(ax)
+        x = 1e3 * shown.index.to_numpy(float)
+        axes.set(xlabel="time (ms)", ylabel=label)
+    else:
+        shown = places.head(most)
+        x, axes = np.arange(len(shown)), new_axes(ax, (6.0, 1.3 + 0.22 * len(shown)))
+        axes.set_yticks(x, [literal(str(name)[:26]) for name in shown.index])
+        part = f": the worst {len(shown)} of {len(places)}" * (len(shown) < len(places))
+        axes.set(xlabel=label, ylabel=f"{places.index.name}{part}", ylim=(len(shown) - 0.4, -0.6))
+    width = 0.8 * (np.diff(x).min() if len(x) > 1 else 1)
+    for differs, colour, name in ((True, RED, "differs"), (False, GREY, "not shown to differ")):
+        if (own := shown["differs"].to_numpy() == differs).any():
+            draw: Any = partial(axes.bar, align="edge") if timed else axes.barh
+            draw(x[own], shown[what].to_numpy()[own], width, color=colour, label=name)
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize="small")
     return tidy(axes)
-
-
-def ranking_size(models: int) -> tuple[float, float]:
-    return 6.0, 1.5 + 0.36 * max(models, 2)

@@ -1,6 +1,6 @@
 """The SAS score, and tables of scores."""
 
 from .score import SASScore
-from .tables import M2MResult, SuiteResult
+from .tables import M2MResult, ScanResult, SuiteResult
 
-__all__ = ["M2MResult", "SASScore", "SuiteResult"]
+__all__ = ["M2MResult", "SASScore", "ScanResult", "SuiteResult"]

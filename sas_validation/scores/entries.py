@@ -8,8 +8,7 @@ from typing import Any
 
 from sciunit.scores import ErrorScore, InsufficientDataScore, NoneScore
 
-from .._utils.errors import InputError
-from ..inference.results import Entry
+from ..inference.results import Entry, describe_error, scored_entries
 from .score import SASScore
 
 
@@ -31,22 +30,9 @@ def has_value(score: Any) -> bool:
     return not isinstance(score, type | ErrorScore | NoneScore)
 
 
-def describe_error(error: BaseException) -> str:
-    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-
-
 def entries_of(score: Any, test: Any, test_name: str, model_name: str) -> list[Entry]:
     if isinstance(score, SASScore) and score.comparisons:
-        return [
-            *(
-                Entry(test_name, model_name, name, c, require=score.require)
-                for name, c in score.comparisons.items()
-            ),
-            *(
-                Entry(test_name, model_name, name, None, "insufficient data", why)
-                for name, why in score.unscored.items()
-            ),
-        ]
+        return scored_entries(test_name, model_name, score.comparisons, score.unscored, score.require)
     if has_value(score):
         status, message = "other", str(score)
     elif isinstance(score, ErrorScore):

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import logging
 import math
+import traceback
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import sciunit
 from sciunit.errors import InvalidScoreError
-from sciunit.scores import InsufficientDataScore
+from sciunit.scores import ErrorScore, InsufficientDataScore
 
 from .._utils import drawing, html
 from .._utils.convert import is_one_matrix
 from .._utils.errors import AllZeroError
 from .._utils.portable import Portable
 from ..inference.comparison import VERDICTS, Comparison, number
+from ..inference.display import summary_over_conditions
 from ..measure.options import OPTION_NAMES
 from ..similarity import sas, sas_matrix, singular_angles
 
@@ -34,6 +36,12 @@ _REPORTED = (
     "p_null",
     "p_differs",
     "verdict",
+    "measure",
+    "value",
+    "match",
+    "match_interval",
+    "p_match",
+    "distance",
 )
 
 
@@ -48,7 +56,7 @@ class SASScore(Portable, sciunit.Score):
     Attributes
     ----------
     score
-        The mean SAS, over all conditions if there are several.
+        The mean SAS, over all conditions if there are several, whichever measure judged.
     comparisons
         The `Comparison` of each condition. Empty for the bare score of two matrices.
     unscored
@@ -141,7 +149,7 @@ class SASScore(Portable, sciunit.Score):
 
     @property
     def passed(self) -> bool | None:
-        """Whether every condition meets `require`; None for a bare score, which has no null."""
+        """Whether every condition meets `require` and ``min_match``; None for a bare score, which has no null."""
         return (
             not self.unscored and all(c.meets(self.require) for c in self.comparisons.values())
             if self.comparisons
@@ -150,12 +158,33 @@ class SASScore(Portable, sciunit.Score):
 
     @property
     def norm_score(self) -> float:
-        """0 at the null and 1 at the ceiling, averaged over conditions. For a bare score, the SAS itself."""
+        """The match clipped to [0, 1], averaged over conditions. For a bare score, the SAS itself."""
         if not self.comparisons:
             return self.score
         return sum(c.norm_score for c in self.comparisons.values()) / (
             len(self.comparisons) + len(self.unscored)
         )
+
+    @property
+    def match(self) -> float | None:
+        """The mean match over the conditions, if all have one."""
+        matches = [c.match for c in self.comparisons.values() if c.match is not None]
+        return (
+            float(np.mean(matches))
+            if matches and len(matches) == len(self.comparisons) + len(self.unscored)
+            else None
+        )
+
+    @property
+    def summary(self) -> str:
+        """The result in plain words."""
+        name = getattr(self.model, "name", None) or "The model"
+        if self.comparison:
+            return self.comparison.summary(name)
+        if not self.comparisons:
+            return f"{name} has a SAS of {self.score:.4f}."
+        count = len(self.comparisons) + len(self.unscored)
+        return summary_over_conditions(name, list(self.comparisons.values()), count)
 
     def _logarithm(self, base: float) -> float:
         return math.log(self.norm_score, base) if self.norm_score else -math.inf
@@ -176,21 +205,26 @@ class SASScore(Portable, sciunit.Score):
         return self.score
 
     def __str__(self) -> str:
-        if not self.comparisons or self.comparison:
-            return str(self.comparison or f"SAS {self.score:.4f}")
-        nulls, ceilings = zip(*((c.null, c.ceiling) for c in self.comparisons.values()))
+        comparisons = list(self.comparisons.values())
+        if not comparisons:
+            return f"SAS {self.score:.4f}"
+        words = f". {self.summary}" * comparisons[0].has_match
+        if self.comparison:
+            return self.comparison.figures() + words
+        values, nulls, ceilings = zip(*((c.value, c.null, c.ceiling) for c in comparisons))
         ceiling = None if None in ceilings else float(np.mean(ceilings))
-        passed = sum(c.meets(self.require) for c in self.comparisons.values())
         return (
-            f"SAS {self.score:.4f} (null {np.mean(nulls):.4f}, ceiling {number(ceiling)}): {self.verdict}; "
-            f"{passed} of {len(self.comparisons) + len(self.unscored)} conditions pass"
+            f"{comparisons[0].measure_label} {np.mean(values):.4f} (null {np.mean(nulls):.4f}, ceiling "
+            f"{number(ceiling)}): {self.verdict}; {sum(c.meets(self.require) for c in comparisons)} of "
+            f"{len(comparisons) + len(self.unscored)} conditions pass{words}"
         )
 
     def _repr_html_(self) -> str:
         if self.comparison:
-            return self.comparison._repr_html_()
+            return self.comparison._repr_html_(getattr(self.model, "name", None) or "The model")
         rows: list[Any] = [
-            (name, html.Badge(str(c), c.verdict, c.normalized)) for name, c in self.comparisons.items()
+            (name, html.Badge(f"match {number(c.match, '.2f')}, {c.figures()}", c.verdict, c.norm_score))
+            for name, c in self.comparisons.items()
         ]
         notes = dict.fromkeys(note for c in self.comparisons.values() for note in c.notes)
         return html.table(str(self), rows + list(self.unscored.items()), notes=notes)
@@ -208,6 +242,20 @@ class SASScore(Portable, sciunit.Score):
                 for condition, c in self.comparisons.items()
             ],
         }
+
+
+class FailedScore(Portable, ErrorScore):
+    """SciUnit's ErrorScore, safe to pickle and to write as JSON."""
+
+    passed, verdict, comparison = False, "error", None
+
+    def __init__(self, error: Exception) -> None:
+        error.stack = "".join(traceback.format_exception(error))  # type: ignore[attr-defined]
+        self.score = error
+        self.related_data: dict[str, Any] = {}
+
+    def _facts(self) -> dict[str, Any]:
+        return {"verdict": self.verdict, "message": str(self.score)}
 
 
 class NoDataScore(Portable, InsufficientDataScore):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import copy
+import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -12,10 +14,12 @@ from sciunit.scores.collections import ScoreArray, ScoreMatrix
 from sciunit.scores.collections_m2m import ScoreMatrixM2M
 
 from .._utils import html
+from .._utils.calling import plain
 from .._utils.errors import some
-from .._utils.portable import Portable
-from ..inference.results import Results
-from .entries import describe_error, distinct_names, entries_of, files_of, has_value
+from .._utils.portable import Portable, picklable
+from ..inference.results import Results, describe_error
+from .entries import distinct_names, entries_of, files_of, has_value
+from .score import SASScore
 
 
 def _cells(scores: Any, shape: tuple[int, ...]) -> Any:
@@ -27,6 +31,10 @@ def _cells(scores: Any, shape: tuple[int, ...]) -> Any:
 
 def _badge(score: Any) -> html.Badge:
     text = f"Error: {describe_error(score.score)}" if isinstance(score.score, Exception) else str(score)
+    if isinstance(score, SASScore) and score.comparisons:
+        text = text.removesuffix(f". {score.summary}") + (
+            f", match {score.match:.2f}" if score.match is not None else ""
+        )
     return html.Badge(
         text, getattr(score, "verdict", None), score.norm_score if getattr(score, "verdict", None) else None
     )
@@ -51,13 +59,20 @@ class _Views(Portable):
 
     score, norm_score = scores, norm_scores
 
+    def _arguments(self) -> tuple[Any, ...]:
+        """Those that make it again."""
+        raise NotImplementedError
+
     def __copy__(self) -> Any:
-        make, arguments = self.__reduce_ex__(4)
-        return make(*arguments)
+        return type(self)(*self._arguments())
 
     def __deepcopy__(self, memo: Any = None) -> Any:
-        make, arguments = self.__reduce_ex__(4)
-        return make(*copy.deepcopy(arguments, memo))
+        return type(self)(*copy.deepcopy(self._arguments(), memo))
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return type(self), tuple(
+            list(map(picklable, x)) if isinstance(x, list) else picklable(x) for x in self._arguments()
+        )
 
 
 class ScoreRow(_Views, ScoreArray):
@@ -83,8 +98,8 @@ class ScoreRow(_Views, ScoreArray):
         used = ~np.isnan(values) & (weights > 0)
         return float(np.average(values[used], weights=weights[used])) if used.any() else np.nan
 
-    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        return ScoreRow, (list(self.index), list(self.values), self.weights_, self.name)
+    def _arguments(self) -> tuple[Any, ...]:
+        return list(self.index), list(self.values), self.weights_, self.name
 
     def _facts(self) -> dict[str, Any]:
         return {"scores": dict(zip(distinct_names(self.index), map(_score_facts, self.values)))}
@@ -122,6 +137,10 @@ class _Table(_Views):
     def table(self) -> pd.DataFrame:
         """One row for each test, condition and model, best first, with Holm-corrected p-values."""
         return self.results.table()
+
+    def pairwise(self) -> pd.DataFrame:
+        """Each model against each: their difference in match, its interval, and a corrected p-value."""
+        return self.results.pairwise()
 
     def _facts(self) -> dict[str, Any]:
         rows, columns = distinct_names(self.index), distinct_names(self.columns)
@@ -188,28 +207,40 @@ class SuiteResult(_Table, ScoreMatrix):
         row = self[x[0]]
         return row.values[_position(list(row.index), x[1])]
 
-    def _arguments(self, transpose: bool) -> tuple[Any, ...]:
+    def _arguments(self, transpose: bool | None = None) -> tuple[Any, ...]:
         return (
             self.tests,
             self.models,
             self._by_model().tolist(),
             self.weights_,
-            transpose,
+            self.transposed if transpose is None else transpose,
             self.name,
             self.m2m,
         )
 
     def copy(self, transpose: bool | None = None, deep: bool = True) -> SuiteResult:
-        return SuiteResult(*self._arguments(self.transposed if transpose is None else transpose))
-
-    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        return SuiteResult, self._arguments(self.transposed)
+        return type(self)(*self._arguments(transpose))
 
     def __repr__(self) -> str:
         return str(self.results)
 
     def _repr_html_(self) -> str:
         return self.results._repr_html_()
+
+
+class ScanResult(SuiteResult):
+    """The scores of one model at each point of a grid. Its table has a column for each parameter."""
+
+    @property
+    def results(self) -> Results:  # type: ignore[override]
+        results, points = super().results, dict(zip(distinct_names(self.models), self.models))
+        entries = (replace(entry, parameters=plain(points[entry.model].params)) for entry in results.entries)
+        return replace(results, entries=tuple(entries))
+
+    @property
+    def best(self) -> dict[str, Any]:
+        """The parameters with the lowest distance, or where there is none the highest match."""
+        return dict(self.models[self.results.best_point()].params)
 
 
 class M2MResult(_Table, ScoreMatrixM2M):
@@ -223,6 +254,13 @@ class M2MResult(_Table, ScoreMatrixM2M):
         pd.DataFrame.__init__(self, _cells(scores, (len(members),) * 2), index=members, columns=members)
         self.__dict__.update(test=test, models=list(models))
 
+    def _is_mirror_image(self, i: int, j: int) -> bool:
+        """Whether ``only_lower_triangle`` left this pair out. Version 0.1 put the other's whole score there."""
+        score = self.values[i, j]
+        return i > j and (
+            score is self.values[j, i] or (isinstance(score, SASScore) and not score.comparisons)
+        )
+
     def _names(self) -> list[str]:
         return ["observation"] * (self.test.observation is not None) + distinct_names(self.models)
 
@@ -231,10 +269,11 @@ class M2MResult(_Table, ScoreMatrixM2M):
         """The pairs off the diagonal as plain data, with one group for each reference."""
         entries, files, names = [], dict[str, str](), self._names()
         for i, j in zip(*np.nonzero(~np.eye(len(names), dtype=bool))):
-            entries += entries_of(
-                self.values[i, j], self.test, f"{self.test.name} against {names[i]}", names[j]
-            )
-            files |= files_of(self.values[i, j])
+            if not self._is_mirror_image(i, j):
+                entries += entries_of(
+                    self.values[i, j], self.test, f"{self.test.name} against {names[i]}", names[j]
+                )
+                files |= files_of(self.values[i, j])
         return Results(self.test.name, tuple(entries), files=files)
 
     def __getitem__(self, item: Any) -> Any:
@@ -246,17 +285,18 @@ class M2MResult(_Table, ScoreMatrixM2M):
     def copy(self, deep: bool = True) -> M2MResult:
         return M2MResult(self.test, self.models, self.values.tolist())
 
-    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        return M2MResult, (self.test, self.models, self.values.tolist())
+    def _arguments(self) -> tuple[Any, ...]:
+        return self.test, self.models, self.values.tolist()
+
+    def _badges(self) -> list[list[html.Badge]]:
+        badges = [list(map(_badge, row)) for row in self.values]
+        for i, j in np.ndindex(self.values.shape):
+            if has_value(score := self.values[i, j]) and (i == j or self._is_mirror_image(i, j)):
+                badges[i][j] = html.Badge(f"SAS {score.score:.4f} ({'self' if i == j else 'mirrored'})")
+        return badges
 
     def __repr__(self) -> str:
-        texts = [
-            [
-                f"{x.score:.4f} {getattr(x, 'verdict', None) or '(self)'}" if has_value(x) else str(x)
-                for x in row
-            ]
-            for row in self.values
-        ]
+        texts = [[re.sub(r" \(null .*?\)", "", badge.text) for badge in row] for row in self._badges()]
         names = self._names()
         return (
             pd.DataFrame(texts, names, names).rename_axis(index="reference", columns="prediction").to_string()
@@ -264,5 +304,5 @@ class M2MResult(_Table, ScoreMatrixM2M):
 
     def _repr_html_(self) -> str:
         names = self._names()
-        rows = [(name, *map(_badge, scores)) for name, scores in zip(names, self.values)]
+        rows = [(name, *badges) for name, badges in zip(names, self._badges())]
         return html.table(self.test.name, rows, ["reference \\ prediction", *names])

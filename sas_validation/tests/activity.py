@@ -2,53 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from typing import Literal
 
-import numpy as np
-
-from .._utils.errors import InputError, some
-from .._utils.labels import ALIGNMENTS, label_key
-from ..activity import load_trials, preparation, selection
-from ..activity.output import needs_preparing, of_condition, prepare_output
-from ..activity.preparation import Preparation
-from ..activity.recipe import Recipe
-from ..activity.recording import ALL
+from .._utils.keywords import documented, implemented_by
+from .._utils.random import Seed
+from .._utils.types import (
+    Align,
+    Baselines,
+    By,
+    Mask,
+    MeasureName,
+    Missing,
+    Names,
+    Null,
+    Populations,
+    Requirement,
+    Similarity,
+    TimeZero,
+    Transforms,
+    Weight,
+)
 from ..capabilities import ProducesActivity, ProducesSpikeTrains
-from ..ensemble import Ensemble
-from ..inference.floor import is_model
-from ..inference.settings import Settings
-from ..models.calling import call
-from .base import ByCondition, Convert, SASTest
-from .connectivity import read_matrices
+from ..inference.observables import Activity, Connectivity
+from .base import TEST_OPTIONS, SASTest, start
 from .m2m import SASTestM2M
 
-_OF_LOAD_TRIALS = {*preparation.OPTION_NAMES, *selection.OPTION_NAMES} - {"condition"}
+#: For the docstrings of the tests that take recordings.
+ACTIVITY_OPTIONS = f"""
+    observation
+        What `load_trials` takes or returns, one of its ensembles, or finished matrices.
+    condition
+        The condition to judge, or a list of them. By default, all.{TEST_OPTIONS.rstrip()}
+    align_to, event, window, search, unequal, bin_size, smoothing, resample, channels, baseline, zscore
+        As for `load_trials`. With finished matrices as the reference, they say how to prepare a model's output.
+    table, condition_by, epochs, where, kind, signal, key, sampling_rate, units, onset, table_options
+        As for `load_trials`, as are the remaining keywords: what to take from the reference's recording.
+"""
 
 
-def _ask(model: Any, condition: str | None, rng: np.random.Generator) -> Any:
-    offered = {"condition": None if condition == ALL else condition, "rng": rng}
-    if not is_model(model):
-        return call(model, offered, {})
-    if ProducesActivity.check(model):
-        return call(model.produce_activity, offered, {})
-    # NetworkUnit's models take any keyword as a change to their parameters.
-    return call(model.produce_spiketrains, offered, {}, generous=isinstance(model, ProducesSpikeTrains))
-
-
-def read_activity(
-    role: str, settings: Settings, recipe: Recipe, condition: str | None, width: int | None, output: Any
-) -> tuple[Ensemble, bool]:
-    output = of_condition(output, condition, role)
-    if not needs_preparing(output):
-        return read_matrices(role, settings, output)
-    try:
-        return prepare_output(output, recipe, condition, width)
-    except InputError as error:
-        raise type(error)(f"In {role}: {error}") from error
-
-
+@documented(options=ACTIVITY_OPTIONS)
 class ActivityTest(SASTest):
     """Whether a model's channel x time activity has the structure of the reference's, for each condition.
 
@@ -56,20 +50,14 @@ class ActivityTest(SASTest):
 
     Parameters
     ----------
-    observation
-        What `load_trials` takes or returns, one of its ensembles, or finished matrices.
-    condition
-        The condition to judge, or a list of them. By default, all.
-    **options
-        Those of `SASTest`, and of `load_trials` for a reference that is not prepared yet. With finished
-        matrices, they say how to prepare the model's output.
+    {options}
 
     Examples
     --------
     >>> from sas_validation.generators import SimulatedV1
     >>> from sas_validation.models import ActivityModel
     >>> simulated = SimulatedV1(n_trials=5)
-    >>> test = ActivityTest(simulated.session(rng=1), align="peak", window=(-0.2, 0.2), search=(0.3, 1.3),
+    >>> test = ActivityTest(simulated.session(rng=1), align_to="peak", window=(-0.2, 0.2), search=(0.3, 1.3),
     ...                     condition="upward", n_realizations=5, n_null=20)
     >>> test.judge(ActivityModel(simulated.trial)).passed
     True
@@ -77,81 +65,68 @@ class ActivityTest(SASTest):
 
     required_capabilities = (ProducesActivity, ProducesSpikeTrains)
     description = "Singular angle similarity of channel x time activity."
+    _observable: type[Connectivity] = Activity
 
-    def _read_reference(self, observation: Any, options: dict[str, Any]) -> ByCondition:
-        wanted = options.pop("condition", None)
-        # The two meanings of align share no value.
-        own = [
-            key
-            for key in options
-            if key in _OF_LOAD_TRIALS and not (key == "align" and options[key] in ALIGNMENTS)
-        ]
-        steps = {key: options.pop(key) for key in own}
-        self._set_options(options)
-        names = (
-            None
-            if wanted is None
-            else [label_key(x) for x in (wanted if isinstance(wanted, list | tuple) else [wanted])]
-        )
-        if observation is None and isinstance(self, SASTestM2M):
-            references: dict[Any, Any] = dict.fromkeys(names) if names else {None: None}
-        else:
-            members = list(observation.values()) if isinstance(observation, Mapping) else [observation]
-            if not members:
-                raise InputError("The reference is an empty dict: there is no condition to judge.")
-            if {"table", "sampling_rate"} & set(steps) or any(map(needs_preparing, members)):
-                observation, steps = load_trials(observation, **steps), {}
-            references = self._by_condition(observation, names)
-        self._recipes = {condition: self._recipe(x, steps) for condition, x in references.items()}
-        self._widths = {condition: x and x.shape[2] for condition, x in references.items()}
-        return references
-
-    def _by_condition(self, observation: Any, names: list[str] | None) -> ByCondition:
-        if not isinstance(observation, Mapping):
-            if names is not None and len(names) != 1:
-                raise InputError(
-                    "Several conditions need a reference that is a dict of them, as load_trials gives."
-                )
-            ensemble = read_matrices("the reference", self._settings, observation)[0]
-            return {names[0] if names else ensemble.info.get("condition"): ensemble}
-        given = {label_key(key): value for key, value in observation.items()}
-        if absent := [name for name in names or () if name not in given]:
-            raise InputError(f"The reference has no condition {some(absent)}. It has {some(given, 12)}.")
-        return {
-            name: read_matrices(f"the reference {name!r}", self._settings, given[name])[0]
-            for name in names or given
-        }
-
-    def _recipe(self, reference: Ensemble | None, steps: dict[str, Any]) -> Recipe:
-        if idle := set(steps) - set(preparation.OPTION_NAMES):
-            raise InputError(
-                f"{some(idle)} says what to take from a recording, and the reference is none. Give it to the "
-                "model."
-            )
-        asked = Preparation(**steps)
-        if reference is None or "recipe" not in reference.info:
-            return Recipe.for_matrices(reference, asked)
-        recipe = reference.info["recipe"]
-        done = recipe.record() | {"bin_size": recipe.sampler.step}
-        if differing := [key for key, value in asked.record().items() if str(done.get(key)) != str(value)]:
-            raise InputError(
-                f"The reference is prepared already, and not with this {some(differing)}. Give it to "
-                "load_trials."
-            )
-        return recipe
-
-    def _asker(self, model: Any, condition: Any) -> Callable[[np.random.Generator], Any]:
-        return partial(_ask, model, condition)
-
-    def _converter(self, condition: Any, role: str) -> Convert:
-        width = None if self._settings.options.pad else self._widths[condition]
-        return partial(
-            read_activity, role, self._settings.for_tasks(), self._recipes[condition], condition, width
-        )
-
-    def _record(self, condition: Any) -> dict[str, Any]:
-        return {"matrices": "activity", "preparation": self._recipes[condition].record()}
+    @implemented_by(start)
+    def __init__(
+        self,
+        observation: object = None,
+        name: str | None = None,
+        *,
+        condition: str | float | Sequence[str | float] | None = None,
+        n_realizations: int = 20,
+        require: Requirement = "above null",
+        null: Null = "shuffle",
+        n_null: int = 100,
+        null_options: Mapping[str, object] | None = None,
+        baselines: Baselines | None = "auto",
+        min_match: float | None = None,
+        measure: MeasureName = "sas",
+        transform: Transforms | None = None,
+        missing: Missing = "error",
+        mask: Mask | None = None,
+        pool: int | None = None,
+        populations: Populations | None = None,
+        subjects: Names | None = None,
+        locate: By | Literal["auto"] | None = "auto",
+        align: Align | TimeZero = "exact",
+        match_scale: bool = False,
+        pad: bool = False,
+        alpha: float = 0.05,
+        n_resamples: int = 9999,
+        rng: Seed = 0,
+        weight: Weight = "arithmetic",
+        similarity: Similarity = "angular",
+        rank: int | None = None,
+        decimals: int | None = None,
+        rtol: float = 1e-10,
+        n_jobs: int | None = None,
+        executor: Executor | None = None,
+        progress: bool | None = None,
+        align_to: TimeZero = "start",
+        event: str | None = None,
+        window: object = None,
+        search: object = None,
+        unequal: str = "error",
+        bin_size: object = None,
+        smoothing: object = None,
+        resample: object = None,
+        channels: object = None,
+        baseline: object = None,
+        zscore: bool = False,
+        table: object = None,
+        condition_by: str | bool | None = None,
+        epochs: object = None,
+        where: Mapping[str, object] | None = None,
+        kind: str | None = None,
+        signal: str | int | None = None,
+        key: str | None = None,
+        sampling_rate: object = None,
+        units: object = None,
+        onset: str | None = None,
+        table_options: Mapping[str, object] | None = None,
+    ) -> None: ...
 
 
-class ActivityTestM2M(SASTestM2M, ActivityTest):
+class ActivityTestM2M(SASTestM2M, ActivityTest):  # type: ignore[misc]
     """`ActivityTest` between all pairs of models, and the observation if one is given."""

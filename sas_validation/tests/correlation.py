@@ -2,48 +2,47 @@
 
 from __future__ import annotations
 
-from functools import partial
-from typing import Any
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from typing import Any, Literal
 
-from .._utils.errors import InputError, check_choice
-from .._utils.matrix import is_symmetric
-from ..activity import correlate
-from ..activity.correlation import STATISTICS
-from ..ensemble import Ensemble
-from ..generators.nulls import ACTIVITY_NULLS
-from .activity import ActivityTest, read_activity
-from .base import ByCondition, Convert
+from .._utils.keywords import documented, implemented_by
+from .._utils.random import Seed
+from .._utils.types import (
+    Align,
+    Baselines,
+    By,
+    Mask,
+    MeasureName,
+    Missing,
+    Names,
+    Null,
+    Populations,
+    Requirement,
+    Similarity,
+    TimeZero,
+    Transforms,
+    Weight,
+)
+from ..inference.observables import Correlations
+from .activity import ACTIVITY_OPTIONS, ActivityTest
+from .base import start
 from .m2m import SASTestM2M
 
 
-def _is_finished(ensemble: Ensemble) -> bool:
-    return (
-        "recipe" not in ensemble.info
-        and ensemble.times is None
-        and all(is_symmetric(x, 1e-6) for x in ensemble)
-    )
-
-
-def _correlated(read: Convert, statistic: str, output: Any) -> tuple[Ensemble, bool]:
-    ensemble, whole = read(output)
-    return ensemble if _is_finished(ensemble) else correlate(ensemble, statistic), whole
-
-
+@documented(options=ACTIVITY_OPTIONS)
 class CorrelationTest(ActivityTest):
     """Whether the correlations between a model's channels have the structure of the reference's.
 
     Each trial gives one matrix, and a silent neuron counts as uncorrelated. Symmetric matrices are taken as
-    finished correlations. The model's trials need not last as long as the reference's.
+    finished correlations. The model's trials need not last as long as the reference's. The default null is
+    ``"relabel"``. Activity nulls and Elephant's surrogates act on the trials, which are then correlated.
 
     Parameters
     ----------
+    {options}
     statistic
-        ``"correlation"`` (default) or ``"covariance"``.
-    null
-        By default ``"relabel"``. Activity nulls and Elephant's surrogates act on the trials, which are then
-        correlated.
-    **options
-        Those of `ActivityTest`.
+        ``"correlation"`` or ``"covariance"``.
 
     Examples
     --------
@@ -58,32 +57,69 @@ class CorrelationTest(ActivityTest):
 
     default_params: dict[str, Any] = {"null": "relabel", "statistic": "correlation"}
     description = "Singular angle similarity of correlation matrices."
+    _observable = Correlations
 
-    def _read_reference(self, observation: Any, options: dict[str, Any]) -> ByCondition:
-        self._statistic = options.pop("statistic", "correlation")
-        check_choice("statistic", self._statistic, STATISTICS)
-        references = super()._read_reference(observation, options)
-        null = self.params["null"]
-        for condition, reference in references.items():
-            if reference is not None and _is_finished(reference):
-                if isinstance(null, str) and null in ACTIVITY_NULLS:
-                    raise InputError(
-                        f"null={null!r} needs the trials, and the reference holds only their correlations. "
-                        "Use 'relabel'."
-                    )
-            elif reference is not None:
-                references[condition] = correlate(reference, self._statistic)
-        return references
+    @implemented_by(start)
+    def __init__(
+        self,
+        observation: object = None,
+        name: str | None = None,
+        *,
+        statistic: Literal["correlation", "covariance"] = "correlation",
+        condition: str | float | Sequence[str | float] | None = None,
+        n_realizations: int = 20,
+        require: Requirement = "above null",
+        null: Null = "relabel",
+        n_null: int = 100,
+        null_options: Mapping[str, object] | None = None,
+        baselines: Baselines | None = "auto",
+        min_match: float | None = None,
+        measure: MeasureName = "sas",
+        transform: Transforms | None = None,
+        missing: Missing = "error",
+        mask: Mask | None = None,
+        pool: int | None = None,
+        populations: Populations | None = None,
+        subjects: Names | None = None,
+        locate: By | Literal["auto"] | None = "auto",
+        align: Align | TimeZero = "exact",
+        match_scale: bool = False,
+        pad: bool = False,
+        alpha: float = 0.05,
+        n_resamples: int = 9999,
+        rng: Seed = 0,
+        weight: Weight = "arithmetic",
+        similarity: Similarity = "angular",
+        rank: int | None = None,
+        decimals: int | None = None,
+        rtol: float = 1e-10,
+        n_jobs: int | None = None,
+        executor: Executor | None = None,
+        progress: bool | None = None,
+        align_to: TimeZero = "start",
+        event: str | None = None,
+        window: object = None,
+        search: object = None,
+        unequal: str = "error",
+        bin_size: object = None,
+        smoothing: object = None,
+        resample: object = None,
+        channels: object = None,
+        baseline: object = None,
+        zscore: bool = False,
+        table: object = None,
+        condition_by: str | bool | None = None,
+        epochs: object = None,
+        where: Mapping[str, object] | None = None,
+        kind: str | None = None,
+        signal: str | int | None = None,
+        key: str | None = None,
+        sampling_rate: object = None,
+        units: object = None,
+        onset: str | None = None,
+        table_options: Mapping[str, object] | None = None,
+    ) -> None: ...
 
-    def _converter(self, condition: Any, role: str) -> Convert:
-        read = partial(
-            read_activity, role, self._settings.for_tasks(), self._recipes[condition], condition, None
-        )
-        return partial(_correlated, read, self._statistic)
 
-    def _record(self, condition: Any) -> dict[str, Any]:
-        return {**super()._record(condition), "matrices": self._statistic}
-
-
-class CorrelationTestM2M(SASTestM2M, CorrelationTest):
+class CorrelationTestM2M(SASTestM2M, CorrelationTest):  # type: ignore[misc]
     """`CorrelationTest` between all pairs of models, and the observation if one is given."""

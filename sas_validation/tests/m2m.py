@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache, partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import sciunit
@@ -12,32 +12,49 @@ from sciunit.scores import NAScore
 
 from .._utils.errors import AllZeroError, InputError
 from .._utils.progress import counted
-from ..inference.comparison import Comparison
-from ..inference.judge import Judge
-from ..inference.sample import Sample
-from ..inference.statistics import distinct_pairs
+from .._utils.types import Model
+from ..inference.aligning import Aligned, Aligner
+from ..inference.observables import ByCondition
+from ..inference.reference import Memo
 from ..scores import M2MResult, SASScore
-from ..scores.score import NoDataScore
-from .base import FailedScore, SASTest
+from ..scores.score import FailedScore, NoDataScore
+from .base import SASTest
 
 
 class SASTestM2M(SASTest, sciunit.TestM2M):
     """Each model serves as the reference for each other one. The observation is optional."""
 
-    def __init__(self, observation: Any = None, name: str | None = None, **params: Any) -> None:
-        super().__init__(observation, name, **params)
-
-    def judge(  # type: ignore[override]
+    @overload  # type: ignore[override]
+    def judge(  # type: ignore[overload-overlap]
         self,
-        models: Any,
+        models: Iterable[Model],
         skip_incapable: bool = False,
         stop_on_error: bool = True,
         deep_error: bool = False,
         only_lower_triangle: bool = False,
-    ) -> Any:
+    ) -> M2MResult: ...
+
+    @overload
+    def judge(
+        self,
+        models: Model,
+        skip_incapable: bool = False,
+        stop_on_error: bool = True,
+        deep_error: bool = False,
+    ) -> SASScore: ...
+
+    def judge(
+        self,
+        models: Model | Iterable[Model],
+        skip_incapable: bool = False,
+        stop_on_error: bool = True,
+        deep_error: bool = False,
+        only_lower_triangle: bool = False,
+    ) -> M2MResult | SASScore:
         """The `M2MResult` of a list of models. One model, as a stock suite passes it, meets the observation.
 
-        With `only_lower_triangle`, each pair is judged once, with the earlier one as the reference.
+        With `only_lower_triangle`, each pair is judged once, with the earlier one as the reference. Its
+        mirror image holds the same SAS, but no verdict.
         """
         self._refresh()
         if not isinstance(models, Iterable):
@@ -49,40 +66,45 @@ class SASTestM2M(SASTest, sciunit.TestM2M):
         models, stop = list(models), stop_on_error or deep_error
         if not models:
             raise InputError("There are no models to judge.")
-        members = [None] * (self.observation is not None) + models
+        members: list[Any] = [None] * (self.observation is not None) + models
         predictions = [self.observation] * (self.observation is not None)
         predictions += [
             self._attempt(partial(self._predict, model, i), stop) for i, model in enumerate(models)
         ]
 
-        @cache
-        def sample(i: int, condition: Any) -> Sample:
-            role = "the observation" if members[i] is None else f"model {members[i].name!r}"
-            return self._reference_sample(self._inward(predictions[i], role)[condition], role)
+        engine, memo = self._engine, Memo()
+
+        def role(i: int) -> str:
+            return "the observation" if members[i] is None else f"model {members[i].name!r}"
 
         @cache
-        def judge(i: int, condition: Any) -> Judge:
-            return self._judge_for(sample(i, condition), condition)
+        def matrices(i: int) -> ByCondition:
+            return engine.by_condition(predictions[i], role(i))
 
-        def compare(i: int, j: int, condition: Any) -> Comparison:
-            return judge(i, condition).compare(sample(j, condition))
+        @cache
+        def aligner(i: int, condition: Any) -> Aligner:
+            return engine.aligner(matrices(i)[condition], condition, role(i), memo)
+
+        def align(i: int, j: int, condition: Any) -> Aligned:
+            return aligner(i, condition).align(matrices(j)[condition], role(j))
 
         def pair(i: int, j: int) -> sciunit.Score:
             for failed in (predictions[j], predictions[i]):
                 if isinstance(failed, sciunit.Score):
                     return type(failed)(failed.score)
+            if i > j and only_lower_triangle:
+                mirror = scores[j, i]
+                return SASScore(mirror.score) if isinstance(mirror, SASScore) else type(mirror)(mirror.score)
             if i != j:
-                return self._score(partial(compare, i, j))
-            own = [distinct_pairs(sample(i, condition).within) for condition in self.conditions]
+                return self._score(engine.over_conditions(partial(align, i, j)))
+            samples = [align(i, i, condition).reference.sample for condition in self.conditions]
+            own = [x.distinct_pairs(x.singular.scores()[0]) for x in samples]
             return SASScore(float(np.mean([values.mean() if len(values) else 1.0 for values in own])))
 
         scores = np.empty((len(members),) * 2, dtype=object)
         for i, j in counted(
-            list(np.ndindex(scores.shape)), "Pairs of models", self._settings.workers.progress
+            list(np.ndindex(scores.shape)), "Pairs of models", engine.settings.workers.progress
         ):
-            if only_lower_triangle and i > j:
-                scores[i, j] = scores[j, i]
-                continue
             scores[i, j] = score = self._attempt(partial(pair, i, j), stop)
             sciunit.TestM2M._bind_score(self, score, predictions[i], predictions[j], members[i], members[j])
             score.model = members[j]

@@ -34,7 +34,9 @@ def test_ranking_shows_the_scores_best_first(result):
     ax = report.plot_ranking(result)
     assert [label.get_text() for label in ax.get_yticklabels()] == [r"E<b>I \$x_\$", "=A1", " _odd"]
     dots = [line.get_xydata()[0].tolist() for line in ax.lines if len(line.get_xdata()) == 1]
-    assert dots == [[score.score, y] for y, score in enumerate(result.values[:2, 0])]
+    assert dots[:2] == [[score.match, y] for y, score in enumerate(result.values[:2, 0])]
+    assert [y for _, y in dots[2:]] == [0, 1]  # the first model beats the second
+    assert "under SAS" in ax.get_xlabel()
 
 
 def test_matrices_share_a_scale_with_units(result):
@@ -82,11 +84,11 @@ def test_the_page_is_self_contained_and_names_stay_text(result, tmp_path):
     assert not tags & {"b", "script"}
     assert len(links) > 5 and all(link.startswith("data:") for link in links)
     order = [
-        "1 of 3 models passed",
-        "E<b>I $x_$ is ",
-        "Scores",
-        "Figures",
-        "Notes",
+        "1 at null, 1 with an error",
+        "The models between the null and the data",
+        "E<b>I $x_$ has ",
+        "p differs",
+        "How to read this",
         "rng=0",
         result.values[0, 0].comparison.digests["reference"],
     ]

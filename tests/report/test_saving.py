@@ -13,7 +13,7 @@ from helpers import ROOT
 
 
 def assert_equal(a, b):
-    assert type(a) is type(b) or isinstance(a, float)
+    assert type(a) is type(b) or isinstance(a, float | str)
     if is_dataclass(a):
         for field in fields(a):
             assert_equal(getattr(a, field.name), getattr(b, field.name))
@@ -26,7 +26,7 @@ def assert_equal(a, b):
 
 def test_a_result_comes_back_whole_from_strict_json(result, tmp_path):
     path = report.save(result, tmp_path / "new" / "r.json")
-    assert json.loads(path.read_text(), parse_constant=pytest.fail)["format_version"] == 1
+    assert json.loads(path.read_text(), parse_constant=pytest.fail)["format_version"] == 2
     assert_equal(result.results, report.load(path))
 
 
@@ -38,12 +38,25 @@ def test_scores_and_comparisons_are_saved_too(result, tmp_path):
         )
 
 
+def assert_holds(loaded, saved):
+    if is_dataclass(loaded):
+        for name, value in saved.items():
+            assert_holds(getattr(loaded, name), value)
+    elif isinstance(loaded, tuple):
+        for pair in zip(loaded, saved, strict=True):
+            assert_holds(*pair)
+    else:
+        assert np.array_equal(loaded, saved)
+
+
 def test_format_version_1_opens_whole(tmp_path):
     path = ROOT / "tests/data/results_v1.json"
     results = report.load(path)
-    assert json.loads(report.save(results, tmp_path / "again.json").read_text()) == json.loads(
-        path.read_text()
-    )
+    assert_holds(results, {k: x for k, x in json.loads(path.read_text()).items() if "format" not in k})
+    assert_equal(results, report.load(report.save(results, tmp_path / "again.json")))
+    table = results.table()
+    assert table.match.isna().all() and table.normalized[:2].is_monotonic_decreasing
+    assert results.entries[0].comparison.norm_score == min(1, table.normalized[0])
     first = results.entries[0].comparison
     assert first.sas == pytest.approx(first.sas_values.mean())
     assert "E&lt;b&gt;I" in report.write_html(results, tmp_path / "r.html").read_text("utf-8")
@@ -54,7 +67,7 @@ def test_format_version_1_opens_whole(tmp_path):
     [
         (lambda text: text[: len(text) // 2], "truncated or corrupt"),
         (lambda text: "[]", "not a saved result"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 2'), "version 2.*Upgrade"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "version 3.*Upgrade"),
         (lambda text: text.replace('"sas": 0', '"sas": NaN, "x": 0'), "not strict JSON"),
         (lambda text: text.replace('"p_null": 0', '"p_null": "<b>", "x": 0'), "p_null is not a float"),
         (lambda text: text.replace('"ceiling_values"', '"x"'), "ceiling_values"),

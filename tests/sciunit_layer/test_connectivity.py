@@ -38,11 +38,12 @@ def test_mouse_strains(mice):
 def test_a_score_is_the_comparison_and_prints_as_one_line():
     prediction = CLUSTERED.sample(5, rng=2)
     score, c = make().judge(ConnectivityModel(prediction)), sv.compare(REFERENCE, prediction, **FEW)
-    assert (score.score, float(score), score.norm_score) == pytest.approx(
-        (c.sas, c.sas, min(c.normalized, 1))
-    )
+    assert (score.score, float(score), score.norm_score) == pytest.approx((c.sas, c.sas, min(c.match, 1)))
     assert score.passed is True
-    assert str(score) == f"SAS {c.sas:.4f} (null {c.null:.4f}, ceiling {c.ceiling:.4f}): {c.verdict}"
+    assert str(score).startswith(
+        f"SAS {c.sas:.4f} (null {c.null:.4f}, ceiling {c.ceiling:.4f}): {c.verdict}. {score.model.name} has "
+        f"{c.match:.0%} of the structure"
+    )
 
 
 def test_realisations():

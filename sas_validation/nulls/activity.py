@@ -9,6 +9,11 @@ import numpy as np
 from .._utils.matrix import Array, Matrix, to_dense
 
 
+def rates(matrix: Matrix, rng: np.random.Generator) -> Array:
+    """Each channel's values, shuffled in time."""
+    return rng.permuted(to_dense(matrix), axis=1)
+
+
 def channel_shuffle(matrix: Matrix, rng: np.random.Generator) -> Matrix:
     """Each channel's signal, on another channel."""
     return matrix[rng.permutation(matrix.shape[0])]

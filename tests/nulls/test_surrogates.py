@@ -7,7 +7,9 @@ import pytest
 import scipy.sparse as sp
 from scipy import stats
 
-from sas_validation.generators import OneCluster, WattsStrogatz, activity_nulls, graph_nulls
+from sas_validation.generators import OneCluster, WattsStrogatz
+from sas_validation.nulls import activity as activity_nulls
+from sas_validation.nulls import graphs as graph_nulls
 
 
 def graph(kind, rng, density=0.2):
@@ -37,8 +39,8 @@ def test_graph_nulls(null, kind, density, rng):
 
 
 def test_degree_null_is_uniform_over_the_graphs_with_those_degrees(rng):
-    # With a self-loop allowed, one edge in and out of each of 4 nodes gives the 24 permutations.
-    start = np.eye(4)[[0, 2, 3, 1]]
+    # One edge from each of 4 sources to each of 4 other targets gives the 24 permutations.
+    start = np.eye(5)[[0, 2, 3, 1]]
     counts = Counter(graph_nulls.degree(start, rng).tobytes() for _ in range(720))
     assert len(counts) == 24
     assert stats.chisquare(list(counts.values())).pvalue > 0.001

@@ -1,4 +1,4 @@
-"""Calling a user's function or method with the arguments that it asks for."""
+"""Users' functions and models: recognising them, calling them, and naming them in a record."""
 
 from __future__ import annotations
 
@@ -8,15 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError
+from .errors import InputError
 
 
 def call(
-    function: Callable[..., Any], offered: Mapping[str, Any], params: Mapping[str, Any], generous: bool = True
+    function: Callable[..., Any],
+    offered: Mapping[str, Any],
+    params: Mapping[str, Any],
+    fill_kwargs: bool = True,
 ) -> Any:
     """Pass `offered` by name where the names match, and else by position with ``rng`` last.
 
-    A parameter called ``seed`` gets an integer drawn from ``rng``. Only a `generous` call fills ``**kwargs``.
+    A parameter called ``seed`` gets an integer drawn from ``rng``. ``**kwargs`` gets the rest, if `fill_kwargs`.
     """
     try:
         parameters = [p for p in inspect.signature(function).parameters.values() if p.name not in params]
@@ -45,6 +48,30 @@ def call(
             arguments.append(left.pop(name))
         else:
             keywords[parameter.name] = left.pop(name)
-    if generous and any(p.kind is p.VAR_KEYWORD for p in parameters):
+    if fill_kwargs and any(p.kind is p.VAR_KEYWORD for p in parameters):
         keywords |= left
     return function(*arguments, **keywords, **params)
+
+
+def is_model(value: object) -> bool:
+    return any(hasattr(value, f"produce_{what}") for what in ("connectivity", "activity", "spiketrains"))
+
+
+def has_method(model: object, method: str, capability: str) -> bool:
+    """A method that a model only inherits from the capability, ours or NetworkUnit's, is a placeholder."""
+    owner = next((base for base in type(model).__mro__ if method in vars(base)), None)
+    placeholder = owner is not None and owner.__name__ == capability and method not in vars(model)
+    return callable(getattr(model, method, None)) and not placeholder
+
+
+def plain(value: Any) -> Any:
+    """An option as JSON can hold it. Functions go by their names."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, dict):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if value is None or isinstance(value, str | int) or (isinstance(value, float) and np.isfinite(value)):
+        return value
+    return f"function {value.__qualname__}" if hasattr(value, "__qualname__") else str(value)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -53,10 +54,16 @@ def _block_means(matrix: Matrix, axis: int, most: int) -> Matrix:
     return matrix @ means.T if axis else means @ matrix
 
 
+def half_precision(values: Array) -> tuple[Array, int]:
+    """The values over a power of two, as 16-bit floats, and that power."""
+    exponent = math.frexp(np.abs(values).max(initial=0.0))[1] - 15
+    return np.ldexp(values, -exponent).astype("<f2"), exponent
+
+
 def _short(values: Array) -> Array:
-    """Five digits of the largest value are plenty for a plot, and keep saved results small."""
-    exponent = int(np.log10(np.abs(values).max() or 1.0))
-    return values.round(5 - exponent) if abs(exponent) < 200 else values.copy()
+    """Three digits are plenty for a plot, and keep saved results small."""
+    halves, exponent = half_precision(values)
+    return np.ldexp(halves.astype(float), exponent)
 
 
 def thumbnail(matrix: Matrix) -> Array:

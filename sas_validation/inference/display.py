@@ -1,0 +1,276 @@
+"""Results as the lines and tables that the terminal, notebooks and the report all show."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._utils import html
+from .._utils.errors import Message
+from .comparison import VERDICTS, Comparison, number, span
+
+if TYPE_CHECKING:
+    from .results import Entry, Group, Results
+
+_WITHOUT_SCORE = {
+    "error": "could not be scored",
+    "n/a": "was not judged",
+    "insufficient data": "gave nothing to score",
+    "other": "has the score",
+}
+#: From the weakest to the strongest.
+_OUTCOMES = ["other", "n/a", "error", "insufficient data", *VERDICTS]
+_WIDTH, _MOST_LINES = 140, 12
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One model over all conditions of a test."""
+
+    model: str
+    entries: tuple[Entry, ...]
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        return [entry.comparison for entry in self.entries if entry.comparison]
+
+    @property
+    def verdict(self) -> str:
+        return weakest(self.entries)
+
+    @property
+    def match(self) -> float | None:
+        matches = [c.match for c in self.comparisons if c.match is not None]
+        return float(np.mean(matches)) if matches else None
+
+    @property
+    def worst(self) -> Entry:
+        """The scored condition that it does worst in."""
+        return max(self.entries, key=lambda entry: (entry.comparison is not None, entry.order))
+
+    def summary(self) -> str:
+        if not self.comparisons:
+            first = self.entries[0]
+            return Message(
+                f"{self.model} {_WITHOUT_SCORE[first.status]}",
+                *(": ", first.message) if first.message else ".",
+            )
+        if len(self.entries) == 1:
+            return self.comparisons[0].summary(self.model)
+        return summary_over_conditions(self.model, self.comparisons, len(self.entries))
+
+    def where(self) -> str | None:
+        entry = self.worst if self.worst.comparison and self.worst.comparison.where() else None
+        entry = entry or next((x for x in self.entries if x.comparison and x.comparison.where()), None)
+        if entry is None or entry.comparison is None:
+            return None
+        return f"In {entry.condition}: " * (len(self.entries) > 1) + str(entry.comparison.where())
+
+    def shortfall(self) -> str | None:
+        """What a model that is above the null still needs to pass."""
+        needs = (x.comparison.shortfall(x.require) for x in self.entries if x.comparison)
+        return (
+            next(filter(None, needs), None) if self.verdict in ("above null", "indistinguishable") else None
+        )
+
+
+def weakest(entries: Iterable[Entry]) -> str:
+    return min((entry.verdict for entry in entries), key=_OUTCOMES.index)
+
+
+def summary_over_conditions(name: str, comparisons: Sequence[Comparison], count: int) -> str:
+    matches = [c.match for c in comparisons if c.match is not None]
+    above = sum(c.verdict in ("above null", "indistinguishable") for c in comparisons)
+    if not matches or not above:
+        return f"{name} is above the null in {above or 'none'} of {count} conditions."
+    first = f"{name} has, on average, {number(100 * np.mean(matches), '.0f')}% of the structure that the reference's matrices share."
+    beyond = sum(bool(c.baselines) and all(x.beaten for x in c.baselines.values()) for c in comparisons)
+    baselines = f", beats the baselines in {beyond or 'none'}," * any(c.baselines for c in comparisons)
+    differs = sum(c.differs for c in comparisons)
+    return f"{first} Of {count} conditions it is above the null in {above}{baselines} and differs from the data in {differs or 'none'}."
+
+
+@dataclass(frozen=True)
+class Section:
+    """One test: a ranked table, or with several conditions a grid of models by condition."""
+
+    groups: tuple[Group, ...]
+
+    @property
+    def title(self) -> str:
+        return self.groups[0].title if len(self.groups) == 1 else self.groups[0].test
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        return [row.entry.comparison for group in self.groups for row in group.rows if row.entry.comparison]
+
+    @property
+    def measure(self) -> str:
+        return next((c.measure_label for c in self.comparisons), "SAS")
+
+    @property
+    def has_match(self) -> bool:
+        return all(c.has_match for c in self.comparisons)
+
+    def standings(self) -> list[Standing]:
+        """Best first."""
+        entries: dict[str, list[Entry]] = {}
+        for group in self.groups:
+            for row in group.rows:
+                entries.setdefault(row.entry.model, []).append(row.entry)
+        standings = [Standing(model, tuple(own)) for model, own in entries.items()]
+        if len(self.groups) > 1:
+            standings.sort(
+                key=lambda x: (-_OUTCOMES.index(x.verdict), np.mean([e.order[1] for e in x.entries]))
+            )
+        return standings
+
+    def caption(self) -> str:
+        if len(self.groups) > 1:
+            return f"{'Match' if self.has_match else 'Normalised score'} under {self.measure}, and verdict, by condition."
+        if not self.has_match:
+            return "Judged by version 0.1, without match. P-values are Holm-corrected across models."
+        baselines = next((c.baselines for c in self.comparisons if c.baselines), {})
+        listed = ", ".join(f"{name} {number(x.match, '.2f')}" for name, x in baselines.items())
+        return f"Match is under {self.measure}." + f" That of the baselines: {listed}." * bool(listed)
+
+    def table(self) -> tuple[list[str], list[list[str | html.Badge]]]:
+        if len(self.groups) > 1:
+            return ["model", *(str(group.condition) for group in self.groups)], [
+                self._grid_row(x) for x in self.standings()
+            ]
+        middle = (
+            ["match", "interval", "distance", self.measure, "null", "ceiling", "p match"]
+            if self.has_match
+            else [self.measure, "interval", "null", "ceiling", "normalised", "p null"]
+        )
+        rows: list[list[str | html.Badge]] = []
+        for row in self.groups[0].rows:
+            entry, c = row.entry, row.entry.comparison
+            if c is None:
+                cells = ["-"] * (len(middle) + 1)
+            elif self.has_match:
+                cells = [number(c.match, ".2f"), span(c.match_interval), number(c.distance, ".2f")]
+                cells += map(number, (c.value, c.null, c.ceiling, c.p_match, c.p_differs))
+            else:
+                cells = [number(c.sas), span(c.interval, ".4f"), number(c.null), number(c.ceiling)]
+                cells += [number(c.normalized, ".2f"), number(row.p_null_holm), number(row.p_differs_holm)]
+            rows.append([str(row.rank or "-"), entry.model, *cells, _badge(entry)])
+        return ["rank", "model", *middle, "p differs", "verdict"], rows
+
+    def _grid_row(self, standing: Standing) -> list[str | html.Badge]:
+        by_condition = {entry.condition: entry for entry in standing.entries}
+        cells: list[str | html.Badge] = [standing.model]
+        for group in self.groups:
+            entry = by_condition.get(group.condition)
+            c = entry and entry.comparison
+            share = f"{number(c.match if c.has_match else c.normalized, '.2f')} " if c else ""
+            cells.append(_badge(entry, share) if entry else "-")
+        return cells
+
+    def notes(self) -> list[str]:
+        """Each once, under the models and conditions that it holds for, unless that is all of them."""
+        entries = [row.entry for group in self.groups for row in group.rows]
+        holders: dict[str, list[Entry]] = {}
+        for entry in entries:
+            for note in entry.comparison.notes if entry.comparison else ():
+                holders.setdefault(note, []).append(entry)
+        scored = [entry for entry in entries if entry.comparison]
+        notes = []
+        for note, own in sorted(holders.items(), key=lambda item: len(item[1]) < len(scored)):
+            names = []
+            for what in ("model", "condition"):
+                found = dict.fromkeys(str(getattr(entry, what)) for entry in own)
+                if len(found) < len({getattr(entry, what) for entry in scored}):
+                    names.append(
+                        ", ".join(list(found)[:4]) + f" and {len(found) - 4} more" * (len(found) > 4)
+                    )
+            notes.append(Message(f"{' in '.join(names)}: ", note) if names else note)
+        failed = (x for x in entries if x.message and any(e.model == x.model for e in scored))
+        return notes + [Message(f"{x.model} in {x.condition}: ", x.message) for x in failed]
+
+    def lines(self) -> Iterator[str]:
+        """A sentence for each of the best models, and for each without a score."""
+        standings = self.standings()
+        for place, standing in enumerate(standings):
+            if place < _MOST_LINES or not standing.comparisons:
+                yield standing.summary()
+                if where := standing.where():
+                    yield f"  {where}"
+
+
+def _badge(entry: Entry, before: str = "") -> html.Badge:
+    c = entry.comparison
+    needs = c.shortfall(entry.require) if c and c.verdict in ("above null", "indistinguishable") else None
+    text = before + entry.verdict + (f" (needs {needs})" if needs and not before else "")
+    return html.Badge(text, entry.verdict, c.norm_score if c else None)
+
+
+def sections(results: Results) -> list[Section]:
+    by_test: dict[str, list[Group]] = {}
+    for group in results.groups():
+        by_test.setdefault(group.test, []).append(group)
+    return [Section(tuple(groups)) for groups in by_test.values()]
+
+
+def headline(results: Results) -> str:
+    """The models, counted by their weakest verdict in any test and condition."""
+    by_model: dict[str, list[Entry]] = {}
+    for entry in results.entries:
+        if entry.status not in ("n/a", "other"):
+            by_model.setdefault(entry.model, []).append(entry)
+    if not by_model:
+        return "No model was judged."
+    counts = Counter(map(weakest, by_model.values()))
+    words = {
+        "error": "with an error",
+        "insufficient data": "with insufficient data",
+        "no signal": "with no signal",
+    }
+    listed = ", ".join(f"{counts[x]} {words.get(x, x)}" for x in reversed(_OUTCOMES) if counts[x])
+    judged = [entry for own in by_model.values() for entry in own]
+    strict = any(
+        x.require != "above null" or (x.comparison and x.comparison.options.get("min_match") is not None)
+        for x in judged
+    )
+    passed = sum(all(entry.passed for entry in own) for own in by_model.values())
+    return (
+        f"{len(by_model)} model{'s' * (len(by_model) > 1)}: {listed}."
+        + f" {passed} passed what was asked." * strict
+    )
+
+
+def _aligned(rows: list[list[str]], wrap: bool) -> list[str]:
+    """With `wrap`, columns that do not fit go on below, beside the first again."""
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    blocks = [[0]]
+    for i in range(1, len(widths)):
+        if wrap and len(blocks[-1]) > 1 and sum(widths[j] + 2 for j in (*blocks[-1], i)) > _WIDTH:
+            blocks.append([0])
+        blocks[-1].append(i)
+    return ["  ".join(row[i].ljust(widths[i]) for i in block).rstrip() for block in blocks for row in rows]
+
+
+def as_text(results: Results, reword: Callable[[str], str]) -> str:
+    parts = []
+    for section in sections(results):
+        header, rows = section.table()
+        cells = [header, *([getattr(cell, "text", cell) for cell in row] for row in rows)]
+        lines = [section.title, *_aligned(cells, len(section.groups) > 1), section.caption(), ""]  # type: ignore[arg-type]
+        lines += [*map(reword, section.lines()), *(f"note: {reword(note)}" for note in section.notes())]
+        parts.append("\n".join(lines))
+    return "\n\n".join([*parts, headline(results)])
+
+
+def as_html(results: Results) -> str:
+    tables = []
+    for section in sections(results):
+        header, rows = section.table()
+        tables.append(
+            html.table(section.title, rows, header, section.notes(), [section.caption(), *section.lines()])
+        )
+    return "".join(tables)

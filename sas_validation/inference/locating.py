@@ -1,0 +1,178 @@
+"""Where a model is wrong: in which rows, columns or blocks of populations its mean differs from the data's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._utils import memory
+from .._utils.errors import InputError, Option
+from .._utils.matrix import Array, is_sparse, to_dense
+from .comparison import Worst
+from .permutation import permutations, smallest_p, standardised
+from .statistics import RESOLUTION
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .aligning import Aligned
+    from .sample import Sample
+
+_FEW, _MOST_IN_SUMMARY, _SUMMARY_RESAMPLES = 5, 40, 199
+
+
+@dataclass(frozen=True)
+class _Places:
+    by: str
+    labels: Sequence[Any]
+    #: The root mean square of the difference between the two sides' means.
+    difference: Array
+    effect: Array | None
+    p: Array | None
+
+    @property
+    def order(self) -> Array:
+        return np.argsort(-(self.difference if self.effect is None else self.effect), kind="stable")
+
+
+def _by(aligned: Aligned, by: str) -> str:
+    reference = aligned.reference
+    if by == "auto":
+        return "block" if reference.pooling and reference.pooling.square else "row"
+    if by == "block" and reference.sample.ensemble.populations is None:
+        raise InputError(
+            "Locating by block needs the rows' populations. Give them with ", Option("populations"), "."
+        )
+    return by
+
+
+def _subject_means(sample: Sample, most: int | None) -> Array:
+    """Each matrix less its mean, averaged by subject. Of more than `most` subjects, an even selection."""
+    chosen = range(0, sample.n_subjects, -(-sample.n_subjects // (most or sample.n_subjects)))
+    stack = np.zeros((len(chosen), *sample.completed.matrix_shape))
+    for mean, subject in zip(stack, chosen):
+        own = np.flatnonzero(sample.subjects == subject).tolist()
+        for i in own:
+            mean += to_dense(sample.completed[i])
+        mean -= mean.mean()
+        mean *= 1 / len(own)
+    return stack
+
+
+def _parts(stack: Array, aligned: Aligned, by: str) -> tuple[Sequence[Any], Array, Array]:
+    """The places' labels, their numbers of entries, and for each the products of all matrices' entries there."""
+    ensemble, steps = aligned.reference.sample.completed, aligned.reference.overlap_steps
+    layout = steps.after
+    measured = np.ones(stack.shape[1:], dtype=bool) if layout.measured is None else layout.measured
+    stack -= stack.mean(axis=0)
+    if layout.measured is not None:
+        stack *= measured
+    if by != "block":
+        lines = stack.transpose((1, 0, 2) if by == "row" else (2, 0, 1))
+        labels: Any = ensemble.rows if by == "row" else ensemble.columns
+        if labels is None and by == "column" and ensemble.times is not None:
+            labels = ensemble.times.round(9).tolist()
+        if labels is None:  # positions before unmeasured rows and columns were dropped
+            labels = steps.kept[by == "column"].tolist() if steps.kept else range(len(lines))
+        return labels, measured.sum(axis=int(by == "row")), lines @ lines.swapaxes(1, 2)
+    blocks = list(_blocks(ensemble.populations or (), layout.row_nodes, layout.column_nodes))
+    pieces = [stack[:, rows][:, :, columns].reshape(len(stack), -1) for _, rows, columns in blocks]
+    sizes = np.array([measured[rows][:, columns].sum() for _, rows, columns in blocks])
+    return [label for label, _, _ in blocks], sizes, np.array([x @ x.T for x in pieces])
+
+
+def _blocks(
+    populations: Sequence[str], row_nodes: Array, column_nodes: Array
+) -> Iterator[tuple[Any, Array, Array]]:
+    """Pairs of populations, or for activity single ones."""
+    of_node = dict(zip(row_nodes.tolist(), populations))
+    rows, columns = np.array(populations), np.array([of_node.get(node, "") for node in column_nodes.tolist()])
+    for source in dict.fromkeys(populations):
+        for target in dict.fromkeys(columns.tolist()):
+            yield (source, target) if target else source, rows == source, columns == target
+
+
+def _places(aligned: Aligned, by: str, resamples: int, most: int | None = None) -> _Places:
+    data, model, settings = aligned.reference.sample, aligned.sample, aligned.reference.settings
+    memory.require(
+        24.0 * (data.n_subjects + model.n_subjects) * np.prod(data.completed.matrix_shape, dtype=float),
+        "Locating differences, which needs dense matrices,",
+        "Pool the neurons by population.",
+    )
+    first, second = _subject_means(data, most), _subject_means(model, most)
+    a, b, scale = len(first), len(second), np.abs(first).max() or 1.0
+    labels, sizes, products = _parts(np.concatenate([first, second]) / scale, aligned, by)
+    totals = np.einsum("kii->k", products)
+    flat = products.reshape(len(products), -1) / np.where(totals > RESOLUTION**2, totals, np.inf)[:, None]
+    # Each place's share of its sum of squares that lies between the groups, for each permutation.
+    step, between = max(1, 2**22 // flat.shape[1]), []
+    for batch in permutations(a, a + b, resamples, settings.seed, "locate"):
+        for marks in np.split(batch, range(step, len(batch), step)):
+            between.append(
+                (marks[:, :, None] * marks[:, None]).reshape(len(marks), -1) @ flat.T * (a + b) / (a * b)
+            )
+    shares = np.concatenate(between).clip(0.0, 1.0)
+    squares = shares[0] * totals * (a + b) / (a * b)
+    difference = scale * np.sqrt(squares / np.maximum(sizes, 1))
+    if a + b < 3:
+        return _Places(by, labels, difference, None, None)
+    z = standardised(shares.T).T
+    p = (z.max(axis=1)[:, None] >= z[0] - RESOLUTION).mean(axis=0)
+    effect = np.sqrt(shares[0] / np.maximum(1 - shares[0], 1e-12) * (a + b - 2) * (a + b) / (a * b))
+    return _Places(by, labels, difference, effect, p)
+
+
+def worst_places(aligned: Aligned) -> Worst | None:
+    """The few places that a result keeps. None where that would need large dense matrices."""
+    data, settings = aligned.reference.sample, aligned.reference.settings
+    if settings.locate == "auto" and any(is_sparse(x.completed[0]) for x in (data, aligned.sample)):
+        return None
+    resamples = max(_SUMMARY_RESAMPLES, min(settings.n_resamples, round(10 / settings.alpha) - 1))
+    places = _places(aligned, _by(aligned, settings.locate or "auto"), resamples, _MOST_IN_SUMMARY)
+    if places.effect is None or places.p is None:
+        return None
+    few = places.order[:_FEW]
+    timed = places.by == "column" and data.completed.columns is None and data.completed.times is not None
+    labels = tuple(place_name(places.labels[i], timed) for i in few)
+    return Worst(
+        places.by,
+        labels,
+        places.effect[few],
+        places.p[few],
+        int((places.p < settings.alpha).sum()),
+        len(places.p),
+    )
+
+
+def place_name(label: Any, timed: bool = False) -> str:
+    return " to ".join(label) if isinstance(label, tuple) else f"{label * 1e3:g} ms" if timed else str(label)
+
+
+def places_table(aligned: Aligned, by: str) -> pd.DataFrame:
+    import pandas as pd
+
+    data, settings = aligned.reference.sample, aligned.reference.settings
+    places = _places(aligned, _by(aligned, by), settings.n_resamples)
+    paired = isinstance(places.labels[0], tuple) and places.by == "block"
+    timed = places.by == "column" and data.completed.columns is None and data.completed.times is not None
+    index = (
+        pd.MultiIndex.from_tuples(places.labels, names=["source", "target"])
+        if paired
+        else pd.Index(places.labels, name="time" if timed else places.by, tupleize_cols=False)
+    )
+    effect, p = (np.full(len(index), np.nan) if x is None else x for x in (places.effect, places.p))
+    table = pd.DataFrame(
+        {"effect": effect, "difference": places.difference, "p": p, "differs": p < settings.alpha}, index
+    )
+    notes = [str(note) for note in aligned.notes]
+    least = smallest_p(data.n_subjects, aligned.sample.n_subjects, settings.n_resamples, symmetric=True)
+    if least >= settings.alpha:
+        notes.append(f"With so few matrices, p cannot fall below {least:.3g}.")
+    table = table.iloc[places.order]
+    table.attrs.update(
+        notes=notes, alpha=settings.alpha, populations=list(dict.fromkeys(data.ensemble.populations or ()))
+    )
+    return table

@@ -1,0 +1,114 @@
+"""What overlap a set of matrices has by chance: with its spectra and ties, but its rows and columns permuted."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .._utils.matrix import Array, are_equal
+from .._utils.random import stream
+from ..layout import Layout, Relabelling
+from .sample import Sample
+from .settings import Settings
+from .statistics import RESOLUTION
+
+#: A sequential test ends once this many relabellings did as well as the model (Besag and Clifford 1991).
+_ENOUGH = 10
+#: The most reference matrices, model matrices and components that go into a test's statistic.
+_Design = tuple[int, int, int | None]
+_FIRST_TRY, _WHOLE_TEST = (8, 2, 8), (32, 32, None)
+_MOST_LISTED = 720
+
+
+class Relabeller:
+    """All sets meet the same relabellings, so that the chance levels of like sets err alike."""
+
+    def __init__(self, reference: Sample, layout: Layout, settings: Settings) -> None:
+        self._reference, self.layout, self._settings = reference, layout, settings
+        self._drawn: dict[tuple[str, int], Relabelling] = {}
+        #: The numbers that one pair's overlap reads.
+        self._size = min(*layout.shape, settings.options.rank or math.inf) * sum(layout.shape)
+
+    def _relabelling(self, purpose: str, number: int) -> Relabelling:
+        if (drawn := self._drawn.get((purpose, number))) is None:
+            drawn = self.layout.relabelling(stream(self._settings.seed, purpose, number))
+            if sum(self.layout.shape) < 20_000:
+                self._drawn[purpose, number] = drawn
+        return drawn
+
+    def _is_unmoved(self, sample: Sample) -> bool:
+        """Whether relabelling changes nothing, as for the identity, whose ties are costly to align."""
+        probes = (self._relabelling("relabel", number) for number in range(16))
+        return self.layout.n_relabellings > _MOST_LISTED and all(
+            are_equal(matrix[rows[:8]][:, columns], matrix[:8])
+            and are_equal(matrix[rows][:, columns], matrix)
+            for rows, columns in probes
+            for matrix in sample.completed
+        )
+
+    def chance(self, first: Sample, second: Sample, count: int | None = None, start: int = 0) -> Array:
+        """The mean overlap of each pair, over relabellings of the second matrix.
+
+        Each matrix gets its own, which gives the same mean as one for the whole set, with less noise. For a
+        batch, `count` is the size of the whole set and `start` the batch's place in it.
+        """
+        if self._is_unmoved(second):
+            return first.scores(second)[1]
+        wanted = 16 if self._size > 2e6 else np.clip(7.6e6 / (self._size * len(self._reference)), 30, 128)
+        each = math.ceil(wanted / (count or len(second)))
+        draws = [
+            (i // each, *self._relabelling("relabel", start * each + i)) for i in range(len(second) * each)
+        ]
+        overlaps = first.for_overlaps.relabelled(second.for_overlaps, draws)
+        return overlaps.reshape(len(first), len(second), each).mean(axis=2)
+
+    @property
+    def smallest_p(self) -> float:
+        return 1 / self.layout.n_relabellings
+
+    def p_value(self, model: Sample) -> float:
+        """The exact test of whether the model has more overlap with the reference than its relabellings have.
+
+        A clear case shows in the leading components of a few pairs. Where that saves work, it is tried first,
+        and each try gets half of alpha.
+        """
+        count = math.ceil((5 if self._size > 2e6 else 10) / max(self._settings.alpha, 1e-4)) - 1
+        if self._is_unmoved(model):
+            return 1.0
+        if self.layout.n_relabellings <= _MOST_LISTED:
+            overlaps = self._mean_overlaps(model, list(self.layout.relabellings()), _WHOLE_TEST)
+            return float((overlaps >= overlaps[0] - RESOLUTION).mean())
+        two_tries = self._size * len(self._reference) * len(model) > 1e5 and self._size <= 2e6
+        if two_tries and self._sequential(model, _FIRST_TRY, count, 1)[0] == 0:
+            return 2 / (count + 1)
+        count = count // 2 if two_tries else count
+        reached, tried = self._sequential(model, _WHOLE_TEST, count, _ENOUGH)
+        p = reached / tried if reached == _ENOUGH else (reached + 1) / (count + 1)
+        return min(1.0, (1 + two_tries) * p)
+
+    def _sequential(self, model: Sample, design: _Design, count: int, enough: int) -> tuple[int, int]:
+        """How many relabellings did as well as the model, and how many were tried until those were `enough`."""
+        unmoved = np.arange(self.layout.shape[0]), np.arange(self.layout.shape[1])
+        overlaps = np.zeros(0)
+        for numbers in _growing(count, 16, 16 if self._size > 2e6 else count, 2 if enough > 1 else 16):
+            drawn = [unmoved] * (not numbers.start) + [self._relabelling("p_match", i) for i in numbers]
+            overlaps = np.append(overlaps, self._mean_overlaps(model, drawn, design))
+            if len(reached := np.flatnonzero(overlaps[1:] >= overlaps[0] - RESOLUTION)) >= enough:
+                return enough, int(reached[enough - 1]) + 1
+        return len(reached), count
+
+    def _mean_overlaps(self, model: Sample, drawn: Sequence[Relabelling], design: _Design) -> Array:
+        sizes = len(self._reference), len(model)
+        rows, columns = (slice(0, size, math.ceil(size / most)) for size, most in zip(sizes, design[:2]))
+        draws = [(i, *orders) for i in range(len(model))[columns] for orders in drawn]
+        table = self._reference.for_overlaps.relabelled(model.for_overlaps, draws, rows, design[2])
+        return table.reshape(-1, len(drawn)).mean(axis=0)
+
+
+def _growing(count: int, size: int, most: int, factor: int) -> Iterator[range]:
+    start = 0
+    while start < count:
+        yield range(start, start := min(count, start + size))
+        size = min(most, size * factor)

@@ -1,0 +1,155 @@
+"""What in a reference is storage or convention, and so no structure that a model can earn credit for."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import permutations, product
+
+import numpy as np
+
+from ._utils.labels import Labels, label_key
+from ._utils.matrix import Array, Matrix, Shape, frobenius_norm, is_sparse
+
+#: Where each row and each column of a relabelled matrix comes from.
+Relabelling = tuple[Array, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    #: A number for the node of each row and column. Where two agree, their entry is on the diagonal.
+    #: Padding has -1 in rows and -2 in columns.
+    row_nodes: Array
+    column_nodes: Array
+    #: False where nothing was measured. None if everything was.
+    measured: Array | None = None
+    #: ``"upper"`` or ``"lower"``, if only that triangle is stored.
+    triangle: str | None = None
+
+    @classmethod
+    def of_nodes(
+        cls, shape: Shape, rows: Labels = None, columns: Labels = None, activity: bool = False
+    ) -> Layout:
+        """Rows and columns are matched by label, or else by position in a square matrix that is no activity."""
+        m, n = shape
+        nodes = np.arange(m, m + n)
+        if rows and columns and rows != columns and not activity:
+            index = {label_key(label): i for i, label in enumerate(rows)}
+            keys = list(map(label_key, columns))
+            if len(index) == m and len(set(keys)) == n:
+                nodes = np.array([index.get(key, m + j) for j, key in enumerate(keys)])
+        return cls(np.arange(m), np.arange(n) if m == n and nodes.min() >= m and not activity else nodes)
+
+    def with_entries(self, matrices: Sequence[Matrix], measured: Array | None = None) -> Layout:
+        """With the triangle that these matrices are stored in, if any. They hold no NaN."""
+        triangle = shared_triangle(matrices) if self.same_nodes else None
+        if triangle and measured is not None and not _outside(measured, triangle).any():
+            triangle = None
+        return replace(self, measured=measured, triangle=triangle)
+
+    @property
+    def shape(self) -> Shape:
+        return len(self.row_nodes), len(self.column_nodes)
+
+    @cached_property
+    def same_nodes(self) -> bool:
+        rows, columns = (nodes[nodes >= 0] for nodes in (self.row_nodes, self.column_nodes))
+        return self.shape[0] == self.shape[1] and np.array_equal(rows, columns)
+
+    @cached_property
+    def diagonal(self) -> tuple[Array, Array]:
+        """The rows and the columns of its entries."""
+        _, rows, columns = np.intersect1d(self.row_nodes, self.column_nodes, return_indices=True)
+        return rows, columns
+
+    def is_free(self, rows: Array, columns: Array) -> Array:
+        """Whether these entries are measured and off the diagonal."""
+        free = self.row_nodes[rows] != self.column_nodes[columns]
+        return free if self.measured is None else free & self.measured[rows, columns]
+
+    def free(self) -> Array:
+        return self.is_free(*np.ogrid[: self.shape[0], : self.shape[1]])
+
+    def is_symmetric(self, matrix: Matrix) -> bool:
+        """Up to rounding, as after single precision or a text file."""
+        if not self.same_nodes or (self.measured is not None and (self.measured != self.measured.T).any()):
+            return False
+        return frobenius_norm(matrix - matrix.T) <= 2e-3 * frobenius_norm(_outside(matrix, "upper"))
+
+    def mirrored(self, matrix: Matrix) -> Matrix:
+        """The whole of a matrix that is stored in this layout's triangle. Any other stays as it is."""
+        if self.triangle is None or triangle_of(matrix) != self.triangle:
+            return matrix
+        return matrix + _outside(matrix.T, self.triangle)
+
+    def stored(self, matrix: Matrix) -> Matrix:
+        """With zeros where the layout holds nothing."""
+        if self.triangle:
+            matrix = matrix - _outside(matrix, self.triangle)
+        return matrix if self.measured is None else np.where(self.measured, matrix, 0.0)
+
+    def padded(self, shape: Shape) -> Layout:
+        more = [(0, new - old) for new, old in zip(shape, self.shape)]
+        return Layout(
+            np.pad(self.row_nodes, more[0], constant_values=-1),
+            np.pad(self.column_nodes, more[1], constant_values=-2),
+            None if self.measured is None else np.pad(self.measured, more, constant_values=True),
+            self.triangle,
+        )
+
+    @cached_property
+    def _classes(self) -> list[tuple[Array | None, Array | None]]:
+        """Rows and columns that trade places: nodes that have both, only a row, and only a column."""
+        rows, columns = self.diagonal
+        only_rows = np.setdiff1d(np.flatnonzero(self.row_nodes >= 0), rows)
+        only_columns = np.setdiff1d(np.flatnonzero(self.column_nodes >= 0), columns)
+        return [(rows, columns), (only_rows, None), (None, only_columns)]
+
+    @property
+    def _sizes(self) -> list[int]:
+        return [len(columns if rows is None else rows) for rows, columns in self._classes]  # type: ignore[arg-type]
+
+    def _relabelling(self, orders: Sequence[Sequence[int] | Array]) -> Relabelling:
+        moved = np.arange(self.shape[0]), np.arange(self.shape[1])
+        for members, order in zip(self._classes, orders):
+            for axis, places in zip(moved, members):
+                if places is not None:
+                    axis[places] = places[np.asarray(order, dtype=int)]
+        return moved
+
+    def relabelling(self, rng: np.random.Generator) -> Relabelling:
+        """A random one. A node's row and column move together, so the diagonal stays the diagonal."""
+        return self._relabelling([rng.permutation(size) for size in self._sizes])
+
+    @property
+    def n_relabellings(self) -> int:
+        """How many there are, or at least a billion."""
+        return math.prod(math.factorial(min(size, 13)) for size in self._sizes)
+
+    def relabellings(self) -> Iterator[Relabelling]:
+        """All of them, starting with the one that moves nothing."""
+        return map(self._relabelling, product(*(permutations(range(size)) for size in self._sizes)))
+
+
+def _outside(matrix: Matrix, triangle: str) -> Matrix:
+    """The part of a matrix that is neither in `triangle` nor on the diagonal."""
+    if is_sparse(matrix):
+        from scipy.sparse import csr_array, tril, triu
+
+        return csr_array(tril(matrix, -1) if triangle == "upper" else triu(matrix, 1))
+    return np.tril(matrix, -1) if triangle == "upper" else np.triu(matrix, 1)
+
+
+def triangle_of(matrix: Matrix) -> str | None:
+    """``"upper"`` or ``"lower"``, if that is the only one with entries."""
+    if matrix.shape[0] != matrix.shape[1] or matrix.shape[0] < 3:
+        return None
+    empty = [side for side in ("upper", "lower") if not (abs(_outside(matrix, side)) > 0).sum()]
+    return empty[0] if len(empty) == 1 else None
+
+
+def shared_triangle(matrices: Sequence[Matrix]) -> str | None:
+    triangle = triangle_of(matrices[0])
+    return triangle if triangle and all(triangle_of(matrix) == triangle for matrix in matrices[1:]) else None

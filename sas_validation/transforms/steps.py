@@ -1,0 +1,124 @@
+"""The steps between aligned matrices and the measure, fitted to the reference and then the same for all."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._utils.errors import InputError, Option
+from .._utils.matrix import Array, Matrix, Shape, is_sparse, pad_to
+from ..ensemble import Ensemble
+from ..layout import Layout
+from .masks import blanked, filled, measured_entries, with_mean_diagonal
+from .pooling import Pooling
+from .values import Transform, smallest_weight, transformed
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Pad, leave out what was not measured, transform, pool, and fill the gaps."""
+
+    #: Of the matrices that come in, and of those that go out.
+    before: Layout
+    after: Layout
+    transforms: tuple[Transform, ...] = ()
+    #: For each transform, the reference's smallest weight at that point.
+    floors: tuple[float, ...] = ()
+    pooling: Pooling | None = None
+    #: Whether triangles are mirrored.
+    mirror: bool = False
+    #: Whether the diagonal of sparse matrices is left out, for which they need no mask.
+    no_diagonal: bool = False
+    #: The rows and columns that have a measured entry, if some have none.
+    kept: tuple[Array, Array] | None = None
+
+    @classmethod
+    def fitted(
+        cls,
+        reference: Ensemble,
+        layout: Layout,
+        transforms: tuple[Transform, ...],
+        pooling: Pooling | None,
+        shape: Shape,
+        mirror: bool = False,
+        no_diagonal: bool = False,
+    ) -> Steps:
+        layout = layout.padded(shape)
+        steps = cls(layout, layout, mirror=mirror, no_diagonal=no_diagonal)
+        for transform in transforms:
+            if transform != "center" or not pooling:
+                floor = smallest_weight(list(steps._unfilled(reference))) if transform == "log" else 1.0
+                steps = replace(
+                    steps, transforms=(*steps.transforms, transform), floors=(*steps.floors, floor)
+                )
+        measured = layout.measured
+        if pooling:  # centring comes last, since it would make a sparse network dense
+            steps = replace(
+                steps, pooling=pooling, transforms=(*steps.transforms, *["center"] * ("center" in transforms))
+            )
+            pooled = steps._unfilled(reference)
+            layout = Layout.of_nodes(pooled.matrix_shape, activity=not pooling.square)
+            measured = measured_entries(pooled)
+        if measured is None:
+            return replace(steps, after=replace(layout, triangle=None) if mirror else layout)
+        rows, columns = np.flatnonzero(measured.any(axis=1)), np.flatnonzero(measured.any(axis=0))
+        if measured.sum() < 2:
+            raise InputError(
+                "Hardly an entry is measured in all matrices. Check ",
+                Option("mask"),
+                ", leave out the matrices with most gaps, or average those that complement each other.",
+            )
+        whole = measured.shape == (len(rows), len(columns))
+        after = Layout(
+            layout.row_nodes[rows],
+            layout.column_nodes[columns],
+            measured[np.ix_(rows, columns)],
+            layout.triangle if whole and not mirror else None,
+        )
+        return replace(steps, after=after, kept=None if whole else (rows, columns))
+
+    def __call__(self, ensemble: Ensemble, own_neurons: bool = False) -> Ensemble:
+        """With `own_neurons`, those of a pooled model, the reference's unmeasured entries do not apply."""
+        ensemble = self._unfilled(ensemble, own_neurons)
+        if self.kept:
+            times = None if ensemble.times is None else ensemble.times[self.kept[1]]
+            ensemble = ensemble._with(_absent=None)._taken(*self.kept)._with(times=times)
+        measured = self.after.measured
+        if measured is None and self.pooling:
+            measured = np.ones(self.after.shape, dtype=bool)
+        return (
+            ensemble
+            if measured is None
+            else ensemble._with(_matrices=[filled(x, measured) for x in ensemble])
+        )
+
+    def _unfilled(self, ensemble: Ensemble, own_neurons: bool = False) -> Ensemble:
+        if not self.pooling and ensemble.matrix_shape != self.before.shape:
+            matrices = [pad_to(matrix, self.before.shape) for matrix in ensemble]
+            ensemble = ensemble._with(_matrices=matrices, rows=None, columns=None, times=None)
+        if self.mirror:
+            ensemble = ensemble._with(_matrices=[self.before.mirrored(matrix) for matrix in ensemble])
+        if not (own_neurons and self.pooling):
+            ensemble = blanked(ensemble, self.before.measured)
+        changed = ensemble._with(
+            _matrices=[self._one(x, name, ensemble.populations) for x, name in zip(ensemble, ensemble.names)],
+            units=None if set(self.transforms) - {"center"} else ensemble.units,
+        )
+        if self.pooling:
+            labels = self.pooling.labels
+            columns = labels if self.pooling.square else ensemble.columns
+            changed = changed._with(rows=labels, columns=columns, populations=self.pooling.populations)
+        return changed
+
+    def _one(self, matrix: Matrix, name: str, populations: tuple[str, ...] | None) -> Matrix:
+        for transform, floor in zip(self.transforms, self.floors):
+            matrix = transformed(matrix, transform, floor, name)
+        if self.pooling:
+            matrix = self.pooling.pooled(matrix, populations or ())
+            for transform in self.transforms[len(self.floors) :]:
+                matrix = transformed(matrix, transform, 1.0, name)
+        elif self.no_diagonal:
+            whole = with_mean_diagonal(matrix, self.before)
+            matrix = whole if is_sparse(matrix) else whole.toarray()
+        return matrix

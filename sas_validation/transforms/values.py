@@ -1,0 +1,95 @@
+"""Transforms of a matrix's values. NaN marks what was not measured, and stays."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._utils.errors import InputError, check_choice, shape_text
+from .._utils.matrix import Array, Matrix, as_matrix, is_sparse, stored_values, to_dense
+from .masks import filled
+
+Transform = str | Callable[[Any], Any]
+
+
+def _on_values(matrix: Matrix, function: Callable[[Array], Array]) -> Matrix:
+    """For a function that keeps zero at zero, so that a sparse matrix stays sparse."""
+    if not is_sparse(matrix):
+        return function(matrix)
+    changed = matrix.copy()
+    changed.data = function(matrix.data)
+    return changed
+
+
+def log(matrix: Matrix, floor: float) -> Matrix:
+    """log10(1 + |w| / floor), with the sign of w."""
+    return _on_values(matrix, lambda w: np.sign(w) * np.log1p(np.abs(w) / floor) / np.log(10))
+
+
+def binary(matrix: Matrix, floor: float) -> Matrix:
+    """1 where there is an entry."""
+    return _on_values(matrix, lambda w: np.abs(np.sign(w)))
+
+
+def center(matrix: Matrix, floor: float) -> Matrix:
+    """Less the mean of its entries."""
+    dense = to_dense(matrix)
+    centred = dense - np.nanmean(dense)
+    # What rounding leaves of a constant matrix is no structure.
+    return centred * (np.nanmax(np.abs(centred)) > 1e-13 * np.nanmax(np.abs(dense)))
+
+
+def rank(matrix: Matrix, floor: float) -> Matrix:
+    """Each entry's mean rank, counted from that of the smallest value, over the number of entries."""
+    if is_sparse(matrix) and (matrix.data.min(initial=1) < 0 or matrix.nnz == np.prod(matrix.shape)):
+        matrix = to_dense(matrix)
+    zeros = matrix.shape[0] * matrix.shape[1] - stored_values(matrix).size
+
+    def ranks(values: Array) -> Array:
+        known, result = ~np.isnan(values), values.copy()
+        _, where, counts = np.unique(values[known], return_inverse=True, return_counts=True)
+        middle = zeros + np.cumsum(counts) - counts / 2
+        result[known] = (middle[where] - (zeros / 2 if zeros else middle[0])) / (zeros + known.sum())
+        return result
+
+    return _on_values(matrix, ranks)
+
+
+#: Each takes a matrix and the reference's `smallest_weight`.
+TRANSFORMS: dict[str, Callable[[Matrix, float], Matrix]] = {
+    "log": log,
+    "center": center,
+    "binary": binary,
+    "rank": rank,
+}
+
+
+def as_transforms(given: Transform | Sequence[Transform] | None) -> tuple[Transform, ...]:
+    listed = () if given is None else tuple(given) if isinstance(given, list | tuple) else (given,)
+    for transform in listed:
+        if not callable(transform):
+            check_choice("transform", transform, TRANSFORMS, "a function of a matrix")
+    return listed  # type: ignore[return-value]
+
+
+def smallest_weight(matrices: Sequence[Matrix]) -> float:
+    """The first percentile of the magnitudes that are not zero. The very smallest may be rounding."""
+    values = np.concatenate([np.abs(stored_values(matrix)).ravel() for matrix in matrices])
+    values = values[values > 0]
+    return float(np.quantile(values, 0.01, method="lower")) if len(values) else 1.0
+
+
+def transformed(matrix: Matrix, transform: Transform, floor: float, name: str) -> Matrix:
+    if isinstance(transform, str):
+        return TRANSFORMS[transform](matrix, floor)
+    unmeasured = np.isnan(stored_values(matrix))
+    result = transform(filled(matrix, ~unmeasured) if unmeasured.any() else matrix.copy())
+    result = as_matrix(result, f"The transform of {name}").copy()
+    if result.shape != matrix.shape:
+        raise InputError(
+            f"A transform must keep the shape, but turned {shape_text(matrix.shape)} into "
+            f"{shape_text(result.shape)}. Make such a change to the matrices beforehand."
+        )
+    return np.where(unmeasured, np.nan, to_dense(result)) if unmeasured.any() else result
