@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -17,6 +18,13 @@ T = TypeVar("T")
 
 _BYTES_IN_FLIGHT = 2**30
 _MOST_IN_FLIGHT = 4096
+_thread = threading.local()
+
+
+def stop_if_abandoned() -> None:
+    """For long tasks to call now and then, so that Ctrl-C or another task's error ends their threads too."""
+    if (abandoned := getattr(_thread, "abandoned", None)) and abandoned.is_set():
+        raise CancelledError
 
 
 def _on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
@@ -57,17 +65,21 @@ class Workers:
         """
         if threads:
             function, tasks = _on_one_thread, [(function, *task) for task in tasks]
-        jobs = min(self._local_jobs(), len(tasks)) if threads else 1
+        jobs = min(self.local_jobs(), len(tasks)) if threads else 1
         with Progress(label, len(tasks), self.progress) as progress:
             if self.executor is not None:
                 ahead = min(_MOST_IN_FLIGHT, max(8, _BYTES_IN_FLIGHT // max(task_bytes, 1)))
                 yield from _in_order(self.executor, function, tasks, ahead, progress)
             elif jobs > 1:
-                pool = ThreadPoolExecutor(jobs)
+                abandoned = threading.Event()
+                pool = ThreadPoolExecutor(
+                    jobs, initializer=setattr, initargs=(_thread, "abandoned", abandoned)
+                )
                 try:
                     with one_blas_thread():
                         yield from _in_order(pool, function, tasks, 3 * jobs, progress)
                 finally:
+                    abandoned.set()
                     pool.shutdown(wait=False, cancel_futures=True)
             else:
                 for task in tasks:
@@ -75,7 +87,7 @@ class Workers:
                     progress.update()
                     yield result
 
-    def _local_jobs(self) -> int:
+    def local_jobs(self) -> int:
         if self.n_jobs is not None and self.n_jobs > 0:
             return self.n_jobs
         return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._utils import memory
-from .._utils.errors import InputError, shape_text
-from .._utils.matrix import Array, Matrix, Shape, is_sparse
+from .._utils.errors import InputError, Message, Option, shape_text
+from .._utils.matrix import Array, Matrix, Shape, is_sparse, stored_bytes
 from .._utils.workers import Workers
 from .decompose import Decomposition, decompose, require_dense_memory
 from .options import Options
@@ -95,7 +95,7 @@ class Spectra:
             memory.require(
                 8 * (count + 8) * depth * (m + n),
                 f"The leading {depth} components of {count} matrices of {shape_text(self.shape)}",
-                "Use a lower rank or fewer matrices.",
+                Message("Use a lower ", Option("rank"), " or fewer matrices."),
             )
         size = depth or min(m, n)
         self._depth = depth
@@ -117,8 +117,13 @@ class Spectra:
             ([(self._matrices[i], self._names[i]) for i in chunk], self.options, self._depth, shortcut)
             for chunk in chunks
         ]
-        results = self.workers.map(
-            _decompose_all, tasks, "Decomposing", threads=not large, task_bytes=2 * step * stack.bytes_each
+        workers, threads = self.workers, not large
+        if self._depth is not None and all(map(is_sparse, self._matrices)):  # their products use one core
+            scratch = 8 * stack.bytes_each + 3 * max(map(stored_bytes, self._matrices))
+            jobs = min(workers.local_jobs(), max(1, memory.available() // scratch))
+            workers, threads = replace(workers, n_jobs=jobs), True
+        results = workers.map(
+            _decompose_all, tasks, "Decomposing", threads=threads, task_bytes=2 * step * stack.bytes_each
         )
         for parts, chunk in zip(results, chunks):
             for i, part in zip(chunk, parts):
@@ -148,9 +153,10 @@ class Spectra:
             self._start(None, shortcut=False)
         else:
             raise InputError(
-                f"rank={self.options.rank} cuts a run of tied singular values that goes on past component "
+                Option("rank", self.options.rank),
+                " cuts a run of tied singular values that goes on past component "
                 f"{self._depth}, too far to align in matrices of {shape_text(self.shape)}. Choose a rank "
-                "that ends before the ties."
+                "that ends before the ties.",
             )
 
 

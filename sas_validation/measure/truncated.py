@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
-from scipy.linalg import eigvalsh_tridiagonal
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from .._utils.errors import InputError
-from .._utils.matrix import Array, Matrix, frobenius_norm
+from .._utils.errors import InputError, Option
+from .._utils.matrix import Array, Matrix, frobenius_norm, is_sparse
+from .lanczos import Operator, has_eigenvalue_above, leading_eigenvectors
+
+#: Vectors longer than the first do not fit in a core's cache, and are read in pieces as long as the second.
+_LONG, _PIECE = 2**16, 2**12
 
 
 def truncated_svd(matrix: Matrix, depth: int, name: str) -> tuple[Array, Array, Array]:
-    """The largest `depth` components as ``(u, s, v)``, with vectors as rows.
+    """The largest `depth` components as ``(u, s, v)``, with vectors as rows; fewer if the rank is lower.
 
     A Krylov method sees one direction of a repeated singular value and finds the others only by luck of
     rounding. So the rest of the space is searched again from a new start until nothing larger turns up.
@@ -21,48 +21,42 @@ def truncated_svd(matrix: Matrix, depth: int, name: str) -> tuple[Array, Array, 
     if matrix.shape[0] < matrix.shape[1]:
         v, s, u = truncated_svd(matrix.T, depth, name)
         return u, s, v
-    size = matrix.shape[1]
-    scale, transposed = frobenius_norm(matrix), matrix.T
-    rng = np.random.default_rng(0)
-    v = np.empty((0, size))
-    products = 0
-
-    def gram_outside(x: Array) -> Array:
-        """A^T A at unit scale, on the space orthogonal to what has been found."""
-        nonlocal products
-        products += 1
-        x = x.ravel()
-        if len(v):
-            x = x - (v @ x) @ v
-        y = transposed @ (matrix @ x / scale) / scale
-        return y - (v @ y) @ v if len(v) else y
-
-    operator = LinearOperator((size, size), gram_outside, dtype=float)
-    for _ in range(depth + 1):
-        products = 0
+    scale, rng = frobenius_norm(matrix), np.random.default_rng(0)
+    gram = _gram(matrix, scale)
+    u, s, v = np.empty((0, matrix.shape[0])), np.empty(0), np.empty((0, matrix.shape[1]))
+    bound = negligible = 0.0
+    for _ in range(2 * depth + 20):
         try:
-            found = eigsh(operator, depth, v0=rng.standard_normal(size), ncv=min(size, 2 * depth + 20))[1]
-        except ArpackError:
+            found, steps = leading_eigenvectors(gram, v, depth - len(v) or depth, bound, negligible, rng)
+        except np.linalg.LinAlgError:
             break
-        basis = np.linalg.qr(np.hstack([v.T, found]))[0]
-        u, s, turn = np.linalg.svd(matrix @ basis, full_matrices=False)
-        u, s, v = u.T[:depth], s[:depth], turn[:depth] @ basis.T
-        rest = _largest_eigenvalue(gram_outside, rng.standard_normal(size), max(60, products // 5))
-        if scale * np.sqrt(max(rest, 0.0)) <= s[-1] + 1e-12 * s[0]:
+        if not len(found):
             return u, s, v
-    raise InputError(f"The truncated SVD of {name} did not converge. Try another rank, or none.")
+        u, s, v = _components_within(matrix, np.vstack([v, found]), depth)
+        negligible = (0.1 * max(matrix.shape) * np.finfo(float).eps * s[0] / scale) ** 2
+        if len(s) == depth:
+            bound = ((s[-1] + 1e-12 * s[0]) / scale) ** 2
+            repeatable = [x for x in (s / scale) ** 2 if x > bound]
+            nearest, steps = min(repeatable, default=bound), max(100, steps)
+            if not has_eigenvalue_above(gram, v, bound, nearest, steps, rng):
+                return u, s, v
+    raise InputError(
+        f"The truncated SVD of {name} did not converge. Try another ", Option("rank"), ", or none."
+    )
 
 
-def _largest_eigenvalue(product: Callable[[Array], Array], start: Array, steps: int) -> float:
-    """A lower bound from plain Lanczos steps, which closes in quickly on any value that stands out."""
-    current, previous = start / np.linalg.norm(start), np.zeros_like(start)
-    diagonal, beside = [], [0.0]
-    for _ in range(steps):
-        residual = product(current) - beside[-1] * previous
-        diagonal.append(float(residual @ current))
-        residual -= diagonal[-1] * current
-        beside.append(float(np.linalg.norm(residual)))
-        if beside[-1] <= 1e-10 * max(diagonal) or not beside[-1]:
-            break
-        previous, current = current, residual / beside[-1]
-    return float(eigvalsh_tridiagonal(diagonal, beside[1:-1])[-1]) if len(diagonal) > 1 else diagonal[0]
+def _gram(matrix: Matrix, scale: float) -> Operator:
+    """Products with A^T A at unit scale."""
+    if is_sparse(matrix) and matrix.shape[1] > _LONG:
+        entries = matrix.tocoo()
+        order = np.argsort(entries.col // _PIECE, kind="stable")
+        index = (axis[order].astype(np.int32) for axis in (entries.row, entries.col))
+        matrix = type(entries)((entries.data[order], tuple(index)), shape=matrix.shape)
+    transposed = matrix.T
+    return lambda x: transposed @ (matrix @ x / scale) / scale
+
+
+def _components_within(matrix: Matrix, basis: Array, depth: int) -> tuple[Array, Array, Array]:
+    """The SVD on the span of orthonormal rows. It uses the matrix itself, and so keeps small values exact."""
+    u, s, rotation = np.linalg.svd(matrix @ basis.T, full_matrices=False)
+    return u.T[:depth], s[:depth], rotation[:depth] @ basis
