@@ -28,7 +28,7 @@ def _orthogonalise(x: Array, *bases: Array) -> float:
     after = float(np.linalg.norm(x))
     for _ in range(3):
         for basis in filter(len, bases):
-            x -= (basis @ x) @ basis
+            x -= np.dot(np.dot(basis, x), basis)  # `@` would hold the GIL
         before, after = after, float(np.linalg.norm(x))
         if after >= 0.7 * before:  # without cancellation, once is enough
             return after
@@ -64,7 +64,7 @@ def leading_eigenvectors(
         residual = product(basis[j])
         projected[j, j] = residual @ basis[j]
         coupled = slice(0 if j == kept else j - 1, j + 1)  # after a restart, to every vector that was kept
-        residual -= projected[j, coupled] @ basis[coupled]
+        residual -= np.dot(projected[j, coupled], basis[coupled])
         norm = _orthogonalise(residual, known, basis[: j + 1])
         j += 1
         if norm > _ROUNDING * projected.diagonal().max():
