@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from types import EllipsisType
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 
-from .._utils.errors import InputError, check_choice, check_count, some
+from .._utils.errors import InputError, Option, check_choice, check_count, some
 from ..activity import Conditions
 from ..activity.from_arrays import continuous_trials
 from ..activity.from_files import file_kind, read_nix
@@ -24,8 +26,20 @@ from ..io.matlab import read_matlab_file
 from ..io.request import reading
 from .download import Remote
 
+if TYPE_CHECKING:
+    from elephant.kernels import Kernel
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
+    from quantities import Quantity
+
+Time: TypeAlias = "float | str | Quantity"
+Span: TypeAlias = "Sequence[Time] | Quantity"
+Table: TypeAlias = "str | PathLike[str] | DataFrame | Mapping[str, ArrayLike]"
+Channels: TypeAlias = "ArrayLike | slice"
+Alignment: TypeAlias = Literal["peak", "condition_peak", "start", "event"]
+Session: TypeAlias = Literal["L_RF_260617", "A_RF_280818", "L_RF_280617", "A_RF_290818"]
+
 _BASE = "https://gin.g-node.org/NIN/V1_V4_1024_electrode_resting_state_data/raw/bcf0f801f14e409ee12133aa305293cd32b1707f"
-_SESSIONS = ("L_RF_260617", "A_RF_280818", "L_RF_280617", "A_RF_290818")
 _IN_V4 = {"L": (2, 3), "A": (2, 5)}
 _CITATION = (
     "Chen et al. (2022), 1024-channel electrophysiological recordings in macaque V1 and V4 during resting "
@@ -39,9 +53,19 @@ def load_v1_bars(
     session: str | None = None,
     array: int = 11,
     *,
-    table: Any = None,
-    align: str = "peak",
-    **options: Any,
+    table: Table | None = None,
+    align_to: Alignment | None = None,
+    window: Span | None = (-0.2, 0.2),
+    search: Span | EllipsisType | None = ...,
+    channels: Channels | EllipsisType | None = ...,
+    bin_size: Time | None = None,
+    smoothing: Time | Kernel | None = None,
+    resample: Time | None = None,
+    baseline: Span | None = None,
+    zscore: bool = False,
+    event: str | None = None,
+    unequal: Literal["error", "crop", "pad"] = "error",
+    align: Alignment = "peak",
 ) -> Conditions:
     """The 64 x 400 MUAe matrices of the four bar directions, in electrode order.
 
@@ -56,10 +80,26 @@ def load_v1_bars(
         Which file to take from a folder, such as ``"L_RF_260617"`` and 11.
     table
         The trial table of a MAT file, if it is not in ``metadata/epochs`` or beside the file.
-    align
-        ``"peak"`` for each trial's own, or ``"condition_peak"`` for that of the direction's average.
-    **options
-        Further steps of `load_trials`, such as ``zscore=True``. A trial starts 0.3 s before the bar appears.
+    align_to
+        ``"peak"`` (the default) for each trial's own, or ``"condition_peak"`` for that of the direction's
+        average. `align` is an older name for it.
+    window, search, channels, bin_size, smoothing, resample, baseline, zscore, event, unequal
+        As for `load_trials`. A trial starts 0.3 s before the bar appears. Unless given, `search` is the
+        stimulus, and `channels` are all in electrode order.
+
+    Returns
+    -------
+    Conditions
+        The trials by direction.
+
+    Raises
+    ------
+    InputError
+        If the file or its trial table is not found, or is not of a session with moving bars.
+
+    References
+    ----------
+    Chen et al. (2022), Scientific Data 9:77; the data set has the DOI 10.12751/g-node.i20kyh.
     """
     file = _choose_file(Path(path).expanduser(), session, array)
     with reading(file):
@@ -67,7 +107,7 @@ def load_v1_bars(
         if kind not in ("nix", "mat"):
             raise InputError("This is neither a NIX nor a MAT file. For other recordings, use load_trials.")
         selection = Selection(
-            table=table if kind == "nix" else table or _find_table(file, session), kind="signal"
+            table=_find_table(file, session) if table is None and kind == "mat" else table, kind="signal"
         )
         trials, simulated = (_from_nix if kind == "nix" else _from_mat)(file, selection)
         if selection.table is not None:  # its onsets are the bar's
@@ -89,11 +129,16 @@ def load_v1_bars(
         and int(number[1]) in _IN_V4.get(name[0], ())
     ):
         selection.notes.append(f"Array {number[1]} of this monkey lies in V4.")
-    defaults: dict[str, Any] = {"window": (-0.2, 0.2), "channels": sorted(trials[0].data.labels or ())}
-    if align.endswith("peak"):
-        defaults["search"] = (BEFORE / 1000, (BEFORE + SWEEP) / 1000)
+    align = align_to or align
+    if search is ...:
+        search = (BEFORE / 1000, (BEFORE + SWEEP) / 1000) if align.endswith("peak") else None
+    if channels is ...:
+        channels = sorted(trials[0].data.labels or ())
     with reading(file):
-        result = prepare_reference(trials, Preparation(align, **defaults | options), selection, [file])
+        preparation = Preparation(
+            align, event, window, search, bin_size, smoothing, channels, baseline, zscore, resample, unequal
+        )
+        result = prepare_reference(trials, preparation, selection, [file])
     for direction in [
         *(name for name in DIRECTIONS if name in result),
         *(name for name in result if name not in DIRECTIONS),
@@ -128,15 +173,20 @@ def _choose_file(path: Path, session: str | None, array: int) -> Path:
     if not files:
         held = f" It holds {some(str(x.relative_to(path)) for x in everything)}." if everything else ""
         raise InputError(
-            f"{path} has no {_remote_path(session or '<session>', array)}, nor its .mat.{held} Check "
-            "session= and array=."
+            f"{path} has no {_remote_path(session or '<session>', array)}, nor its .mat.{held} Check ",
+            Option("session"),
+            " and ",
+            Option("array"),
+            ".",
         )
     if not session:  # the other tasks have no bars
         files = [x for x in files if "_RF_" in (_session_of(x) or "")] or files
     if len(folders := {file.parent for file in files}) > 1:
         raise InputError(
             f"{path} holds several sessions: "
-            f"{some(sorted(_session_of(x / 'file') or x.name for x in folders))}. Choose one with session=."
+            f"{some(sorted(_session_of(x / 'file') or x.name for x in folders))}. Choose one with ",
+            Option("session"),
+            ".",
         )
     return max(files, key=lambda file: file.suffix == ".nix")
 
@@ -154,7 +204,11 @@ def _find_table(file: Path, session: str | None) -> Path:
             else f"there is no {name} in metadata/epochs or beside it"
         )
         raise InputError(
-            f"A MAT file needs its trial table, and {fault}. Name it with table=, or give session=."
+            f"A MAT file needs its trial table, and {fault}. Name it with ",
+            Option("table"),
+            ", or give ",
+            Option("session"),
+            ".",
         )
     return tables[0]
 
@@ -194,23 +248,63 @@ def _check_whole(file: Path) -> None:
 
 
 def fetch_v1_bars(
-    session: str = "L_RF_260617",
+    session: Session = "L_RF_260617",
     array: int = 11,
     *,
     path: str | PathLike[str] | None = None,
     progress: bool | None = None,
-    **options: Any,
+    table: Table | None = None,
+    align_to: Alignment | None = None,
+    window: Span | None = (-0.2, 0.2),
+    search: Span | EllipsisType | None = ...,
+    channels: Channels | EllipsisType | None = ...,
+    bin_size: Time | None = None,
+    smoothing: Time | Kernel | None = None,
+    resample: Time | None = None,
+    baseline: Span | None = None,
+    zscore: bool = False,
+    event: str | None = None,
+    unequal: Literal["error", "crop", "pad"] = "error",
+    align: Alignment = "peak",
 ) -> Conditions:
     """Download one array's NIX file of a session into the cache, and load it with `load_v1_bars`.
 
     `path`, or SAS_VALIDATION_DATA, names a local copy in the data set's layout instead. No checksums are
-    published, so a download is kept only if it opens as a whole NIX file.
+    published, so a download is kept only if it opens as a whole NIX file. `progress` forces the progress
+    bar on or off, and the other options are those of `load_v1_bars`.
+
+    Returns
+    -------
+    Conditions
+        The trials by direction.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be had.
     """
-    check_choice("session", session, _SESSIONS)
+    check_choice("session", session, get_args(Session))
     check_count("array", array)
     if array > 16:
         raise InputError(f"array must be from 1 to 16, not {array}.")
     (file,) = (
         Remote("v1", _BASE, {_remote_path(session, array): None}, _check_whole).fetch(path, progress).values()
     )
-    return load_v1_bars(file, session, array, **options)
+    return load_v1_bars(
+        file,
+        session,
+        array,
+        table=table,
+        align_to=align_to,
+        window=window,
+        search=search,
+        channels=channels,
+        bin_size=bin_size,
+        smoothing=smoothing,
+        resample=resample,
+        baseline=baseline,
+        zscore=zscore,
+        event=event,
+        unequal=unequal,
+        align=align,
+    )

@@ -291,3 +291,18 @@ def test_brian2_populations_from_groups_and_subgroups(b2):
     assert populations(models.brian2_spike_trains(monitors[1])) == ["thalamus"]
     with pytest.raises(sv.InputError, match="1 of these neurons are not monitored"):
         models.brian2_spike_trains(monitors[0], neurons=parts)
+
+
+def test_nest_networks_of_different_size_are_compared_by_population(nest):
+    def network(size, seed):
+        nest.ResetKernel()
+        nest.rng_seed = seed
+        cells = {name: nest.Create("iaf_psc_delta", size) for name in "ABC"}
+        for (source, target), weight in {"AB": 3.0, "BC": 2.0, "CA": -1.0}.items():
+            rule = {"rule": "pairwise_bernoulli", "p": 0.5}
+            nest.Connect(cells[source], cells[target], rule, {"weight": weight})
+        return models.nest_connectivity(cells)
+
+    reference, larger = ([network(size, size + i) for i in range(4)] for size in (20, 30))
+    # Each block's mean is one singular value, with the same vectors at any size.
+    assert sv.compare(reference, larger, pool=1, n_null=10).sas == pytest.approx(1)
