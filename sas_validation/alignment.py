@@ -31,7 +31,8 @@ def match_order(
             if not len(target) == len(first) == len(second):
                 notes.append(
                     f"The {align} of the labels has {len(target)} {axis}s; {roles[0]} had {len(first)} and "
-                    f"{roles[1]} {len(second)}. {_unshared(first, second, roles)}Scores at different sizes are "
+                    f"{roles[1]} {len(second)}. {_unshared(first, second, roles)}Scores at different sizes "
+                    "are "
                     "not comparable."
                 )
         elif first is not None or second is not None:
@@ -67,7 +68,8 @@ def triangle_mismatch(a: Ensemble, b: Ensemble, roles: tuple[str, str]) -> str |
     if not (triangles[1 - which] or Layout.of_nodes(other.matrix_shape).is_symmetric(other[0])):
         return None
     return Message(
-        f"Only the {triangles[which]} triangle of {roles[which]} has entries, unlike {roles[1 - which]}. If it is "
+        f"Only the {triangles[which]} triangle of {roles[which]} has entries, unlike {roles[1 - which]}. If "
+        "it is "
         "undirected, load it with ",
         Option("symmetric", True),
         ", or add its transpose.",

@@ -32,7 +32,7 @@ class Layout:
     def of_nodes(
         cls, shape: Shape, rows: Labels = None, columns: Labels = None, activity: bool = False
     ) -> Layout:
-        """Rows and columns are matched by label, or else by position in a square matrix that is no activity."""
+        """Rows and columns are matched by label, or by position if they are square and no activity."""
         m, n = shape
         nodes = np.arange(m, m + n)
         if rows and columns and rows != columns and not activity:
@@ -109,7 +109,7 @@ class Layout:
 
     @property
     def _sizes(self) -> list[int]:
-        return [len(columns if rows is None else rows) for rows, columns in self._classes]  # type: ignore[arg-type]
+        return [max(len(x) for x in members if x is not None) for members in self._classes]
 
     def _relabelling(self, orders: Sequence[Sequence[int] | Array]) -> Relabelling:
         moved = np.arange(self.shape[0]), np.arange(self.shape[1])

@@ -69,7 +69,8 @@ def sas(
     Returns
     -------
     float
-        1 for a positive multiple of the same matrix. It falls with size, so read it against a null: see `compare`.
+        1 for a positive multiple of the same matrix. It falls with size, so read it against a null: see
+        `compare`.
 
     Raises
     ------

@@ -22,7 +22,7 @@ def shared(name):
     """Other people's data, which is not part of the repository."""
     path = Path(os.environ.get("SAS_VALIDATION_TEST_DATA", ROOT.parent / "shared" / "data"), name)
     if not path.exists():
-        pytest.skip(f"the real data {name} is absent; see docs/architecture.md")
+        pytest.skip(f"the real data {name} is absent; see CONTRIBUTING.md")
     return path
 
 
@@ -78,6 +78,19 @@ def run_python(code, cwd=None, **environment):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def microcircuit(group, runs):
+    """Simulated spike counts in 20 ms bins from 200 to 4200 ms, with their populations."""
+    names = np.array(["L23E", "L23I", "L4E", "L4I", "L5E", "L5I", "L6E", "L6I"])
+    with np.load(shared("simulated/microcircuit_spikes.npz")) as file:
+        populations, counts = names[file[f"{group}_{runs[0]}_population"]], []
+        for run in runs:
+            spikes = file[f"{group}_{run}_sender"], file[f"{group}_{run}_time_ms"]
+            counts.append(
+                np.histogram2d(*spikes, [np.arange(len(populations) + 1), np.arange(200, 4201, 20)])[0]
+            )
+    return sv.Ensemble(counts, populations=populations, times=0.2 + 0.02 * np.arange(200))
 
 
 def awkward_result():

@@ -35,7 +35,7 @@ def turns(own, other):
     return left, right
 
 
-def sas(a, b, rank=None):
+def sas(a, b, rank=None, overlap=False):
     (ua, sa, va), (ub, sb, vb) = decompose(a), decompose(b)
     shared = min(len(sa), len(sb))
     weights = (sa[:shared] + sb[:shared]) / 2
@@ -44,6 +44,7 @@ def sas(a, b, rank=None):
     def tied(j):
         return any(j + 1 < len(s) and s[j] - s[j + 1] <= 1e-10 * s[0] for s in (sa, sb))
 
+    shares = np.minimum(sa[:shared] / sa[:rank].sum(), sb[:shared] / sb[:rank].sum()) * (weights > 0)
     total, start = 0.0, 0
     while start < shared:
         stop = start + 1
@@ -56,10 +57,11 @@ def sas(a, b, rank=None):
             angles = [
                 folded(xa @ p[:, j], xb @ q[:, j], ya @ p[:, j], yb @ q[:, j]) for j in range(min(own.shape))
             ]
-            candidates.append((sum(angles), weights[start:stop] @ (1 - np.array(angles) / (np.pi / 2))))
-        (sum_u, score_u), (sum_v, score_v) = candidates
-        total += (
-            max(score_u, score_v) if abs(sum_u - sum_v) <= 1e-9 else score_u if sum_u < sum_v else score_v
-        )
+            similarity = 1 - np.array(angles) / (np.pi / 2)
+            candidates.append(
+                (sum(angles), weights[start:stop] @ similarity, shares[start:stop] @ similarity)
+            )
+        u, v = candidates
+        total += (max(u, v, key=lambda x: x[1]) if abs(u[0] - v[0]) <= 1e-9 else min(u, v))[1 + overlap]
         start = stop
-    return total / weights.sum()
+    return total if overlap else total / weights.sum()

@@ -19,7 +19,8 @@ def call(
 ) -> Any:
     """Pass `offered` by name where the names match, and else by position with ``rng`` last.
 
-    A parameter called ``seed`` gets an integer drawn from ``rng``. ``**kwargs`` gets the rest, if `fill_kwargs`.
+    A parameter called ``seed`` gets an integer drawn from ``rng``. ``**kwargs`` gets the rest, if
+    `fill_kwargs`.
     """
     try:
         parameters = [p for p in inspect.signature(function).parameters.values() if p.name not in params]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import tempfile
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ..datasets import load_v1_bars
 from ..generators import ErdosRenyi, OneCluster, SimulatedV1, TwoClusters, WattsStrogatz
@@ -14,10 +15,12 @@ from ..suite import SASSuite
 from ..tests import ActivityTest, ConnectivityTest
 
 _NODES, _MATRICES, _TRIALS = 150, 20, 10
+_STRICT: dict[str, Any] = {"require": "indistinguishable", "min_match": 0.8}
 
 
 def _connectivity() -> Results:
-    test = ConnectivityTest(OneCluster(_NODES).sample(_MATRICES, rng=1), "Simulated clustered network")
+    reference = OneCluster(_NODES).sample(_MATRICES, rng=1)
+    test = ConnectivityTest(reference, "Simulated clustered network", **_STRICT)
     rivals = {
         "one cluster (true model)": OneCluster,
         "two clusters": TwoClusters,
@@ -36,7 +39,7 @@ def _activity() -> Results:
     with tempfile.TemporaryDirectory() as folder:
         trials = load_v1_bars(cortex.save(folder, rng=1), baseline=(0, 0.3))
 
-    test = ActivityTest(trials, "Simulated V1 session", n_realizations=_TRIALS, n_null=40)
+    test = ActivityTest(trials, "Simulated V1 session", n_realizations=_TRIALS, n_null=40, **_STRICT)
     models = [
         ActivityModel(cortex.trial, "tuned (true model)"),
         ActivityModel(replace(cortex, tuning=0.0).trial, "untuned"),

@@ -96,7 +96,9 @@ def make_parser() -> argparse.ArgumentParser:
         "names",
         nargs="*",
         metavar="NAME",
-        help="matrices, characterisation, degeneracy, graphs, subsampled, v1, geometry; mouse, reach, gratings",
+        help=(
+            "matrices, characterisation, degeneracy, graphs, subsampled, v1, geometry; mouse, reach, gratings"
+        ),
     )
     reproduce.add_argument("--quick", action="store_true", help="reduced sizes")
     reproduce.add_argument("--out", metavar="DIR", help="default: sas-paper, or sas-paper/quick")

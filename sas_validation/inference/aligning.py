@@ -69,7 +69,8 @@ class Aligner:
         if isinstance(mask, str) and not len(layout.diagonal[0]):
             raise InputError(
                 Option("mask", "diagonal"),
-                " needs rows and columns that are the same nodes: a square matrix, or labels that they share.",
+                " needs rows and columns that are the same nodes: a square matrix, or labels that they "
+                "share.",
             )
         if isinstance(mask, str) and (self._settings.pool or all(map(is_sparse, ensemble))):
             return ensemble  # the steps leave the diagonal out without a dense mask
@@ -116,7 +117,8 @@ class Aligner:
             and None in informative([reference.rows, prediction.rows])
         ):
             raise InputError(
-                f"The shapes differ: the reference is {shape_text(a)} and the prediction is {shape_text(b)}. ",
+                f"The shapes differ: the reference is {shape_text(a)} and the prediction is "
+                f"{shape_text(b)}. ",
                 _TO_POOL,
                 " If they do, and only the last ones are lacking, append zeros with ",
                 Option("pad", True),
@@ -162,10 +164,12 @@ class Aligner:
         own = measured_entries(reference)
         extra = (measured.size if own is None else own.sum()) - measured.sum()
         return [
-            f"{(~measured).sum()} of {measured.size} entries are unmeasured or masked, and were left out on all "
+            f"{(~measured).sum()} of {measured.size} entries are unmeasured or masked, and were left out on "
+            "all "
             "sides."
         ] + [
-            f"{extra} measured entries of the reference are NaN in the prediction, which is not judged on them."
+            f"{extra} measured entries of the reference are NaN in the prediction, which is not judged on "
+            "them."
         ] * bool(extra)
 
     def _reference(self, ordered: Ensemble, prediction: Ensemble, measured: Array | None) -> Reference:

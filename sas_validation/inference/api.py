@@ -36,8 +36,8 @@ if TYPE_CHECKING:
 OPTIONS = """
     null
         What earns no credit: ``"shuffle"``, ``"degree"``, ``"strength"``, ``"relabel"``, ``"rates"``,
-        ``"channel_shuffle"``, ``"time_shift"``, ``"phase"``, ``"trial_shuffle"``, one of Elephant's surrogates,
-        matrices, files, a function ``(matrix, rng)``, a generator ``(rng)``, or a SciUnit model.
+        ``"channel_shuffle"``, ``"time_shift"``, ``"phase"``, ``"trial_shuffle"``, one of Elephant's
+        surrogates, matrices, files, a function ``(matrix, rng)``, a generator ``(rng)``, or a SciUnit model.
     n_null, null_options
         How many null matrices to make, and keywords for Elephant's surrogates, such as ``{"dt": "15 ms"}``.
     baselines
@@ -178,9 +178,9 @@ def locate(
     n_resamples: int = 9999,
     rng: Seed = 0,
 ) -> pd.DataFrame:
-    """Say where the prediction's mean differs from the reference's. Each matrix's own mean is taken off first.
+    """Say where the prediction's mean differs from the reference's.
 
-    A single reference matrix is tested against the prediction's realisations.
+    Each matrix's own mean is taken off first. A single reference matrix is tested against the prediction's realisations.
 
     Parameters
     ----------
@@ -194,8 +194,8 @@ def locate(
     -------
     pandas.DataFrame
         By label, the largest effect first. ``difference`` is the root mean square difference of the two
-        sides' means, and ``effect`` that over the spread within the sides. ``p`` is corrected for the number of
-        places, and ``differs`` says whether it is below alpha. ``attrs["notes"]`` has the notes.
+        sides' means, and ``effect`` that over the spread within the sides. ``p`` is corrected for the number
+        of places, and ``differs`` says whether it is below alpha. ``attrs["notes"]`` has the notes.
 
     Examples
     --------

@@ -81,7 +81,7 @@ def _scale(reference: Reference, inputs: Ensemble, sample: Sample) -> float:
 
 
 def _fingerprints(ensemble: Ensemble) -> Array:
-    """A few fixed projections of each matrix at a norm of 1. Their distances are about those of the matrices."""
+    """A few fixed projections of each matrix at a norm of 1. They keep distances, roughly."""
     rng = np.random.default_rng(0)
     left, right = (rng.standard_normal((size, 4)) for size in ensemble.matrix_shape)
     return np.array([(left.T @ (matrix @ right)).ravel() / frobenius_norm(matrix) / 4 for matrix in ensemble])
@@ -113,7 +113,8 @@ def _dominance(reference: Reference) -> list[str]:
         return []
     return [
         Message(
-            f"A few entries dominate: the largest 5% hold {np.mean(shares):.0%} of the squared weight, so the "
+            f"A few entries dominate: the largest 5% hold {np.mean(shares):.0%} of the squared weight, so "
+            "the "
             "others are hardly judged. Consider ",
             Option("transform", "log"),
             ".",
@@ -129,7 +130,8 @@ def _empty_lines(reference: Reference) -> list[str]:
         return []
     return [
         Message(
-            f"{empty[0]} rows and {empty[1]} columns are zero throughout the reference, and count as structure. "
+            f"{empty[0]} rows and {empty[1]} columns are zero throughout the reference, and count as "
+            "structure. "
             "If they were not measured, leave them out with ",
             Option("mask"),
             ".",

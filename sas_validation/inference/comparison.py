@@ -59,7 +59,10 @@ class Worst:
         named = ", ".join(
             f"{label} (effect {x:.1f})" for label, x in zip(self.labels[: self.n_differing], self.effect)
         )
-        return f"{self.n_differing} of {self.n_places} {self.by}s differ{'s' * (self.n_differing == 1)}, most of all: {named}."
+        return (
+            f"{self.n_differing} of {self.n_places} {self.by}s differ{'s' * (self.n_differing == 1)}, most "
+            f"of all: {named}."
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -220,7 +223,7 @@ class Comparison:
         return f"{first} That is {amount} than {NULLS[strongest].stands_for} explain, {joint} it {last}."
 
     def where(self) -> str | None:
-        """The worst places in plain words, if it differs or if they could be tested although that could not."""
+        """The worst places in plain words, unless the model was tested and not found to differ."""
         shown = self.worst is not None and (
             self.differs or (self.p_differs is None and self.worst.n_differing)
         )
@@ -229,7 +232,8 @@ class Comparison:
     def figures(self) -> str:
         """The measure between its null and ceiling, and the verdict."""
         return (
-            f"{self.measure_label} {self.value:.4f} (null {number(self.null)}, ceiling {number(self.ceiling)}): "
+            f"{self.measure_label} {self.value:.4f} (null {number(self.null)}, ceiling "
+            f"{number(self.ceiling)}): "
             f"{self.verdict}"
         )
 
@@ -247,7 +251,8 @@ class Comparison:
             rows += [
                 (
                     "match",
-                    f"{number(self.match, '.2f')} ({span(self.match_interval)}), p {number(self.p_match, '.2g')}",
+                    f"{number(self.match, '.2f')} ({span(self.match_interval)}), p "
+                    f"{number(self.p_match, '.2g')}",
                 ),
                 ("distance", f"{number(self.distance, '.2f')}, p differs {number(self.p_differs, '.2g')}"),
                 *(
@@ -262,7 +267,8 @@ class Comparison:
         rows += [
             (
                 self.measure_label,
-                f"{self.value:.4f} ({span(self.interval, '.4f')}), normalised {number(self.normalized, '.2f')}",
+                f"{self.value:.4f} ({span(self.interval, '.4f')}), normalised "
+                f"{number(self.normalized, '.2f')}",
             ),
             ("null", f"{number(self.null)}, theta {number(self.theta_null, '.1f')}, p {self.p_null:.2g}"),
             ("ceiling", f"{number(self.ceiling)}, theta {number(self.theta_ceiling, '.1f')}"),

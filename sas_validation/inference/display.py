@@ -87,11 +87,17 @@ def summary_over_conditions(name: str, comparisons: Sequence[Comparison], count:
     above = sum(c.verdict in ("above null", "indistinguishable") for c in comparisons)
     if not matches or not above:
         return f"{name} is above the null in {above or 'none'} of {count} conditions."
-    first = f"{name} has, on average, {number(100 * np.mean(matches), '.0f')}% of the structure that the reference's matrices share."
+    first = (
+        f"{name} has, on average, {number(100 * np.mean(matches), '.0f')}% of the structure that the "
+        "reference's matrices share."
+    )
     beyond = sum(bool(c.baselines) and all(x.beaten for x in c.baselines.values()) for c in comparisons)
     baselines = f", beats the baselines in {beyond or 'none'}," * any(c.baselines for c in comparisons)
     differs = sum(c.differs for c in comparisons)
-    return f"{first} Of {count} conditions it is above the null in {above}{baselines} and differs from the data in {differs or 'none'}."
+    return (
+        f"{first} Of {count} conditions it is above the null in {above}{baselines} and differs from the "
+        f"data in {differs or 'none'}."
+    )
 
 
 @dataclass(frozen=True)
@@ -131,7 +137,10 @@ class Section:
 
     def caption(self) -> str:
         if len(self.groups) > 1:
-            return f"{'Match' if self.has_match else 'Normalised score'} under {self.measure}, and verdict, by condition."
+            return (
+                f"{'Match' if self.has_match else 'Normalised score'} under {self.measure}, and verdict, by "
+                "condition."
+            )
         if not self.has_match:
             return "Judged by version 0.1, without match. P-values are Holm-corrected across models."
         baselines = next((c.baselines for c in self.comparisons if c.baselines), {})

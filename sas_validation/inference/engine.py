@@ -1,4 +1,4 @@
-"""The one path from a reference and a model to comparisons. `compare`, the tests and the command all take it."""
+"""The one path from a reference and a model to comparisons, for `compare`, the tests and the command."""
 
 from __future__ import annotations
 

@@ -30,7 +30,7 @@ def pooled(parts: Sequence[Part]) -> Part:
 
 
 def _factors(parts: Sequence[Part], alpha: float) -> Array:
-    """For each part, the square of its critical value. A thin one keeps its own, as in Banerjee's interval."""
+    """Each part's squared critical value. A thin one keeps its own, as in Banerjee's interval."""
     shared = pooled([part for part in parts if part[1] >= _FEWEST_POOLED])[1]
     freedom = [df if df < _FEWEST_POOLED else min(shared, 1e9) for _, df in parts]
     return stdtrit(freedom, 1 - alpha / 2) ** 2

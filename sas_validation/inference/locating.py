@@ -1,4 +1,4 @@
-"""Where a model is wrong: in which rows, columns or blocks of populations its mean differs from the data's."""
+"""Where a model is wrong: the rows, columns or blocks of populations whose mean differs from the data's."""
 
 from __future__ import annotations
 
@@ -63,7 +63,7 @@ def _subject_means(sample: Sample, most: int | None) -> Array:
 
 
 def _parts(stack: Array, aligned: Aligned, by: str) -> tuple[Sequence[Any], Array, Array]:
-    """The places' labels, their numbers of entries, and for each the products of all matrices' entries there."""
+    """The places' labels, their numbers of entries, and the matrices' inner products in each."""
     ensemble, steps = aligned.reference.sample.completed, aligned.reference.overlap_steps
     layout = steps.after
     measured = np.ones(stack.shape[1:], dtype=bool) if layout.measured is None else layout.measured

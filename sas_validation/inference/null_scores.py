@@ -43,7 +43,7 @@ class NullTable:
         return np.where(counts > 0, sums / np.maximum(counts, 1), sums.sum() / counts.sum())
 
     def _columns(self, model: Array) -> Array:
-        """Each matrix's mean, allowing for which reference matrices it skips by how the model does on those."""
+        """Each matrix's mean, allowing for how the model does on the reference matrices that it skips."""
         rows = model.mean(axis=1, keepdims=True)
         return np.nanmean(self.table - (rows - rows.mean()), axis=0)
 

@@ -201,7 +201,8 @@ def _recipe(reference: Ensemble | None, steps: dict[str, Any]) -> Any:
     steps = {"align" if key == "align_to" else key: value for key, value in steps.items()}
     if idle := set(steps) - set(OPTION_NAMES):
         raise InputError(
-            f"{some(idle)} says what to take from a recording, and the reference is none. Give it to the model."
+            f"{some(idle)} says what to take from a recording, and the reference is none. Give it to the "
+            "model."
         )
     if reference is None or "recipe" not in reference.info:
         return Recipe.for_matrices(reference, Preparation(**steps))

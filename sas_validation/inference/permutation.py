@@ -20,7 +20,7 @@ _BATCH, _MOST_KEPT = 1000, 2**21
 
 
 def permutations(size: int, total: int, resamples: int, seed: int, purpose: str) -> Iterable[Array]:
-    """Batches of 0/1 rows that mark a group: the observed one, then all others if they are few, else random ones.
+    """Batches of 0/1 rows that mark a group: the observed one, then all others, or many at random.
 
     Small sets are kept, since every model of a suite needs the same.
     """
@@ -55,7 +55,7 @@ def _batches(size: int, total: int, resamples: int, seed: int, purpose: str) -> 
 
 
 def smallest_p(a: int, b: int, resamples: int, symmetric: bool = False) -> float:
-    """The least that groups of these sizes can give. A `symmetric` statistic ignores a swap of equal groups."""
+    """The least that such groups can give. A `symmetric` statistic ignores a swap of equal groups."""
     return max((1 + (symmetric and a == b)) / math.comb(a + b, a), 1 / (resamples + 1))
 
 

@@ -1,4 +1,4 @@
-"""What overlap a set of matrices has by chance: with its spectra and ties, but its rows and columns permuted."""
+"""The overlap that matrices have by chance: with their spectra and ties, but rows and columns permuted."""
 
 from __future__ import annotations
 
@@ -89,7 +89,7 @@ class Relabeller:
         return min(1.0, (1 + two_tries) * p)
 
     def _sequential(self, model: Sample, design: _Design, count: int, enough: int) -> tuple[int, int]:
-        """How many relabellings did as well as the model, and how many were tried until those were `enough`."""
+        """How many relabellings did as well as the model, up to `enough`, and how many were tried."""
         unmoved = np.arange(self.layout.shape[0]), np.arange(self.layout.shape[1])
         overlaps = np.zeros(0)
         for numbers in _growing(count, 16, 16 if self._size > 2e6 else count, 2 if enough > 1 else 16):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -74,7 +75,9 @@ class Sample:
     def singular(self) -> Singular:
         """For SAS itself, whichever measure judges."""
         chosen = self.for_values
-        return chosen if isinstance(chosen, Singular) else self._prepare(self.ensemble, "singular")  # type: ignore[return-value]
+        return cast(
+            Singular, chosen if isinstance(chosen, Singular) else self._prepare(self.ensemble, "singular")
+        )
 
     def scores(self, other: Sample) -> tuple[Array, Array]:
         """The measure and the overlap of each of its matrices with each of `other`."""
@@ -94,7 +97,7 @@ class Sample:
         return table[np.triu(self.subjects[:, None] != self.subjects)]
 
     def by_subject(self, table: Array, other: Sample | None = None) -> Array:
-        """With its rows averaged by subject, and the columns too if they are those of `other`. NaN is no pair."""
+        """With rows averaged by subject, and columns by those of `other`. NaN is no pair."""
         known = ~np.isnan(table)
         sums, counts = np.where(known, table, 0.0), known.astype(float)
         if self.n_subjects < len(self):

@@ -55,7 +55,8 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
     if signal and not _has_structure(excess, reference):
         signal, paper["normalized"] = False, None
         notes.append(
-            "Beyond the null, the reference's matrices share only their spectra, and not where things are. So "
+            "Beyond the null, the reference's matrices share only their spectra, and not where things "
+            "are. So "
             "there is no match. If their rows do not correspond, compare populations."
         )
     p_differs, distance = _of_the_distributions(reference, model, overlaps, excess, notes)
@@ -68,7 +69,8 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
         if paper[name] is not None and math.isinf(paper[name]):
             paper[name] = None
             notes.append(
-                f"{name} is undefined, since the scores do not vary; the verdict uses the sign of the difference."
+                f"{name} is undefined, since the scores do not vary; the verdict uses the sign of the "
+                "difference."
             )
     of_match = _of_match(reference, table, excess, notes) if signal else {}
     differs = p_differs is None or p_differs < settings.alpha
@@ -121,7 +123,8 @@ def _of_the_measure(
     if ceiling is None:
         one = "matrix" if len(data) == 1 else "subject"
         notes.append(
-            f"With one reference {one} there is no ceiling, distance or p_differs. Its likeness to itself stands "
+            f"With one reference {one} there is no ceiling, distance or p_differs. Its likeness to itself "
+            "stands "
             f"for the ceiling, and p-values and intervals speak of this {one} alone."
         )
     signal = level < 1 - RESOLUTION if ceiling is None else theta(own, null.pairs) > 1
@@ -205,11 +208,14 @@ def _of_the_distributions(
 
 
 def _out_of_reach(least: float) -> str:
-    return f"p_differs cannot fall below {least:.3g} with so few matrices, so 'indistinguishable' is out of reach."
+    return (
+        f"p_differs cannot fall below {least:.3g} with so few matrices, so 'indistinguishable' is out of "
+        "reach."
+    )
 
 
 def corrected_over_conditions(comparisons: Mapping[K, Comparison]) -> dict[K, Comparison]:
-    """With Holm's correction of ``p_differs``, so that the true model fails no more often for having several."""
+    """With Holm's correction of ``p_differs``, so that more conditions do not fail the true model more."""
     corrected = dict(comparisons)
     tested = {key: c for key, c in comparisons.items() if c.p_differs is not None}
     if len(tested) < 2:

@@ -128,7 +128,7 @@ def strength(matrix: Matrix, rng: np.random.Generator, layout: Layout | None = N
 
 
 def _scaled(a: Array, b: Array, values: Array, wanted: Array, symmetric: bool) -> Array:
-    """Weights of the edges from `a` to `b` that sum to `wanted` at each node, as nearly as the wiring allows."""
+    """Weights from `a` to `b` that sum to `wanted` at each node, as nearly as the wiring allows."""
     size, least = len(wanted), values.min() * 1e-12
 
     def shortfall(sums: Array) -> Array:

@@ -85,7 +85,8 @@ class Surrogates:
         if self.acts_on == "spikes" and any(x is None for x in _trials(reference)._origins):
             raise InputError(
                 given,
-                " moves spikes, and the reference has none. Make it from spike trains with load_trials, or use "
+                " moves spikes, and the reference has none. Make it from spike trains with load_trials, or "
+                "use "
                 "a null for matrices such as 'time_shift'.",
             )
 
@@ -123,7 +124,7 @@ def has_trials(ensemble: Ensemble) -> bool:
 
 
 def _trials(ensemble: Ensemble) -> Ensemble:
-    """The trials behind correlations, each still with its own channels. Other matrices stand for themselves."""
+    """The trials behind correlations. Other matrices stand for themselves."""
     if not has_trials(ensemble):
         return ensemble
     trials = [_unmoved(origin).activity for origin in ensemble._origins]

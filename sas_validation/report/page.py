@@ -102,7 +102,8 @@ def _details(c: Comparison) -> list[dict[str, Any]]:
         _image(partial(plot_distributions, c), "The scores of all pairs."),
         _image(
             partial(plot_components, c),
-            f"Why the typical pair has a SAS of {c.example.sas:.4f}: small angles with large weights raise it.",
+            f"Why the typical pair has a SAS of {c.example.sas:.4f}: small angles with large weights "
+            "raise it.",
         ),
         _image(partial(plot_vectors, c, 1, "left"), "That pair's leading pattern over the rows."),
         _image(partial(plot_vectors, c, 1, "right"), "That pair's leading pattern over the columns."),

@@ -133,7 +133,7 @@ _hints = cache(get_type_hints)
 
 
 def _built(declared: Any, value: Any, name: str, arrays: list[Array] | None) -> Any:
-    """A value checked against, and converted to, the type that it is declared with. Version 1 has no `arrays`."""
+    """A value checked against, and converted to, its declared type. Version 1 has no `arrays`."""
     kind, parts = get_origin(declared) or declared, get_args(declared)
     if declared is Any:
         return value

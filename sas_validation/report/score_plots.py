@@ -55,7 +55,7 @@ def plot_distributions(result: Result, *, condition: str | None = None, ax: Axes
 
 
 def plot_locate(places: pd.DataFrame, *, most: int = 20, ax: Axes | None = None) -> Axes:
-    """The table of `locate`: the `most` worst rows or columns as bars, time bins in order, or blocks as a map.
+    """The table of `locate`: the `most` worst places as bars, time bins in order, or blocks as a map.
 
     Returns
     -------

@@ -149,7 +149,7 @@ class SASScore(Portable, sciunit.Score):
 
     @property
     def passed(self) -> bool | None:
-        """Whether every condition meets `require` and ``min_match``; None for a bare score, which has no null."""
+        """Whether every condition meets `require` and ``min_match``; None for a bare score."""
         return (
             not self.unscored and all(c.meets(self.require) for c in self.comparisons.values())
             if self.comparisons

@@ -255,7 +255,7 @@ class M2MResult(_Table, ScoreMatrixM2M):
         self.__dict__.update(test=test, models=list(models))
 
     def _is_mirror_image(self, i: int, j: int) -> bool:
-        """Whether ``only_lower_triangle`` left this pair out. Version 0.1 put the other's whole score there."""
+        """Whether ``only_lower_triangle`` left this pair out. Version 0.1 repeated the score there."""
         score = self.values[i, j]
         return i > j and (
             score is self.values[j, i] or (isinstance(score, SASScore) and not score.comparisons)

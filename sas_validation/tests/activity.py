@@ -36,7 +36,8 @@ ACTIVITY_OPTIONS = f"""
     condition
         The condition to judge, or a list of them. By default, all.{TEST_OPTIONS.rstrip()}
     align_to, event, window, search, unequal, bin_size, smoothing, resample, channels, baseline, zscore
-        As for `load_trials`. With finished matrices as the reference, they say how to prepare a model's output.
+        As for `load_trials`. With finished matrices as the reference, they say how to prepare a model's
+        output.
     table, condition_by, epochs, where, kind, signal, key, sampling_rate, units, onset, table_options
         As for `load_trials`, as are the remaining keywords: what to take from the reference's recording.
 """

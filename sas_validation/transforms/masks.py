@@ -64,7 +64,8 @@ def read_mask(mask: Any, reference: Ensemble, layout: Layout) -> Array:
     if given.shape != (1, *reference.matrix_shape) or not np.isin(values, (0, 1)).all():
         raise InputError(
             Option("mask"),
-            f" must be one array of {shape_text(reference.matrix_shape)} that is True where measured and False "
+            f" must be one array of {shape_text(reference.matrix_shape)} that is True where measured and "
+            "False "
             f"elsewhere. It has {len(given)} of {shape_text(given.matrix_shape)}, with values from "
             f"{values.min():g} to {values.max():g}.",
         )

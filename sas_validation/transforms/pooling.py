@@ -30,7 +30,8 @@ def _populations(ensemble: Ensemble, role: str) -> tuple[str, ...]:
 def _check_same(wanted: Mapping[str, int], found: Mapping[str, int], roles: Sequence[str]) -> None:
     if wanted.keys() != found.keys():
         raise InputError(
-            f"The populations differ: {roles[0]} has {some(wanted, 12)} and {roles[1]} has {some(found, 12)}. "
+            f"The populations differ: {roles[0]} has {some(wanted, 12)} and {roles[1]} has "
+            f"{some(found, 12)}. "
             "Name them alike, and leave out the neurons of the others."
         )
 
@@ -135,7 +136,7 @@ class Pooling:
         return ensemble, notes
 
     def pooled(self, matrix: Matrix, populations: Sequence[str]) -> Array:
-        """The mean of each block without the diagonal, or of each bin's rows. NaN where nothing was measured."""
+        """The mean of each block without the diagonal, or of each bin's rows. NaN if unmeasured."""
         from scipy.sparse import csr_array
 
         known = None
@@ -157,7 +158,7 @@ class Pooling:
         return np.divide(totals, entries, out=np.full(totals.shape, np.nan), where=entries > 0)
 
     def _bins(self, matrix: Matrix, populations: Array) -> Array:
-        """Each population's neurons by rising strength. Further sums break ties, so their numbering does not."""
+        """Each population's neurons by rising strength. Further sums break ties, not their numbering."""
         keys: list[Array] = [np.zeros(len(populations))]
         if self.bins > 1:
             size = abs(matrix)

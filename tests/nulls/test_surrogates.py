@@ -7,9 +7,13 @@ import pytest
 import scipy.sparse as sp
 from scipy import stats
 
+import sas_validation as sv
 from sas_validation.generators import OneCluster, WattsStrogatz
+from sas_validation.layout import Layout
 from sas_validation.nulls import activity as activity_nulls
 from sas_validation.nulls import graphs as graph_nulls
+
+from helpers import assembly
 
 
 def graph(kind, rng, density=0.2):
@@ -77,3 +81,75 @@ def test_trial_shuffle_takes_each_channel_from_some_trial(rng):
     sources = (activity_nulls.trial_shuffle(list(trials), rng) == trials).all(axis=2)
     assert sources.sum(axis=0).tolist() == [1] * 8
     assert sources.sum(axis=1).tolist() == [2] * 4
+
+
+def weighted(rng, symmetric, signed):
+    matrix = (rng.random((30, 30)) < 0.5) * rng.gamma(3, size=(30, 30)) * np.linspace(1, 3, 30)
+    matrix *= rng.choice([1, -1 if signed else 1], (30, 30))
+    return np.triu(matrix) + np.triu(matrix, 1).T if symmetric else matrix
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+@pytest.mark.parametrize("signed", [False, True])
+@pytest.mark.parametrize("full", [False, True])
+def test_degrees_and_strengths_are_kept_for_each_sign(symmetric, signed, full, rng):
+    matrix = weighted(rng, symmetric, signed)
+    matrix = np.where(matrix, matrix, 0.5) if full else matrix
+    rewired, scaled = graph_nulls.degree(matrix, rng), graph_nulls.strength(matrix, rng)
+    for sign in (1, -1):
+        for axis in (0, 1):
+            for made in (rewired, scaled):
+                np.testing.assert_array_equal((sign * made > 0).sum(axis), (sign * matrix > 0).sum(axis))
+            np.testing.assert_allclose(
+                (sign * scaled).clip(0).sum(axis), (sign * matrix).clip(0).sum(axis), rtol=1e-5
+            )
+    assert np.array_equal(scaled, scaled.T) == symmetric
+    off = ~np.eye(30, dtype=bool)
+    assert np.corrcoef(rewired[off], matrix[off])[0, 1] < 0.3
+
+
+@pytest.mark.parametrize(
+    "null", [graph_nulls.shuffle, graph_nulls.degree, graph_nulls.strength, graph_nulls.relabel]
+)
+def test_the_layout_is_kept(null, rng):
+    matrix = weighted(rng, False, False) + 100 * np.eye(30)
+    assert not np.tril(null(np.triu(matrix), rng), -1).any()
+    assert not np.triu(null(sparse.csr_array(np.tril(matrix)), rng).toarray(), 1).any()
+    assert sorted(null(matrix, rng).diagonal()) == sorted(matrix.diagonal())
+    rounded = null((matrix + matrix.T) * (1 + 1e-7 * rng.random((30, 30))), rng)
+    np.testing.assert_allclose(rounded, rounded.T, rtol=1e-6)
+    columns = (20, 3, 7, 11)
+    made = null(matrix[:, columns], rng, Layout.of_nodes((30, 4), tuple(range(30)), columns))
+    assert (
+        np.argwhere(made >= 100)[:, 0].tolist() == sorted(columns) and (made[columns, range(4)] >= 100).all()
+    )
+    if null is not graph_nulls.relabel:
+        measured = rng.random((30, 30)) < 0.7
+        made = null(matrix * measured, rng, Layout.of_nodes((30, 30)).with_entries([matrix], measured))
+        assert not made[~measured].any() and made.sum() == pytest.approx(matrix[measured].sum())
+
+
+def test_rates_keeps_each_channels_values(rng):
+    trial = rng.normal(size=(5, 40))
+    made = activity_nulls.rates(trial, rng)
+    np.testing.assert_array_equal(np.sort(made), np.sort(trial))
+    assert len({tuple(np.argsort(a)[np.argsort(np.argsort(b))]) for a, b in zip(trial, made)}) == 5
+
+
+@pytest.mark.parametrize("derive", [lambda trials: trials, sv.activity.correlate])
+def test_spike_nulls_follow_rows_that_are_renamed_or_reordered(derive, rng):
+    trials = sv.load_trials([assembly(rng, 6, 1.0) for _ in range(3)], bin_size="50 ms")["all"]
+    spikes = [assembly(rng, 6, 1.0) for _ in range(3)]
+    for trial in spikes:
+        for name, train in zip("abcdef", trial):
+            train.name = name
+    reference = derive(sv.load_trials(spikes, bin_size="50 ms")["all"])
+    options = {"null": "dither_spikes", "n_null": 6, "baselines": None}
+    expected = sv.compare(reference, derive(trials), **options).null
+    for names in ("uvwxyz", "fedcba"):
+        renamed = sv.Ensemble(
+            reference, names=None, rows=list(names), columns=reference.columns and list(names)
+        )
+        assert sv.compare(renamed, derive(trials), **options).null == pytest.approx(expected)
+    backwards = reference._reindexed(tuple("fedcba"), reference.columns and tuple("fedcba"))
+    assert sv.compare(backwards, derive(trials), **options).null == pytest.approx(expected)

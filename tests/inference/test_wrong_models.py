@@ -1,0 +1,179 @@
+"""No empty model passes, none cut down from the true source is indistinguishable, and the true source passes."""
+
+import numpy as np
+import pytest
+
+import sas_validation as sv
+from sas_validation.generators import OneCluster
+from sas_validation.models import ConnectivityModel
+from sas_validation.tests import ConnectivityTest
+
+from helpers import ROOT, orthogonal, ring, shared
+
+#: From a separate prototype: the true source, rank one of its strengths, rank 3, and its mean.
+EXPECTED = {
+    "B6": (0.94, 0.31, 0.55, 1.07),
+    "BOLD": (1.01, 0.58, 0.83, 1.14),
+    "reach6": (0.98, 0.72, 0.87, 1.38),
+    "simulated graphs": (1.00, 0.42, 0.98, 1.09),
+}
+STRAINS, REACHES = ("B6", "BTBR", "CAST", "DBA2"), [f"reach{i}" for i in range(1, 8)]
+REAL = [*STRAINS, "BOLD", "tractography", *REACHES, "gratings", "drosophila"]
+
+
+def simulated_correlations(rng):
+    loadings = np.random.default_rng(0).normal(1, 1, (40, 4))
+    return np.corrcoef(loadings @ rng.normal(size=(4, 150)) + 2 * rng.normal(size=(40, 150)))
+
+
+def simulated_counts(rng):
+    channel, time = np.ogrid[0:1:30j, 0:1:20j]
+    return rng.poisson(0.5 + 2 * channel + 4 * np.exp(-(((time - channel) / 0.2) ** 2)))
+
+
+def matrices(name, request, rng):
+    if name in STRAINS:
+        return request.getfixturevalue("mice")[name]
+    if name in REACHES:
+        return request.getfixturevalue("reach")[name]
+    return {
+        "BOLD": lambda: np.load(shared("human/bold_correlations.npy")),
+        "tractography": lambda: sv.load(shared("human/tractography")),
+        "gratings": lambda: sv.datasets.fetch_v1_gratings(shared("v1_gratings"), directions=[0])[5][0][:24],
+        "drosophila": lambda: [
+            x[0][:209, :209] for x in sv.datasets.fetch_drosophila(shared("drosophila")).values()
+        ],
+        "simulated graphs": lambda: OneCluster(150).sample(20, rng),
+        "simulated correlations": lambda: [simulated_correlations(rng) for _ in range(16)],
+        "simulated counts": lambda: [simulated_counts(rng) for _ in range(20)],
+    }[name]()
+
+
+def truncated(matrix, rank):
+    u, s, v = np.linalg.svd(matrix, full_matrices=False)
+    return u[:, :rank] * s[:rank] @ v[:rank]
+
+
+def empty_models(true, rng):
+    m, n = true.shape[1:]
+
+    def relabelled(x):
+        rows = rng.permutation(m)
+        return x[rows][:, rows if m == n else rng.permutation(n)]
+
+    return {
+        "identity": np.eye(m, n),
+        "constant": np.ones((m, n)),
+        "random rank one": [np.outer(rng.random(m), rng.random(n)) for _ in true],
+        "relabelled": list(map(relabelled, true)),
+        "nearly constant": 1 + 1e-6 * rng.normal(size=true.shape),
+        "the right spectrum": [orthogonal(m, rng) @ x @ orthogonal(n, rng) for x in true],
+    }
+
+
+def cut_models(true):
+    strengths = np.array([np.outer(x.sum(axis=1), x.sum(axis=0)) / x.sum() for x in true])
+    return {
+        "strengths": strengths,
+        "strengths in float32": strengths.astype(np.float32),
+        "rank 3": [truncated(x, 3) for x in true],
+        "mean": true.mean(axis=0),
+    }
+
+
+@pytest.mark.parametrize("name", [*REAL, "simulated graphs", "simulated correlations", "simulated counts"])
+def test_the_table(name, request, rng):
+    data = np.asarray(matrices(name, request, rng))
+    reference, true = data[::2], data[1::2]
+    empty, cut = empty_models(true, rng), cut_models(true)
+    # Each empty model may pass by chance in alpha of runs, and this test tries a hundred.
+    options = {"baselines": None, "locate": None, "n_null": 24, "n_resamples": 999}
+    test = ConnectivityTest(reference, **options)
+    table = test.judge(
+        [ConnectivityModel(x, key) for key, x in {"true": true, **empty, **cut}.items()]
+    ).table()
+    table = table.set_index("model")
+    print(table[["verdict", "sas", "match", "p_match", "p_differs"]])
+    assert table.passed["true"]
+    assert not table.passed[list(empty)].any()
+    assert table["rank"]["true"] < table["rank"][list(empty)].min()
+    assert "indistinguishable" not in set(table.verdict[list(cut)])
+    assert table.match["strengths"] == pytest.approx(table.match["strengths in float32"], abs=0.01)
+    if name in EXPECTED:
+        found = table.match[["true", "strengths", "rank 3", "mean"]].tolist()
+        assert found == pytest.approx(EXPECTED[name], abs=0.1)
+
+
+def test_more_models_that_deserve_to_lose(rng):
+    reference = OneCluster(60).sample(10, rng)
+    models = {
+        "ring": ring(60),
+        "permutation": lambda rng: np.eye(60)[rng.permutation(60)],
+        "rotation": lambda rng: orthogonal(60, rng),
+        "one edge": lambda rng: np.arange(3600).reshape(60, 60) == rng.integers(3600),
+        "one hub": lambda rng: np.outer(np.arange(60) == rng.integers(60), np.ones(60)),
+        "negated": lambda rng: -OneCluster(60)(rng),
+        "cluster elsewhere": OneCluster(60, shift=(30, 30)),
+        "huge rank one": lambda rng: 1e12 * np.outer(rng.random(60), rng.random(60)),
+    }
+    test = ConnectivityTest(reference, n_realizations=8, baselines=None)
+    assert not test.judge([ConnectivityModel(x, key) for key, x in models.items()]).table().passed.any()
+
+
+def test_one_good_matrix_with_jitter_is_told_apart(rng):
+    reference, one = OneCluster(60).sample(10, rng), OneCluster(60)(rng)
+    c = sv.compare(reference, one + 1e-3 * rng.normal(size=(10, 60, 60)), baselines=None)
+    assert c.verdict == "above null" and c.differs and c.distance > 0.5
+
+
+def case(name, **options):
+    return sv.load(ROOT / "tests/data/layouts" / f"{name}.npy", **options)
+
+
+@pytest.mark.parametrize("null", ["shuffle", "degree", "strength", "relabel"])
+@pytest.mark.parametrize(
+    ("name", "missing"),
+    [("triu", "error"), ("diagonal", "error"), ("unmeasured", "zero"), ("unmeasured", "ignore")],
+)
+def test_the_layout_is_no_structure(name, missing, null):
+    reference, noise = (case(f"{name}_{side}", missing=missing) for side in ("ref", "noise"))
+    options = {"null": null, "n_null": 30, "baselines": None, "missing": missing}
+    # The mean of the noise is the layout alone, without anything to lower its score.
+    layout = np.where(np.eye(40), np.mean(noise, axis=0), np.nanmean(noise)) * (np.asarray(noise)[0] != 0)
+    for model in (noise, layout):
+        assert not sv.compare(reference, model, **options).passed
+    if null == "shuffle":
+        c = sv.compare(reference, noise, **options)
+        assert c.verdict == "at null" and abs(c.match) < 0.1
+        assert sv.compare(reference[:4], reference[4:], **options).passed
+
+
+def test_unmeasured_entries_scattered_and_read_as_zero(rng):
+    holes, shared_part = rng.random((30, 30)) < 0.4, rng.random((30, 30))
+    reference = np.where(holes, np.nan, 1 + shared_part + 0.3 * rng.random((6, 30, 30)))
+    for model in (1 + rng.random((6, 30, 30)), np.ones((30, 30))):
+        c = sv.compare(reference, np.where(holes, np.nan, model), missing="zero", n_null=30)
+        assert c.verdict == "at null"
+        assert any("look unmeasured" in note for note in c.notes)
+
+
+def test_nan_for_absent_edges_stays_structure():
+    reference, model = (np.asarray(OneCluster(60).sample(6, seed)) for seed in (1, 2))
+    with_nan = sv.compare(
+        *(np.where(x, x, np.nan) for x in (reference, model)), missing="zero", baselines=None
+    )
+    assert with_nan.match == sv.compare(reference, model, baselines=None).match
+
+
+def test_hubs_alone_do_not_beat_the_strength_null():
+    reference, hubs = case("dense_ref"), case("dense_hubs_only")
+    c = sv.compare(reference, hubs, null="degree", n_null=30)
+    assert any("plain shuffle" in note for note in c.notes)
+    assert list(c.baselines) == ["strength"] and not c.baselines["strength"].beaten
+    assert not sv.compare(reference, hubs, null="strength", n_null=30).passed
+
+
+def test_a_triangle_against_the_whole_matrix_is_pointed_out():
+    with pytest.warns(sv.SASWarning, match="upper triangle of matrix a"):
+        sv.sas(case("upper")[0], case("full")[0])
+    assert any("symmetric=True" in note for note in sv.compare(case("full"), case("upper"), n_null=5).notes)

@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+from scipy import sparse
+
+import sas_validation as sv
+from sas_validation.models import ActivityModel, ConnectivityModel
+from sas_validation.tests import ActivityTest, ConnectivityTest, CorrelationTest
+from sas_validation.transforms.pooling import Pooling
+
+import textbook
+from helpers import FEW, microcircuit
+
+WIRING = np.random.default_rng(0).uniform(0.02, 0.4, (6, 6))
+
+
+def network(rng, size=20, wiring=WIRING):
+    """Simulated, with the neurons in a new order each time."""
+    kinds = rng.permutation(np.repeat(np.arange(6), size))
+    return sv.Ensemble(rng.random((6 * size,) * 2) < wiring[np.ix_(kinds, kinds)], populations=kinds)
+
+
+def test_blocks_are_means_without_the_diagonal(rng):
+    a, b = rng.random((2, 12, 12))
+    names = np.array(list("xyz") * 4)
+
+    def pooled(matrix, bins):
+        strength = matrix.sum(axis=0) + matrix.sum(axis=1) - 2 * matrix.diagonal()
+        groups = [
+            x for name in "xyz" for x in np.split([i for i in np.argsort(strength) if names[i] == name], bins)
+        ]
+        return [
+            [np.mean([matrix[i, j] for i in rows for j in columns if i != j]) for columns in groups]
+            for rows in groups
+        ]
+
+    for bins in (1, 2):
+        for form in (np.array, sparse.csr_array):
+            c = sv.compare(form(a), form(b), populations=names, pool=bins, n_null=5)
+            assert c.sas == pytest.approx(textbook.sas(pooled(a, bins), pooled(b, bins)))
+
+
+def test_activity_is_averaged_over_rows(rng):
+    a, b = rng.random((2, 6, 9))
+    score = ActivityTest(a, populations=list("xxyyzz"), pool=1, n_null=5).judge(ActivityModel(b))
+    assert score.score == pytest.approx(textbook.sas(*(x.reshape(3, 2, 9).mean(axis=1) for x in (a, b))))
+
+
+def test_the_numbering_of_neurons_does_not_matter(rng):
+    one, order = network(rng), rng.permutation(120)
+    pooling = Pooling(3, dict.fromkeys("012345", 20), True)
+    moved = pooling.pooled(one[0][np.ix_(order, order)], np.array(one.populations)[order])
+    np.testing.assert_allclose(moved, pooling.pooled(one[0], one.populations))
+
+
+@pytest.mark.parametrize("bins", [1, 3])
+def test_networks_of_other_sizes_and_wiring(bins, rng):
+    reference = [network(rng, size) for size in (20, 22, 21, 20, 25, 20, 23, 20)]
+    models = [
+        ConnectivityModel(network, "larger", size=50),
+        ConnectivityModel(network, "random", wiring=np.full((6, 6), WIRING.mean())),
+    ]
+    larger, random = (
+        ConnectivityTest(reference, pool=bins, n_realizations=8, alpha=0.01, **FEW).judge(models).values[:, 0]
+    )
+    assert (larger.verdict, random.verdict) == ("indistinguishable", "at null")
+    assert larger.comparison.n_prediction == 8 and larger.comparison.options["populations"]["0"] == 20
+
+
+def test_a_full_size_network_is_never_made_dense(rng):
+    size = 77_000
+    kinds = np.arange(size) % 6
+
+    def large():
+        ends = rng.integers(size, size=(2, 400_000))
+        ends = ends[:, rng.random(400_000) < WIRING[kinds[ends[0]], kinds[ends[1]]]]
+        return sparse.csr_array((np.ones(ends.shape[1]), tuple(ends)), shape=(size, size))
+
+    options = {"transform": ["log", "center"], "mask": "diagonal", "n_null": 25}
+    c = sv.compare([large(), large()], large(), populations=kinds, pool=2, **options)  # dense: 47 GB each
+    assert c.passed and c.example.shape == (12, 12)
+
+
+def test_errors_point_to_pooling(rng):
+    with pytest.raises(sv.InputError, match="120 x 120.*populations=.*pool=1.*pad=True"):
+        sv.compare(network(rng), network(rng, 30))
+    with pytest.raises(sv.InputError, match="populations differ"):
+        sv.compare(network(rng), sv.Ensemble(np.eye(4), populations=list("EEII")), pool=1)
+    with pytest.raises(sv.InputError, match="cannot fill 30 bins. Use pool=20"):
+        sv.compare(network(rng), network(rng), pool=30)
+    two = sv.compare(*rng.random((2, 4, 8, 8)), populations=list("EI") * 4, pool=1, **FEW)
+    assert any("so few relabellings" in note for note in two.notes)
+
+
+def test_the_simulated_microcircuit():
+    test = CorrelationTest(
+        microcircuit("true", range(1, 9)), pool=1, null="time_shift", n_null=40, baselines=None
+    )
+    found = {
+        group: test.judge(ActivityModel(microcircuit(group, range(first, first + 8)))).comparison
+        for group, first in (("true", 9), ("larger", 51), ("cut", 31), ("near_silent", 61))
+    }
+    print({k: (c.match, c.p_differs, c.verdict, c.where()) for k, c in found.items()})
+    assert [c.match for c in found.values()] == pytest.approx([0.96, 0.99, 1.08, 0.03], abs=0.05)
+    assert [c.differs for c in found.values()] == [False, False, True, True]
+    assert not found["near_silent"].passed
