@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from numbers import Integral
+from numbers import Integral, Real
 from os import PathLike
 from typing import Any
 
 import numpy as np
 
-from .errors import InputError
+from .errors import InputError, SASWarning, some
+from .headers import edge_columns, spike_columns, usual_weight
 from .labels import Labels, Positions, as_labels, label_key
 from .matrix import Array, Matrix, as_matrix, is_instance, is_sparse
 from .units import unit_text
@@ -84,6 +86,13 @@ def _is_row(value: Any) -> bool:
 
 
 def to_item(value: Any, name: str, missing: str) -> Item:
+    raw = unpack(value, name)
+    facts = {"units": raw.units, "times": raw.times, "populations": raw.populations}
+    return Item.checked(raw.values, name, missing, raw.rows, raw.columns, **facts)
+
+
+def unpack(value: Any, name: str) -> Item:
+    """The numbers, not yet checked, and what their container says about them."""
     rows: Labels = None
     columns: Labels = None
     units = times = None
@@ -94,12 +103,14 @@ def to_item(value: Any, name: str, missing: str) -> Item:
     first = value[0] if isinstance(value, list | tuple) and value else value
     if any(is_instance(first, "neo", kind) for kind in ("SpikeTrain", "Segment", "Block")):
         raise InputError(f"{name} is a recording and not yet a matrix. Bin or cut it with load_trials.")
+    if is_instance(value, "mne.io", "BaseRaw") or is_instance(value, "pynapple", "TsGroup"):
+        raise InputError(f"{name} is a recording and not yet a matrix. Cut it with load_trials.")
     if isinstance(value, PathLike):
         value = str(value)
     if is_instance(value, "pandas", "DataFrame"):
-        rows, columns = _index_labels(value.index), _index_labels(value.columns)
-        value = _frame_values(value, name)
-    elif is_instance(value, "networkx", "Graph"):
+        _refuse_lists(value, name)
+        return frame_item(value, name)
+    if is_instance(value, "networkx", "Graph"):
         value, rows = _adjacency(value, name)
         columns = rows
     elif is_instance(value, "neo", "AnalogSignal"):
@@ -110,9 +121,41 @@ def to_item(value: Any, name: str, missing: str) -> Item:
     elif isinstance(value, list | tuple) and value and is_instance(value[0], "quantities", "Quantity"):
         units, value = unit_text(value[0].units), [row.rescale(value[0].units).magnitude for row in value]
     populations = None if named is None else tuple(map(label_key, named))
-    return Item.checked(
-        value, name, missing, rows, columns, units=units, times=times, populations=populations
-    )
+    return Item(value, name, rows, columns, units, times, populations=populations)
+
+
+def frame_item(frame: Any, name: str) -> Item:
+    return Item(_frame_values(frame, name), name, _index_labels(frame.index), _index_labels(frame.columns))
+
+
+def names_own_rows(frame: Any) -> bool:
+    """Whether a DataFrame's columns are named after its rows, as a connectivity matrix's are."""
+    return len(frame) == frame.shape[1] and set(frame.index) == set(frame.columns)
+
+
+def _refuse_lists(frame: Any, name: str) -> None:
+    """A table of edges or spikes has numbers in rows and columns too, and would be scored as a matrix."""
+    names = list(frame.columns)
+    if names_own_rows(frame):
+        return
+    if ends := edge_columns(names):
+        raise InputError(
+            f"{name} is a table of edges from {names[ends[0]]!r} to {names[ends[1]]!r}, and not yet a "
+            "matrix. "
+            "Pass it through sas_validation.load, or through np.asarray if it is a matrix after all."
+        )
+    if spike_columns(names):
+        raise InputError(f"{name} is a list of spikes, and not yet a matrix. Bin it with load_trials.")
+    if 2 <= len(names) <= 4 < len(frame) and isinstance(_index_labels(frame.index), Positions):
+        a, b = frame.iloc[:, 0], frame.iloc[:, 1]
+        whole = a.dtype.kind in "iu" and b.dtype.kind in "iu"
+        if whole and isinstance(names[0], str) and a.isin(b).mean() > 0.5 and len(set(zip(a, b))) == len(a):
+            warnings.warn(
+                f"{name} was taken as a matrix, but {some(names[:2])} look like the ends of edges. If they "
+                'are, pass it through sas_validation.load with format="edgelist".',
+                SASWarning,
+                stacklevel=2,
+            )
 
 
 def _index_labels(index: Any) -> Labels:
@@ -134,6 +177,23 @@ def _frame_values(frame: Any, name: str) -> Array:
         ) from error
 
 
+def _weight_of(graph: Any, name: str) -> str:
+    """The attribute that holds the weights. NetworkX itself counts an edge without "weight" as 1."""
+    found = {key for *_, data in graph.edges(data=True) for key, x in data.items() if isinstance(x, Real)}
+    numeric = sorted(key for key in found - {"id"} if isinstance(key, str))
+    if not numeric or "weight" in numeric:
+        return "weight"
+    usual = usual_weight(numeric)
+    taken = "each edge counts as 1" if usual is None else f"{numeric[usual]!r} was taken"
+    warnings.warn(
+        f"The edges of {name} have no 'weight' but {some(numeric)}, and {taken}. To choose, pass the graph "
+        "through sas_validation.load with weight_column=.",
+        SASWarning,
+        stacklevel=2,
+    )
+    return "weight" if usual is None else numeric[usual]
+
+
 def _adjacency(graph: Any, name: str) -> tuple[Matrix, Labels]:
     """Source x target. Numbered nodes are sorted, since a graph keeps them in the order of arrival."""
     import networkx as nx
@@ -143,5 +203,5 @@ def _adjacency(graph: Any, name: str) -> tuple[Matrix, Labels]:
         raise InputError(f"{name} is a graph without nodes.")
     if all(isinstance(node, Integral) for node in nodes):
         nodes.sort()
-    matrix = nx.to_scipy_sparse_array(graph, nodelist=nodes, dtype=float)
+    matrix = nx.to_scipy_sparse_array(graph, nodelist=nodes, dtype=float, weight=_weight_of(graph, name))
     return (matrix.toarray() if len(nodes) ** 2 <= DENSE_LIMIT else matrix), as_labels(nodes)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from numbers import Integral
@@ -12,6 +13,7 @@ import numpy as np
 from .errors import InputError, Message, Option, check_choice, some
 from .matrix import Array, Matrix, is_sparse
 
+Label: TypeAlias = str | int
 Labels: TypeAlias = "tuple[Any, ...] | None"
 ALIGNMENTS = ("exact", "union", "intersection")
 
@@ -28,9 +30,17 @@ def as_labels(labels: Iterable[Any] | None) -> Labels:
     return tuple(label.item() if isinstance(label, np.generic) else label for label in labels)
 
 
-def label_key(label: Any) -> str:
-    """What labels are matched by: 7, 7.0 and "7" are one node, whichever kind of file it came from."""
-    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
+def label_key(label: object) -> str:
+    """What labels and conditions are matched by: 7, 7.0, "7" and "7.0" are one, wherever they came from."""
+    if isinstance(label, float | np.floating) and float(label).is_integer():
+        return str(int(label))
+    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+    return text[:-2] if text.endswith(".0") and text[:-2].removeprefix("-").isdigit() else text
+
+
+def simple_name(name: object) -> str:
+    """A column's name without case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", str(name).casefold())
 
 
 def informative(sets: Sequence[Labels]) -> list[Labels]:

@@ -1,0 +1,85 @@
+"""The column names that mark a table as a list of edges or spikes, and not as a matrix."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from .labels import simple_name
+
+_ENDS = (
+    ("sources?|src", "targets?|tgt|dst|dest(?:ination)?"),
+    ("pre(?:syn(?:aptic)?)?", "post(?:syn(?:aptic)?)?"),
+    ("from", "to"),
+    ("origin|sender|sending", "target|destination|receiver|receiving"),
+    ("upstream|efferent", "downstream|afferent"),
+    ("(?:node|neuron)1", "(?:node|neuron)2"),
+)
+_OF_IDS = "pt|root|body|neuron|cell|node|g?id"
+_OF_NODES = f"{_OF_IDS}|area|region|name|index|idx"
+_OF_OTHERS = f"{_OF_NODES}|skid|skeleton|seg(?:ment)?|partner|unit|roi|label|num(?:ber)?|no|s"
+#: What may stand around those words. The first that leaves one source and one target counts.
+_AROUND = ("", _OF_NODES, _OF_IDS, _OF_OTHERS, f"{_OF_OTHERS}|type|class|pop(?:ulation)?")
+_WEIGHTS = (
+    r"weights?(\s*[(\[].*)?",
+    "w|count|syncount|synapsecount|synapses|nsynapses|strength|value",
+    "synweight|connectivity|(?:n|num|numberof)(?:syns?|synapses|fib(?:er|re)s|streamlines)"
+    "|(?:fib(?:er|re)|streamline)count",
+)
+_TIME = re.compile(r"(?:spikes?)?(?:t|times?|timestamps?)")
+_NEURONS = ("(?:neuron|unit|cluster|sender|node|cell|spikecluster)s?(?:ids?|index|idx|number)?|gids?", "i|id")
+_UNIT = re.compile(
+    r"(.+?)(?:[_ ]+(?:in[_ ])?([muµ]?s|m?sec|seconds)|\s*[(\[]([muµ]?s|m?sec|seconds)[)\]])", re.I
+)
+
+
+def edge_columns(names: Sequence[object]) -> tuple[int, int] | None:
+    """The columns that the usual headers mark as source and target."""
+    if len(names) >= 200:
+        return None
+    simple = [simple_name(name) for name in names]
+    if not any(name[:1].isalpha() for name in simple):
+        return None
+    for around in _AROUND:
+        for pair in _ENDS:
+            a, b = (_matching(simple, f"(?:{around})*(?:{end})(?:{around})*") for end in pair)
+            if len(a) == len(b) == 1:
+                return a[0], b[0]
+    if simple[:2] in (["i", "j"], ["row", "col"], ["row", "column"]) and simple[2:3] != ["k"]:
+        return 0, 1
+    return None
+
+
+def _matching(names: Sequence[str], pattern: str) -> list[int]:
+    return [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]
+
+
+def usual_weight(names: Sequence[str]) -> int | None:
+    """The one column whose name is a usual one for weights."""
+    for pattern in _WEIGHTS:
+        found = {i for same in (str.lower, simple_name) for i in _matching(list(map(same, names)), pattern)}
+        if len(found) == 1:
+            return found.pop()
+    return None
+
+
+def split_unit(name: str) -> tuple[str, str | None]:
+    """``onset_ms`` and ``onset (ms)`` as the name and the unit of time."""
+    match = _UNIT.fullmatch(name)
+    return (match[1], (match[2] or match[3]).lower()) if match else (name, None)
+
+
+def is_time(name: object) -> bool:
+    return bool(_TIME.fullmatch(simple_name(split_unit(str(name))[0])))
+
+
+def spike_columns(names: Sequence[object]) -> tuple[int, int] | None:
+    """The columns that the usual headers mark as neuron and time."""
+    times = [i for i, name in enumerate(names) if is_time(name)] if len(names) < 50 else []
+    simple = [simple_name(name) for name in names] if len(times) == 1 else []
+    # Letters such as i and t also name the columns of a matrix.
+    for pattern in _NEURONS if len(names) < 5 else _NEURONS[:1]:
+        found = _matching(simple, pattern)
+        if found and len({simple[i][:2] for i in found}) == len(found):
+            return found[0], times[0]
+    return None
