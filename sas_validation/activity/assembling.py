@@ -5,17 +5,18 @@ from __future__ import annotations
 import warnings
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._utils import html
 from .._utils.convert import Item
-from .._utils.errors import InputError, SASWarning, some
+from .._utils.errors import InputError, Option, SASWarning, some
 from .._utils.labels import Labels, label_key
 from ..ensemble import Ensemble, assemble
 from .cutting import Cut, Cutter, read_cuts
-from .recording import FAILED, Spikes, Trial
+from .recording import FAILED, Signal, Spikes, Trial
 from .sampling import Sampler
 from .surrogates import SpikeOrigin
 
@@ -31,10 +32,19 @@ class Conditions(dict[str, Ensemble]):
 
     dropped: tuple[tuple[str, str | None, str], ...] = ()
 
-    def __missing__(self, key: Any) -> Ensemble:
-        if label_key(key) in self:
-            return self[label_key(key)]
-        raise KeyError(f"There is no condition {key!r}. There are {some(self, 12)}.")
+    def _name(self, key: object) -> str | None:
+        return next((name for name in self if label_key(name) == label_key(key)), None)
+
+    def __missing__(self, key: object) -> Ensemble:
+        if (name := self._name(key)) is None:
+            raise KeyError(f"There is no condition {key!r}. There are {some(self, 12)}.")
+        return self[name]
+
+    def __contains__(self, key: object) -> bool:
+        return self._name(key) is not None
+
+    def get(self, key: object, default: Any = None) -> Any:
+        return self[key] if key in self else default  # type: ignore[index]  # noqa: SIM401
 
     def _notes(self) -> list[str]:
         return [describe_dropped(self.dropped)] if self.dropped else []
@@ -65,7 +75,8 @@ def prepare(
     kept = []
     for cut, matrix in zip(cuts, matrices):
         if np.isfinite(matrix).all():
-            kept.append((cut, matrix))
+            # The annotations have served, and the result keeps the trial.
+            kept.append((replace(cut, trial=replace(cut.trial, facts=None)), matrix))
         else:
             cutter.dropped.append((cut.trial, "NaN or infinite samples"))
     result = Conditions()
@@ -78,8 +89,12 @@ def prepare(
         )
     if warn and any(reason != FAILED for _, reason in cutter.dropped):
         warnings.warn(describe_dropped(result.dropped), SASWarning, stacklevel=3)
+    for doubt in dict.fromkeys(cutter.doubts):
+        notes.append(doubt)
+        if warn:
+            warnings.warn(doubt, SASWarning, stacklevel=3)
 
-    times = sampler.preparation.first_time + np.arange(width) * sampler.step
+    times = cutter.first_time + np.arange(width) * sampler.step
     labels = _channel_labels([cut for cut, _ in kept], sampler, notes)
     conditions = dict.fromkeys(str(cut.trial.condition) for cut, _ in kept)
     for condition in conditions:
@@ -97,6 +112,8 @@ def prepare(
                 sampler.units(cut.trial.data),
                 times,
                 _origin(cut, sampler, width, rows),
+                cut.trial.subject,
+                _populations(cut.trial.data, sampler),
             )
             for cut, matrix, rows in own
         ]
@@ -107,10 +124,19 @@ def prepare(
         facts = {
             "condition": condition,
             "dropped": dropped,
-            "zero_times": {cut.trial.name: cut.zero for cut, _, _ in own},
+            "zero_times": {
+                cut.trial.name: cut.zero - cutter.first_time + sampler.preparation.first_time
+                for cut, _, _ in own
+            },
         }
         result[condition] = ensemble._with(name=condition, info={**info, **facts})
     return result
+
+
+def _populations(data: Signal | Spikes, sampler: Sampler) -> tuple[str, ...] | None:
+    if data.populations is None:
+        return None
+    return tuple(np.array(data.populations, dtype=object)[sampler.preparation.select(data)[0]])
 
 
 def _origin(cut: Cut, sampler: Sampler, width: int, rows: Labels) -> SpikeOrigin | None:
@@ -127,8 +153,10 @@ def _channel_labels(cuts: Sequence[Cut], sampler: Sampler, notes: list[str]) -> 
             odd = f" ({some(sorted(names ^ sets[0]))} in only one)" if names else ""
             raise InputError(
                 f"The channels differ: {cuts[0].trial.name} has {counts[0]} and {cut.trial.name} has "
-                f"{count}{odd}. Choose those they share with channels=, or add empty trains for silent "
-                "neurons."
+                f"{count}{odd}. Choose those they share with ",
+                Option("channels"),
+                ", or add empty trains for "
+                "silent neurons. Sessions with other neurons each need a call of load_trials.",
             )
     if len(set(sets)) > 1:
         notes.append("The channels' names change from trial to trial, so they were matched by their order.")

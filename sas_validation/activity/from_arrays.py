@@ -1,80 +1,91 @@
-"""Trials from bare numbers: MATLAB struct arrays, stacks of matrices, and continuous arrays."""
+"""Trials from bare numbers: each matrix as a trial, or one array as a continuous recording."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, shape_text, some
-from .._utils.labels import Labels, Positions, label_key
-from .._utils.matrix import Array, is_sparse, to_dense
+from .._utils.errors import InputError, Option, shape_text
+from .._utils.labels import Labels, Positions
+from .._utils.matrix import Array, to_dense
 from .._utils.units import unit_text
-from ..ensemble import Ensemble
-from .recording import ALL, Signal, Spikes, Trial, trials_of_table
+from ..io.contents import Numbers
+from ..io.recordings import Signal, Spikes
+from ..io.tables.trial_table import condition_name
+from .recording import ALL, Trial, trials_of_table
 from .selection import Selection
 
 _MOST_SPIKES_IN_A_BIN = 5
 
 
-def _is_matrix(value: Any) -> bool:
-    return is_sparse(value) or (isinstance(value, np.ndarray) and value.ndim == 2 and value.size > 1)
-
-
-def struct_arrays(variables: Mapping[str, Any], prefix: str = "") -> dict[str, list[dict[str, Any]]]:
-    """The struct arrays with a matrix in them, at any depth of plain structs."""
-    found: dict[str, list[dict[str, Any]]] = {}
-    for name, value in variables.items():
-        if isinstance(value, dict):
-            found |= struct_arrays(value, f"{prefix}{name}.")
-        records = value if isinstance(value, list) and all(isinstance(x, dict) for x in value) else []
-        if any(_is_matrix(field) for record in records for field in record.values()):
-            found[prefix + name] = records
-    return found
-
-
-def struct_trials(name: str, records: list[dict[str, Any]], selection: Selection) -> list[Trial]:
-    """One trial for each element, whose field of data is channel x time."""
-    candidates = [key for key in records[0] if any(_is_matrix(record[key]) for record in records)]
-    usual = [key for key in candidates if key in ("data", "spikes") and selection.signal is None]
-    field = selection.pick_signal([(key, key) for key in usual or candidates], f"The struct array {name}")
-    key = selection.condition_key(list(records[0]), f"the struct array {name}")
-    if selection.sampling_rate is None:
-        selection.notes.append(
-            "The file states no rate, so a column was taken to be 1 ms; sampling_rate= sets another."
-        )
-    rate = selection.sampling_rate or 1000.0
-    matrices = [to_dense(x) if is_sparse(x := record[field]) else np.atleast_2d(x) for record in records]
-    spiking = _are_spikes(matrices, selection)
-    trials = []
-    for i, (record, matrix) in enumerate(zip(records, matrices)):
-        facts = {k: v.item() if isinstance(v, np.ndarray) and v.size == 1 else v for k, v in record.items()}
-        if selection.matches(facts, f"the struct array {name}"):
-            data = _data(matrix, rate, None, None, spiking, selection)
-            condition = (
-                ALL
-                if key is None
-                else label_key(facts[key])
-                if np.size(facts[key]) == 1 and facts[key] != ""
-                else None
+def matrix_trials(found: Sequence[Numbers], selection: Selection) -> list[Trial]:
+    """Each matrix as one trial of channel x time; or, with a table, the one matrix as a recording."""
+    first, matrices = found[0], [to_dense(x.values) for x in found]
+    if selection.table is not None:
+        if len(found) > 1:
+            raise InputError(
+                f"A trial table needs one continuous recording, and there are {len(found)} matrices."
             )
-            fault = "no data" if not matrix.size else "no condition" if condition is None else None
-            trials.append(Trial(data, f"{name}({i + 1})", condition, 0.0, data.t_stop, fault=fault))
+        return _continuous(replace(first, values=matrices[0]), selection)
+    if not first.in_struct:
+        if not selection.lenient and (
+            selection.where or selection.epochs or isinstance(selection.condition, str)
+        ):
+            raise InputError(
+                "Bare matrices have nothing for ", Option("where"), ", ", Option("epochs"), " or ",
+                Option("condition_by"),
+                " to go by. Pass a dict of them by condition, or give ", Option("table"), ".",
+            )  # fmt: skip
+        selection.refuse_idle(["signal"] * (not selection.lenient), "bare matrices", ["signal"])
+    for numbers, matrix in zip(found, matrices):
+        if matrix.ndim != 2 or (not matrix.size and not numbers.in_struct):
+            raise InputError(
+                f"{numbers.name} must be channel x time, and has the shape {matrix.shape}. For one "
+                "continuous "
+                "channel, give ", Option("table"), "; for spike times, ", Option("kind", "spikes"),
+                " and a list for each neuron.",
+            )  # fmt: skip
+    matrices = [x.T for x in matrices] if selection.transpose else matrices
+    spiking = _are_spikes(matrices, first.units, selection)
+    _check_axes(first.name, matrices[0].shape, selection)
+    owner = f"the struct array {first.name.partition('(')[0]}"
+    key = selection.condition_key(list(first.facts), owner) if first.in_struct else None
+    trials = []
+    for numbers, matrix in zip(found, matrices):
+        if not first.in_struct or selection.matches(numbers.facts, owner):
+            data = _data(numbers, matrix, bool(selection.transpose), spiking, selection)
+            value = ALL if key is None else numbers.facts.get(key)
+            trial = Trial.whole(data, numbers.name, condition_name(value) if np.size(value) == 1 else None)  # type: ignore[arg-type]
+            fault = None if matrix.size else "no data"
+            trials.append(replace(trial, fault=fault, facts=numbers.facts, subject=numbers.subject))
     return trials
 
 
-def _are_spikes(matrices: list[Array], selection: Selection) -> bool:
+def _check_axes(name: str, shape: tuple[int, ...], selection: Selection) -> None:
+    if selection.transpose is None and shape[0] > shape[1] > 0:
+        (selection.warn if shape[0] >= 5 * shape[1] else selection.note)(
+            f"{name} was read as {shape[0]} channels x {shape[1]} samples. If it is time x channel, give ",
+            Option("transpose", True), ", and otherwise ", Option("transpose", False), ".",
+        )  # fmt: skip
+
+
+def _are_spikes(matrices: Sequence[Array], units: str | None, selection: Selection) -> bool:
     if any(x.dtype.kind not in "biuf" for x in matrices):
         raise InputError(
             "The trials must hold real numbers. Pass the real part or the magnitude of complex ones."
         )
+    if units not in (None, "spikes"):
+        return False
     counts = all(
         x.dtype.kind == "b" or ((x >= 0) & (x == np.round(x)) & np.isfinite(x)).all() for x in matrices
     )
     if selection.kind == "spikes" and not counts:
         raise InputError(
-            'kind="spikes" needs counts, and these values are not all whole and positive or zero.'
+            Option("kind", "spikes"),
+            " needs counts, and these values are not all whole and positive or zero.",
         )
     if selection.kind is not None:
         return selection.kind == "spikes"
@@ -85,73 +96,65 @@ def _are_spikes(matrices: list[Array], selection: Selection) -> bool:
     )
     if counts:
         taken, other = ("spike counts", "signal") if spiking else ("a signal", "spikes")
-        selection.notes.append(f'The whole numbers were taken as {taken}; kind="{other}" overrules that.')
+        selection.note(
+            f"The whole numbers were taken as {taken}; ", Option("kind", other), " overrules that."
+        )
     return spiking
 
 
 def _data(
-    matrix: Array, rate: float, labels: Labels, units: str | None, spiking: bool, selection: Selection
+    numbers: Numbers, matrix: Array, transposed: bool, spiking: bool, selection: Selection
 ) -> Signal | Spikes:
+    """From channel x time, which is the transpose of what was stored if `transposed`."""
+    labels, rate = numbers.columns if transposed else numbers.rows, _rate(numbers, selection)
     labels = None if isinstance(labels, Positions) else labels
+    facts: Any = {"facts": numbers.row_facts, "populations": None if transposed else numbers.populations}
     if spiking:
-        return Spikes.from_counts(matrix, rate, labels)
-    return Signal(matrix.T, rate, 0.0, units or unit_text(selection.units), labels)
+        return replace(Spikes.from_counts(matrix, rate, labels), **facts)
+    return Signal(matrix.T, rate, 0.0, numbers.units or unit_text(selection.units), labels, **facts)
 
 
-def _rate(selection: Selection, times: Array | None = None) -> float:
-    if selection.sampling_rate is None and times is not None and len(times) > 1:
-        return (len(times) - 1) / (times[-1] - times[0])
-    if selection.sampling_rate is None:
-        raise InputError('Bare numbers state no rate. Give it as in sampling_rate="1 kHz".')
-    return selection.sampling_rate
-
-
-def matrix_trials(ensemble: Ensemble, selection: Selection) -> list[Trial]:
-    """Each matrix as one trial of channel x time; or, with a table, the one matrix as a recording."""
-    matrices = [to_dense(matrix) for matrix in ensemble]
-    if selection.table is not None:
-        if len(matrices) > 1:
-            raise InputError(
-                f"A trial table needs one continuous recording, and there are {len(matrices)} matrices."
-            )
-        return continuous_trials(matrices[0], selection, (ensemble.rows, ensemble.columns), ensemble.units)
-    if not selection.lenient and (
-        selection.where or selection.epochs or isinstance(selection.condition, str)
-    ):
-        raise InputError(
-            "Bare matrices have nothing for where=, epochs= or condition= to go by. Pass a dict of them by "
-            "condition, or give table=."
+def _rate(numbers: Numbers, selection: Selection) -> float:
+    given, stated = selection.sampling_rate, numbers.rate
+    if given and stated and abs(given / stated - 1) > 1e-6:
+        selection.note(
+            f"The source states {stated:g} Hz, and the {given:g} Hz of ",
+            Option("sampling_rate"),
+            " were used.",
         )
-    rate, spiking = (
-        _rate(selection, ensemble.times),
-        ensemble.units in (None, "spikes") and _are_spikes(matrices, selection),
+    if rate := given or stated:
+        return rate
+    if not numbers.in_struct:
+        raise InputError("Bare numbers state no rate. Give it as in ", Option("sampling_rate", "1kHz"), ".")
+    selection.note(
+        "The file states no rate, so a column was taken to be 1 ms; ",
+        Option("sampling_rate"),
+        " sets another.",
     )
-    return [
-        Trial.whole(_data(matrix, rate, ensemble.rows, ensemble.units, spiking, selection), name)
-        for matrix, name in zip(matrices, ensemble.names)
-    ]
+    return 1000.0
 
 
 def continuous_trials(
-    array: Any, selection: Selection, labels: tuple[Labels, Labels] = (None, None), units: str | None = None
+    array: Array, selection: Selection, labels: tuple[Labels, Labels] = (None, None), units: str | None = None
 ) -> list[Trial]:
-    """The longer axis is time."""
-    if array.ndim == 1:
-        array = array[:, None]
-    if array.ndim != 2 or array.shape[0] == array.shape[1] or array.dtype.kind not in "biuf":
+    return _continuous(Numbers(array, "the recording", *labels, units), selection)
+
+
+def _continuous(numbers: Numbers, selection: Selection) -> list[Trial]:
+    """The longer axis is time, unless `transpose` says which is."""
+    array = numbers.values[:, None] if numbers.values.ndim == 1 else numbers.values
+    if array.ndim != 2 or array.dtype.kind not in "biuf":
         raise InputError(
-            f"A continuous signal must be real, with more samples than channels, and this is "
-            f"{shape_text(array.shape)} of {array.dtype}. Pass a neo.AnalogSignal."
+            f"A continuous signal must be real, with the axes time and channel, and this is "
+            f"{shape_text(array.shape)} "
+            f"of {array.dtype}."
         )
-    wide = array.shape[0] < array.shape[1]
-    matrix = array if wide else array.T
-    spiking = selection.kind == "spikes" and _are_spikes([matrix], selection)
-    data = _data(matrix, _rate(selection), labels[not wide], units, spiking, selection)
-    return trials_of_table(data, selection.own_table)
-
-
-def choose_variable(found: Mapping[str, Any], key: str | None, what: str) -> str:
-    if key in found or (key is None and len(found) == 1):
-        return key or next(iter(found))
-    fault = f"There are several {what}" if key is None else f"There is no {key!r} among the {what}"
-    raise InputError(f"{fault}. Give key= one of {some(found, 12)}.")
+    if array.shape[0] == array.shape[1] and selection.transpose is None:
+        raise InputError(
+            f"Either axis of {shape_text(array.shape)} could be time. Give ", Option("transpose", True),
+            " for time x channel, or ", Option("transpose", False), ".",
+        )  # fmt: skip
+    tall = array.shape[0] > array.shape[1] if selection.transpose is None else selection.transpose
+    matrix = array.T if tall else array
+    spiking = selection.kind == "spikes" and _are_spikes([matrix], None, selection)
+    return trials_of_table(_data(numbers, matrix, tall, spiking, selection), selection.own_table)

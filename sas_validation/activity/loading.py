@@ -2,59 +2,89 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
-from .._utils.convert import is_one_matrix
-from .._utils.errors import InputError
-from .._utils.matrix import is_instance
-from .._utils.units import unit_text
-from ..ensemble import as_ensemble
+from .._utils.errors import InputError, Option
+from .._utils.labels import Label
+from .._utils.matrix import Array
 from ..io.paths import file_digests, find_files, is_path
+from ..io.read_options import (
+    FileName,
+    FormatName,
+    LabelAxes,
+    Nodes,
+    Populations,
+    StackAxis,
+    Subjects,
+    TimeUnit,
+    Where,
+    either,
+)
 from .assembling import Conditions, prepare
-from .from_arrays import continuous_trials, matrix_trials
-from .from_files import file_trials, find_recordings
-from .from_neo import is_neo, neo_trials
-from .from_nwb import nwb_trials
+from .gathering import gather
 from .preparation import Preparation
 from .recipe import Recipe
 from .recording import Signal, Trial
 from .sampling import Sampler
 from .selection import Selection
+from .times import Amount
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import quantities as pq
+    from elephant.kernels import Kernel
+
+Alignment = Literal["start", "zero", "event", "peak", "condition_peak"]
 
 
 def load_trials(
-    source: Any,
-    table: Any = None,
+    source: object,
+    table: FileName | pd.DataFrame | Mapping[str, Collection[object]] | None = None,
     *,
-    align_to: str | None = None,
-    condition_by: str | bool | None = None,
-    align: str = "start",
+    align_to: Alignment | None = None,
     event: str | None = None,
-    window: Any = None,
-    search: Any = None,
-    unequal: str = "error",
-    bin_size: Any = None,
-    smoothing: Any = None,
-    resample: Any = None,
-    channels: Any = None,
-    baseline: Any = None,
+    window: tuple[Amount, Amount] | None = None,
+    search: tuple[Amount, Amount] | None = None,
+    unequal: Literal["error", "crop", "pad"] = "error",
+    bin_size: Amount | None = None,
+    smoothing: Amount | Kernel | None = None,
+    resample: Amount | None = None,
+    channels: Label | Sequence[Label] | slice | Array | None = None,
+    baseline: tuple[Amount, Amount] | None = None,
     zscore: bool = False,
-    condition: str | bool | None = None,
-    epochs: Any = None,
-    where: Mapping[str, Any] | None = None,
-    kind: str | None = None,
+    condition_by: str | Literal[False] | None = None,
+    epochs: str | Sequence[str] | Literal[False] | None = None,
+    where: Where | None = None,
+    subjects: Subjects | None = None,
+    populations: Populations | None = None,
+    kind: Literal["signal", "spikes"] | None = None,
     signal: str | int | None = None,
     key: str | None = None,
-    sampling_rate: Any = None,
-    units: Any = None,
+    sampling_rate: Amount | None = None,
+    units: str | pq.Quantity | None = None,
+    transpose: bool | None = None,
+    stack_axis: StackAxis | None = None,
+    time_unit: TimeUnit | None = None,
+    spike_columns: Sequence[Label] | None = None,
+    neurons: Nodes | None = None,
+    cluster_groups: Collection[str] | None = None,
     onset: str | None = None,
-    table_options: Mapping[str, Any] | None = None,
+    table_options: Mapping[str, str | int] | None = None,
+    format: FormatName | None = None,
+    sheet: str | int | None = None,
+    labels: LabelAxes | None = None,
+    blank: Literal["skip", "keep"] | None = None,
+    cells: str | None = None,
+    skip_rows: int = 0,
+    delimiter: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    pad: bool = False,
+    align: Alignment | None = None,
+    condition: str | Literal[False] | None = None,
 ) -> Conditions:
     """Cut a recording into trials, as ``{condition: Ensemble of channel x time matrices}``.
 
@@ -64,15 +94,16 @@ def load_trials(
     Parameters
     ----------
     source
-        A Neo Block, Segment, AnalogSignal or list of SpikeTrains, a list of those, Elephant Trials, an open
-        NWB file, arrays, or files: NIX, NWB, MATLAB, any that Neo reads, and any that `load` reads.
+        Objects of Neo, Elephant, MNE, xarray, pynapple or pynwb; a DataFrame; arrays; lists of spike times;
+        files and folders (docs/activity.md lists the formats); or a dict of any of these by condition.
     table
         One row for each trial of a continuous recording: a file, a DataFrame or a dict of columns.
-    align
-        Time zero: the trial's ``"start"``, an ``"event"``, the ``"peak"`` of the trial's channel average, or
-        the ``"condition_peak"`` of that average over the condition's trials.
+    align_to
+        Time zero: the trial's ``"start"`` (the default, unless the source states a zero, as MNE's Epochs do),
+        the ``"zero"`` of its own clock, an ``"event"``, the ``"peak"`` of the trial's channel average, or the
+        ``"condition_peak"`` of that average over the condition's trials.
     event
-        The name or label of a Neo Event, or a column of the table.
+        The name or label of an event, or a column of the table.
     window
         ``(start, stop)`` around time zero. By default, the whole trial.
     search
@@ -91,18 +122,48 @@ def load_trials(
         ``(start, stop)`` from the trial's start or `event`. Each channel's mean there is subtracted.
     zscore
         Bring each channel of each trial to mean 0 and standard deviation 1. Flat ones become 0.
-    condition
+    condition_by
         The column, annotation or field that holds the conditions. False puts all trials together.
     epochs
         The names of the Neo Epochs, or the NWB intervals, that are the trials. False takes whole Segments.
     where
         Keep only trials with these values, as in ``{"block": 2}``.
+    subjects
+        Whom each trial is from: a list with an entry for each trial or file, a file of those, or the name of
+        an annotation, column or field.
+    populations
+        The population of each channel: a list, a dict by label, a file of either, or the name of an
+        annotation or column. By default, the annotation ``population``.
     kind, signal, key
         Where a source holds several things: ``"signal"`` or ``"spikes"``; which signal; which variable.
     sampling_rate, units
         For bare numbers, which state neither.
+    transpose, stack_axis
+        For bare numbers: that they are time x channel, and which axis of three counts the trials.
+    time_unit, spike_columns, neurons
+        For a list of spikes: the unit of its times; its columns, as ``(neuron, time)`` or ``(trial, neuron,
+        time)``; and all of its neurons, silent ones too, as a count or a list of ids.
+    cluster_groups
+        For a Phy folder: the groups to keep, such as ``["good"]``. By default, all but noise.
     onset, table_options
         The table's column of onsets, and `load`'s options for reading it, such as ``{"sheet": "trials"}``.
+    format, sheet, labels, blank, cells, skip_rows, delimiter, decimal, encoding
+        As for `load`, with ``format="spikes"`` for a list of spikes. They apply to the source if that is text
+        or a workbook, and otherwise to the table.
+    pad, align, condition
+        Other spellings of ``unequal="pad"``, `align_to` and `condition_by`.
+
+    Returns
+    -------
+    Conditions
+        A dict with an `Ensemble` for each condition. Their ``notes`` say what was assumed.
+
+    Raises
+    ------
+    InputError
+        For a source that is damaged or ambiguous, an option that cannot apply, and if no trial is left.
+    ImportError
+        For a format whose reader is an extra that is not installed.
 
     Examples
     --------
@@ -111,15 +172,28 @@ def load_trials(
     >>> load_trials([trial], bin_size="10 ms")["all"][0].tolist()
     [[1.0, 2.0], [1.0, 0.0]]
     """
-    align, condition = align_to or align, condition if condition_by is None else condition_by
+    if pad and unequal == "crop":
+        raise InputError(
+            Option("pad", True), " contradicts ", Option("unequal", "crop"), ". Give one of them."
+        )
     preparation = Preparation(
-        align, event, window, search, bin_size, smoothing, channels, baseline, zscore, resample, unequal
-    )
+        either("align_to", align_to, "align", align) or "start", event, window, search, bin_size, smoothing,
+        channels, baseline, zscore, resample, "pad" if pad else unequal,
+    )  # fmt: skip
     selection = Selection(
-        table, epochs, condition, signal, kind, key, sampling_rate, units, onset, where, table_options
-    )
-    selection.event = event
-    if bin_size is not None or smoothing is not None:
+        table=table, condition_by=condition_by, condition=condition, epochs=epochs, where=where,
+        subjects=subjects, populations=populations, kind=kind, signal=signal, key=key,
+        sampling_rate=sampling_rate, units=units, transpose=transpose, stack_axis=stack_axis,  # type: ignore[arg-type]
+        time_unit=time_unit, spike_columns=spike_columns, neurons=neurons, cluster_groups=cluster_groups,
+        onset=onset, table_options=table_options, format=format, sheet=sheet, labels=labels, blank=blank,
+        cells=cells, skip_rows=skip_rows, delimiter=delimiter, decimal=decimal, encoding=encoding,
+    )  # fmt: skip
+    return read_trials(source, preparation, selection)
+
+
+def read_trials(source: object, preparation: Preparation, selection: Selection) -> Conditions:
+    selection.event = preparation.event
+    if preparation.bin_size is not None or preparation.smoothing is not None:
         selection.prefer = "spikes"
     with ExitStack() as stack:
         trials, files = gather(source, selection, stack)
@@ -135,54 +209,12 @@ def prepare_reference(
     rates = {trial.data.rate for trial in trials if isinstance(trial.data, Signal)}
     if rates and max(rates) > min(rates) * (1 + 1e-9) and preparation.resample is None:
         raise InputError(
-            f"The trials are sampled at {min(rates):g} to {max(rates):g} Hz. Bring them to one rate with "
-            "resample=."
+            f"The trials are sampled at {min(rates):g} to {max(rates):g} Hz. Bring them to one rate with ",
+            Option("resample"),
+            ".",
         )
     if is_path(selection.table):
         files = [*files, *find_files(selection.table)]
-    info = {"files": file_digests(files), "recipe": Recipe.of(sampler, data, selection)}
+    recipe = Recipe.of(sampler, data, selection, any(trial.zero is not None for trial in trials))
+    info = {"files": file_digests(dict.fromkeys(files)), "recipe": recipe}
     return prepare(trials, sampler, selection.notes, info)
-
-
-def gather(source: Any, selection: Selection, stack: ExitStack) -> tuple[list[Trial], list[Path]]:
-    """The trials of any source, and the files they come from, which `stack` keeps open."""
-    files: list[Path] = []
-    if is_path(source):
-        files = find_recordings(source)
-        if selection.table is not None and len(files) > 1:
-            raise InputError(f"A trial table belongs to one recording, and there are {len(files)} files.")
-        trials = [
-            replace(trial, name=f"{file.name}, {trial.name}")
-            if len(files) > 1 and trial.name != file.name
-            else trial
-            for file in files
-            for trial in stack.enter_context(file_trials(file, selection))
-        ]
-    elif isinstance(source, Mapping):
-        trials = []
-        for name, member in source.items():
-            found, used = gather(member, selection, stack)
-            trials += [replace(trial, name=f"{name}, {trial.name}", condition=str(name)) for trial in found]
-            files += used
-    elif is_neo(source):
-        trials = neo_trials(source, selection)
-    elif is_instance(source, "pynwb", "NWBFile"):
-        trials = nwb_trials(source, selection)
-    elif selection.table is not None and isinstance(source, np.ndarray):
-        trials = continuous_trials(
-            np.asarray(source), selection, units=unit_text(getattr(source, "units", None))
-        )
-    else:
-        members = (
-            source if isinstance(source, list | tuple) and source and not is_one_matrix(source) else [source]
-        )
-        names = [f"trial {i}" if len(members) > 1 else "the source" for i in range(len(members))]
-        trials = [
-            t for x, name in zip(members, names) for t in matrix_trials(as_ensemble(x, name), selection)
-        ]
-    if not trials:
-        raise InputError(
-            "No trial was found"
-            + (f" that meets where={selection.where!r}." if selection.where else " in the source.")
-        )
-    return trials, files

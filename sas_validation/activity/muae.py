@@ -9,17 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._utils import memory
-from .._utils.errors import InputError
+from .._utils.errors import InputError, Option
 from .._utils.matrix import Array, is_instance
 from .._utils.progress import Progress
 from .._utils.units import unit_text
-from .from_neo import as_signal, is_neo
-from .from_nwb import series_signal
+from ..io.neo_objects import as_signal, is_neo
+from ..io.nwb import series_signal
 from .recording import Signal
-from .times import SLACK, to_hertz
+from .times import SLACK, Amount, to_hertz
 
 if TYPE_CHECKING:
     import neo
+    import quantities as pq
 
 _BAND, _SMOOTH, _RATE, _NOTCH = (500.0, 9000.0), 200.0, 1000.0, 2.0
 #: The 200 Hz filter's response falls by e**-48 over this many seconds, so pieces join without a seam.
@@ -30,8 +31,8 @@ _PIECE_VALUES, _CHANNELS_AT_ONCE = 2**21, 8
 def compute_muae(
     signal: Any,
     *,
-    sampling_rate: Any = None,
-    units: Any = None,
+    sampling_rate: Amount | None = None,
+    units: str | pq.Quantity | None = None,
     line_frequencies: Sequence[float] = (50, 100, 150),
     progress: bool | None = None,
 ) -> neo.AnalogSignal:
@@ -50,6 +51,11 @@ def compute_muae(
         For a bare array.
     line_frequencies
         In Hz. Use ``(60, 120, 180)`` where mains run at 60 Hz.
+
+    Returns
+    -------
+    neo.AnalogSignal
+        Time x channel at 1 kHz, with the signal's units, start and channel annotations.
 
     Examples
     --------
@@ -94,15 +100,16 @@ def compute_muae(
     )  # fmt: skip
 
 
-def _as_signal(signal: Any, sampling_rate: Any, units: Any) -> Signal:
+def _as_signal(signal: Any, sampling_rate: Amount | None, units: object) -> Signal:
     if is_neo(signal) and hasattr(signal, "sampling_rate"):
         return as_signal(signal)
     if is_instance(signal, "pynwb", "TimeSeries"):
         return series_signal(signal)
     if len(getattr(signal, "shape", ())) not in (1, 2) or sampling_rate is None:
         raise InputError(
-            "signal must be an AnalogSignal, an ElectricalSeries, or a time x channel array with "
-            "sampling_rate=."
+            "signal must be an AnalogSignal, an ElectricalSeries, or a time x channel array with ",
+            Option("sampling_rate"),
+            ".",
         )
     return Signal(
         signal, to_hertz(sampling_rate, "sampling_rate"), 0.0, unit_text(getattr(signal, "units", units))

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
-from .._utils.errors import InputError, some
+from .._utils.errors import InputError, Message, Option, SASWarning, some
 from .._utils.labels import label_key
-from .._utils.matrix import is_instance
 from ..ensemble import Ensemble
+from ..io import formats
 from ..io.paths import file_digests, is_path
-from .from_files import find_recordings, is_recording
-from .from_neo import is_neo
-from .loading import gather
+from .gathering import by_condition, gather
 from .recipe import Recipe
 from .recording import ALL
+from .selection import OPTION_NAMES, Selection
+
+#: Only a recording takes these, so they mark whatever they are given for as one.
+_OF_RECORDINGS = ("table", "sampling_rate", "time_unit", "spike_columns")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,24 +30,38 @@ class Source:
     options: Mapping[str, Any]
 
 
-def needs_preparing(value: Any) -> bool:
-    """Whether it is a recording, as opposed to finished matrices."""
-    if is_path(value):
-        return is_recording(find_recordings(value)[0])
-    return isinstance(value, Source) or is_neo(value) or is_instance(value, "pynwb", "NWBFile")
+def needs_preparing(value: object, options: Mapping[str, Any] | None = None) -> bool:
+    """Whether it is a recording, as opposed to finished matrices. `options` are those given to read it."""
+    options = options or {}
+    if (
+        isinstance(value, Source)
+        or options.get("format") == "spikes"
+        or any(options.get(x) is not None for x in _OF_RECORDINGS)
+    ):
+        return True
+    if isinstance(value, Ensemble) or options.get("format") == "edgelist" or "source" in options:
+        return False
+    selection = Selection(**{name: x for name, x in options.items() if name in OPTION_NAMES})
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SASWarning)  # they come again when it is read
+        return formats.is_recording(formats.find_sources(value)[0] if is_path(value) else value, selection)
 
 
 def of_condition(output: Any, condition: str | None, role: str) -> Any:
     """The part of a dict that belongs to a condition. Anything else stands for all conditions."""
-    if not isinstance(output, Mapping):
+    if not by_condition(output):
         return output
     by_name = {label_key(key): value for key, value in output.items()}
-    if condition in by_name:
-        return by_name[condition]
+    if condition is not None and label_key(condition) in by_name:
+        return by_name[label_key(condition)]
     if len(by_name) == 1 and (condition in (None, ALL) or ALL in by_name):
         return next(iter(by_name.values()))
-    fault = f"but not {condition!r}" if condition else "and the test names none: give it a condition="
-    raise InputError(f"{role} has the conditions {some(by_name)}, {fault}.")
+    fault = (
+        f"but not {condition!r}"
+        if condition
+        else Message("and the test names none: give it a ", Option("condition"))
+    )
+    raise InputError(f"{role} has the conditions {some(by_name)}, ", fault, ".")
 
 
 def prepare_output(
@@ -54,7 +71,7 @@ def prepare_output(
     source = output if isinstance(output, Source) else Source(output, {})
     selection = recipe.selection(source.options)
     with ExitStack() as stack:
-        trials, files = gather(source.recording, selection, stack)
+        trials, files = gather(source.recording, selection, stack, recipe.neurons)
         ensemble = recipe.apply(trials, condition, width, selection.notes)
     whole = bool(files) or len(ensemble) + len(ensemble.info["dropped"]) > 1
     return ensemble._with(name=None, info={"files": file_digests(files)}), whole

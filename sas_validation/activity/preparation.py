@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, check_choice, some
+from .._utils.errors import InputError, Option, check_choice, some
 from .._utils.labels import Labels, label_key
 from .._utils.matrix import Array
 from .recording import Signal, Spikes
 from .times import to_duration, to_hertz, to_span
 
-_ALIGNMENTS = ("start", "event", "peak", "condition_peak")
+_ALIGNMENTS = ("start", "zero", "event", "peak", "condition_peak")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +36,9 @@ class Preparation:
         def settle(name: str, value: Any) -> None:
             object.__setattr__(self, name, value)
 
-        check_choice("align", self.align, _ALIGNMENTS)
+        check_choice("align_to", self.align, _ALIGNMENTS)
         check_choice("unequal", self.unequal, ("error", "crop", "pad"))
-        if self.event is not None and self.align == "start":
+        if self.event is not None and self.align in ("start", "zero"):
             settle("align", "event")
         for name in ("window", "search", "baseline"):
             settle(name, to_span(getattr(self, name), name))
@@ -49,15 +49,29 @@ class Preparation:
         if self.smoothing is not None and not hasattr(self.smoothing, "sigma"):
             settle("smoothing", to_duration(self.smoothing, "smoothing"))
         if self.align == "event" and self.event is None:
-            raise InputError('align="event" needs the name of an event or of a column, as in event="go".')
-        if self.align != "start" and self.window is None:
             raise InputError(
-                f"align={self.align!r} needs a window around it, such as window=(-0.2, 0.2) in seconds."
+                Option("align_to", "event"),
+                " needs the name of an event or of a column, as in ",
+                Option("event", "go"),
+                ".",
+            )
+        if self.align not in ("start", "zero") and self.window is None:
+            raise InputError(
+                Option("align_to", self.align),
+                " needs a window around it, such as ",
+                Option("window", (-0.2, 0.2)),
+                " in seconds.",
             )
         if self.search is not None and not self.to_peak:
             raise InputError(
-                'search is where to look for a peak, so it needs align="peak" or "condition_peak".'
+                Option("search"),
+                " is where to look for a peak, so it needs ",
+                Option("align_to", "peak"),
+                " or ",
+                Option("align_to", "condition_peak"),
+                ".",
             )
+        settle("zscore", bool(self.zscore))
         if isinstance(self.channels, str | int):
             settle("channels", [self.channels])
 
@@ -72,7 +86,8 @@ class Preparation:
 
     def record(self) -> dict[str, Any]:
         """The options that are set, for a result's record."""
-        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) is not f.default}
+        values = [(f.name, getattr(self, f.name), f.default) for f in fields(self)]
+        return {name: x for name, x, default in values if x is not None and (default is None or x != default)}
 
     def select(self, data: Signal | Spikes) -> tuple[Array | slice, Labels]:
         """The positions and labels of the chosen channels."""
@@ -81,7 +96,8 @@ class Preparation:
         positions = _positions(self.channels, data.labels, data.n_channels)
         if not len(positions) or len(set(positions.tolist())) < len(positions):
             raise InputError(
-                f"channels must name at least one channel, and each only once, not {self.channels!r}."
+                Option("channels"),
+                f" must name at least one channel, and each only once, not {self.channels!r}.",
             )
         return positions, data.labels and tuple(data.labels[i] for i in positions)
 
@@ -95,7 +111,7 @@ def _positions(channels: Any, labels: Labels, count: int) -> Array:
     chosen = np.asarray(channels)
     if chosen.dtype.kind == "b":
         if chosen.shape != (count,):
-            raise InputError(f"A mask for channels needs {count} entries, not {chosen.size}.")
+            raise InputError("A mask for ", Option("channels"), f" needs {count} entries, not {chosen.size}.")
         return np.flatnonzero(chosen)
     index = {label_key(label): i for i, label in enumerate(labels or range(count))}
     if chosen.dtype.kind in "iu" and not all(key.isdigit() for key in index):

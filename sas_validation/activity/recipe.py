@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, some
-from .._utils.labels import Labels, label_key
+from .._utils.errors import InputError, Message, Option, some
+from .._utils.labels import Label, Labels, label_key
 from ..ensemble import Ensemble
 from .assembling import prepare
 from .preparation import Preparation
@@ -33,13 +33,29 @@ class Recipe:
     chosen: Any = None
     chosen_labels: Labels = None
     has_reference: bool = True
+    #: The annotation that the reference's populations came from, if one was named.
+    populations: str | None = None
+    #: Whether the reference's trials stated their own time zero, as a model's with a negative start then do.
+    own_zero: bool = False
+    #: All of the reference's channels, if they were neurons with labels.
+    neurons: tuple[Label, ...] = ()
 
     @classmethod
-    def of(cls, sampler: Sampler, data: Signal | Spikes, selection: Selection) -> Recipe:
+    def of(
+        cls, sampler: Sampler, data: Signal | Spikes, selection: Selection, own_zero: bool = False
+    ) -> Recipe:
         kind = "signal" if isinstance(data, Signal) else "spikes"
         names = selection.signal, selection.condition, selection.epochs
         return cls(
-            sampler.preparation, sampler, kind, *names, data.n_channels, *sampler.preparation.select(data)
+            sampler.preparation,
+            sampler,
+            kind,
+            *names,
+            data.n_channels,
+            *sampler.preparation.select(data),
+            populations=selection.populations if isinstance(selection.populations, str) else None,
+            own_zero=own_zero,
+            neurons=(data.labels or ()) if isinstance(data, Spikes) else (),
         )
 
     @classmethod
@@ -53,15 +69,18 @@ class Recipe:
             preparation,
             Sampler(preparation, step, 1 / step) if step else None,
             has_reference=reference is not None,
+            neurons=(reference and reference.rows) or (),
         )
 
     def selection(self, options: Mapping[str, Any]) -> Selection:
         """What to take from a model's output. Its own `options` come first."""
+        condition = None if "condition_by" in options else self.condition
         selection = Selection(
-            **{"signal": self.signal, "condition": self.condition, "epochs": self.epochs, **options}
+            **{"signal": self.signal, "condition": condition, "epochs": self.epochs, **options}
         )
+        selection.usual_populations = self.populations
         selection.prefer, selection.event = self.kind, self.preparation.event
-        selection.lenient = not {"signal", "condition", "epochs"} & set(options)
+        selection.lenient = not {"signal", "condition", "condition_by", "epochs"} & set(options)
         return selection
 
     def record(self) -> dict[str, Any]:
@@ -73,6 +92,11 @@ class Recipe:
         """One condition's trials as matrices. `width` is the reference's, if they must have it too."""
         trials = _of_condition(trials, condition, notes)
         data = trials[0].data
+        if self.own_zero:
+            trials = [
+                replace(t, zero=0.0) if t.zero is None and t.start == t.data.t_start < 0 else t
+                for t in trials
+            ]
         if (
             self.sampler is None
             and self.has_reference
@@ -81,13 +105,17 @@ class Recipe:
         ):
             raise InputError(
                 "The model gives spikes, and the reference does not say how wide its columns are. Give the "
-                "test a bin_size=, or make the reference with load_trials."
+                "test a ",
+                Option("bin_size"),
+                ", or make the reference with load_trials.",
             )
         sampler = self.sampler or Sampler.for_data(data, self.preparation, notes)
         if isinstance(data, Signal) and abs(data.rate / sampler.rate - 1) > 1e-9:
             notes.append(f"Resampled from {data.rate:g} Hz to the reference's {sampler.rate:g} Hz.")
         options = self._fitted(sampler, trials, width, notes)
-        sampler = replace(sampler, preparation=replace(options, channels=self._channels(data, options)))
+        sampler = replace(
+            sampler, preparation=replace(options, channels=self._channels(data, options, notes))
+        )
         # Silent trials have no peak, and are all zero wherever they are cut.
         if options.to_peak and all(_is_silent(trial.data) for trial in trials):
             window = 0.0, options.window[1] - options.window[0]
@@ -97,6 +125,13 @@ class Recipe:
                     sampler.preparation, align="start", event=None, search=None, window=window
                 ),
             )
+        if (
+            width
+            and isinstance(data, Signal)
+            and not options.window
+            and abs(data.rate * sampler.step - 1) < 1e-9
+        ):
+            trials = [_without_closing_sample(trial, width, sampler.step, notes) for trial in trials]
         return _to_width(prepare(trials, sampler, notes, {}, warn=False)[ALL], sampler, width)
 
     def _fitted(
@@ -109,20 +144,37 @@ class Recipe:
             for t in trials
         ]
         if options.window is None:
+            if width and all(t.stop == np.inf and isinstance(t.data, Spikes) for t in trials):
+                last = max(t.data.last_spike - t.start for t in trials if isinstance(t.data, Spikes))
+                notes.append(
+                    f"The spikes do not say when they end, and were cut to the reference's {width * step:g} "
+                    "s. The last "
+                    f"is at {last:g} s."
+                )
+                first = trials[0].start - (trials[0].start if trials[0].zero is None else trials[0].zero)
+                return replace(options, window=(first, first + width * step))
             if width and options.unequal == "crop":
                 return replace(options, window=(0.0, width * step))
             return options
         start, stop = options.window
-        if (options.align != "start" or start) and set(lengths) == {
-            sampler.columns(options.window, "window")
-        }:
+        columns = sampler.columns(options.window, "window")
+        closed = isinstance(trials[0].data, Signal) and set(lengths) == {
+            columns + 1
+        }  # both ends were sampled
+        stated = options.align in ("start", "zero") and any(
+            t.zero is not None or (t.start < 0 and options.align == "zero") for t in trials
+        )
+        if (options.align != "start" or start) and (set(lengths) == {columns} or closed) and not stated:
             if options.baseline:
                 raise InputError(
                     "The model's trials are only as long as the window, so they lack the baseline. Simulate "
                     "whole trials."
                 )
             notes.append("The trials are as long as the window, and were taken as already aligned and cut.")
-            return replace(options, align="start", event=None, search=None, window=(0.0, stop - start))
+            first = 0.0 if trials[0].zero is None else trials[0].start - trials[0].zero
+            return replace(
+                options, align="start", event=None, search=None, window=(first, first + stop - start)
+            )
         if (
             options.search
             and not options.event
@@ -136,9 +188,19 @@ class Recipe:
             return replace(options, search=search)
         return options
 
-    def _channels(self, data: Signal | Spikes, options: Preparation) -> Any:
+    def _channels(self, data: Signal | Spikes, options: Preparation, notes: list[str]) -> Any:
         if options.channels is None or self.n_channels is None:
             return options.channels
+        labelled = set(map(label_key, self.chosen_labels or [None])) <= set(map(label_key, data.labels or ()))
+        if data.populations and not labelled and data.n_channels not in (self.n_channels, len(self.chosen)):
+            notes.append(
+                Message(
+                    "The model has other neurons than the reference, so ",
+                    Option("channels"),
+                    " was not applied to it.",
+                )
+            )
+            return None
         if self.chosen_labels and data.labels:
             return [label_key(label) for label in self.chosen_labels]
         if data.n_channels == self.n_channels and (
@@ -153,6 +215,14 @@ class Recipe:
         return None
 
 
+def _without_closing_sample(trial: Trial, width: int, step: float, notes: list[str]) -> Trial:
+    """Simulators such as PyNN sample both ends of a run, which gives one column too many."""
+    if trial.stop is None or whole((trial.stop - trial.start) / step) != width + 1:
+        return trial
+    notes.append("The trials have one sample more than the reference's, and the closing one was left out.")
+    return replace(trial, stop=trial.stop - step)
+
+
 def _is_silent(data: Signal | Spikes) -> bool:
     return not (
         any(map(len, data.trains))
@@ -163,15 +233,16 @@ def _is_silent(data: Signal | Spikes) -> bool:
 
 def _of_condition(trials: Sequence[Trial], condition: str | None, notes: list[str]) -> list[Trial]:
     given = dict.fromkeys(trial.condition for trial in trials if trial.condition not in (None, ALL))
+    condition = condition and label_key(condition)
     if condition in given:
         trials = [trial for trial in trials if trial.condition == condition]
     elif len(given) > 1 and condition != ALL:
         fault = (
             f"but not {condition!r}"
             if condition
-            else "and the reference names none: give the test a condition="
+            else Message("and the reference names none: give the test a ", Option("condition"))
         )
-        raise InputError(f"The model's output has the conditions {some(given)}, {fault}.")
+        raise InputError(f"The model's output has the conditions {some(given)}, ", fault, ".")
     elif given and condition:
         notes.append(f"The trials of {some(given)} stand for {condition!r}.")
     return [replace(trial, condition=ALL) for trial in trials]
@@ -186,6 +257,8 @@ def _to_width(prepared: Ensemble, sampler: Sampler, width: int | None) -> Ensemb
     elif found != width:
         raise InputError(
             f"The model's trials last {found * sampler.step:g} s ({found} columns), and the reference's "
-            f"{width * sampler.step:g} s ({width}). Simulate as long, or cut both with a window=."
+            f"{width * sampler.step:g} s ({width}). Simulate as long, or cut both with a ",
+            Option("window"),
+            ".",
         )
     return prepared._with(times=None)  # column for column, they are the reference's

@@ -11,7 +11,7 @@ from itertools import groupby
 import numpy as np
 
 from .._utils import memory
-from .._utils.errors import InputError
+from .._utils.errors import InputError, Message, Option
 from .._utils.matrix import Array
 from .preparation import Preparation
 from .recording import Signal, Spikes
@@ -37,14 +37,24 @@ class Sampler:
             rate = rate or data.rate
             if step and not (is_whole(step * rate) and step * rate > 0.5):
                 raise InputError(
-                    f"bin_size={step * 1e3:g} ms is not a whole number of samples at {rate:g} Hz. Choose a "
-                    "multiple, or use resample=."
+                    "A ",
+                    Option("bin_size"),
+                    f" of {step * 1e3:g} ms is not a whole number of samples at {rate:g} Hz. "
+                    "Choose a multiple, or use ",
+                    Option("resample"),
+                    ".",
                 )
             return cls(preparation, step or 1 / rate, rate)
         step = step or (rate and 1 / rate) or data.resolution
         if not step:
             step = _SPIKE_BIN if preparation.smoothing is None else _SMOOTHED_BIN
-            notes.append(f"Spikes were counted in bins of {step * 1e3:g} ms; bin_size= sets another width.")
+            notes.append(
+                Message(
+                    f"Spikes were counted in bins of {step * 1e3:g} ms; ",
+                    Option("bin_size"),
+                    " sets another width.",
+                )
+            )
         return cls(preparation, step, max(1, math.ceil(1000 * step - SLACK)) / step)
 
     def columns(self, span: tuple[float, float], argument: str) -> int:
@@ -82,7 +92,9 @@ class Sampler:
         times = (np.arange(-reach, reach + 1) * self.step * pq.s).rescale(kernel.sigma.units)
         values = kernel(times).magnitude
         if not values.sum() > 0:
-            raise InputError("The smoothing kernel is narrower than a column. Use a smaller bin_size.")
+            raise InputError(
+                "The smoothing kernel is narrower than a column. Use a smaller ", Option("bin_size"), "."
+            )
         return values / values.sum()
 
     @property
@@ -96,17 +108,43 @@ class Sampler:
         wide = [(data, start - margin * self.step, count + 2 * margin) for data, start, count in stretches]
         for (spiking, _), group in groupby(wide, lambda x: (isinstance(x[0], Spikes), x[0].n_channels)):
             alike = list(group)
-            for (data, _, _), matrix in zip(
-                alike, self._count(alike) if spiking else map(self._average, alike)
-            ):
-                matrix = matrix[self.preparation.select(data)[0]]
+            for stretch, matrix in zip(alike, self._count(alike) if spiking else map(self._average, alike)):
+                matrix = matrix[self.preparation.select(stretch[0])[0]]
                 if self.preparation.smoothing is not None:
-                    from scipy.signal import fftconvolve
-
-                    matrix = fftconvolve(matrix.astype(float), self.kernel[None], "valid", axes=1)
-                    if spiking:
-                        matrix = matrix.clip(0.0) / self.step
+                    matrix = self._smoothed(matrix.astype(float), stretch)
+                    matrix = matrix.clip(0.0) / self.step if spiking else matrix
                 yield matrix
+
+    def _smoothed(self, matrix: Array, stretch: Stretch) -> Array:
+        """Where the kernel reaches beyond the data or into a gap, it is scaled to what it still covers."""
+        from scipy.signal import fftconvolve
+
+        data, start, count = stretch
+        left, slack = start + np.arange(count) * self.step, SLACK * self.step
+        spans = [span for _, own in self.gaps(data, start, count * self.step) for span in own]
+        if isinstance(data, Spikes):
+            # Without a stated end, spikes were recorded at least until the last one, and as long as is asked.
+            asked = start + (count - self.margin) * self.step
+            end = data.t_stop if np.isfinite(data.t_stop) else max(asked, data.last_spike)
+            spans += [(-np.inf, data.t_start), (end, np.inf)]
+        covered = np.ones(count, dtype=bool)
+        for low, high in spans:
+            covered &= (left + self.step <= low + slack) | (left >= high - slack)
+        smooth = fftconvolve(np.where(covered, matrix, 0.0), self.kernel[None], "valid", axes=1)
+        if covered.all():
+            return smooth
+        share = fftconvolve(covered.astype(float), self.kernel, "valid")
+        return np.divide(smooth, share, out=np.zeros_like(smooth), where=share > 1e-9)
+
+    def gaps(self, data: Signal | Spikes, start: float, duration: float) -> list[tuple[str, Array]]:
+        """The kinds of gap that a stretch of the chosen channels overlaps, each with those spans."""
+        found, slack = [], SLACK * self.step
+        for gaps in data.gaps:
+            hit = (gaps.spans[:, 0] < start + duration - slack) & (gaps.spans[:, 1] > start + slack)
+            if gaps.channels is not None and hit.any():
+                hit &= np.isin(gaps.channels, np.arange(data.n_channels)[self.preparation.select(data)[0]])
+            found += [(gaps.what, np.unique(gaps.spans[hit], axis=0))] if hit.any() else []
+        return found
 
     def _average(self, stretch: Stretch) -> Array:
         data, start, count = stretch
@@ -126,17 +164,17 @@ class Sampler:
         memory.require(
             24 * neurons * float(edges[-1]),
             "Binning these spikes",
-            "Use a larger bin_size or fewer channels.",
+            Message("Use a larger ", Option("bin_size"), " or fewer ", Option("channels"), "."),
         )
         pieces: list[list[Array]] = [[] for _ in range(neurons)]
         for (data, start, count), edge in zip(stretches, edges):
             assert isinstance(data, Spikes)
             data.check_bins(self.step)
-            origin = start - SLACK * self.step  # a spike on an edge belongs to the later bin
-            bounds = np.array([origin, origin + count * self.step])
+            first = start - SLACK * self.step  # a spike on an edge belongs to the later bin
+            bounds = np.array([first, first + count * self.step])
             for train, piece in zip(data.trains, pieces):
                 low, high = train.searchsorted(bounds)
-                piece.append(np.minimum((train[low:high] - origin) / self.step, count - 0.5) + edge)
+                piece.append(np.minimum((train[low:high] - first) / self.step, count - 0.5) + edge)
         stop = float(edges[-1]) * pq.s
         trains = [neo.SpikeTrain(np.concatenate(piece), units=pq.s, t_stop=stop) for piece in pieces]
         counts = BinnedSpikeTrain(

@@ -5,58 +5,65 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
-from .._utils.errors import InputError, check_choice, some
-from .._utils.labels import label_key
-from ..io.trial_table import TrialTable, read_trial_table
+from .._utils.errors import InputError, Option, some
+from ..io.paths import is_path
+from ..io.read_options import EDGE_OPTIONS, ReadOptions, either
+from ..io.recordings import USUAL_CONDITIONS
+from ..io.tables.columns import accepts, find_name
+from ..io.tables.trial_table import TABLE_OPTIONS, TrialTable, read_trial_table
 from .times import to_hertz
 
-T = TypeVar("T")
-#: Annotations and fields that hold a trial's condition, unless another is named.
-USUAL_CONDITIONS = ("condition", "cond", "trial_type", "stimulus", "direction")
 
-
-@dataclass
-class Selection:
+@dataclass(kw_only=True)
+class Selection(ReadOptions):
     """`load_trials` describes the fields."""
 
     table: Any = None
-    epochs: Any = None
-    condition: str | bool | None = None
-    signal: str | int | None = None
-    kind: str | None = None
-    key: str | None = None
-    sampling_rate: Any = None
-    units: Any = None
-    onset: str | None = None
-    where: Mapping[str, Any] | None = None
-    table_options: Mapping[str, Any] | None = None
+    epochs: str | Sequence[str] | bool | None = None
     condition_by: str | bool | None = None
+    units: object = None
+    onset: str | None = None
+    table_options: Mapping[str, Any] | None = None
+    for_trials: bool = True
     #: The kind to take where a source has both, and `kind` is not given.
     prefer: str | None = field(default=None, init=False)
-    #: The event whose occurrences are the trials, if nothing else marks them.
-    event: str | None = field(default=None, init=False)
-    #: For a model's output, which need not repeat the names that the reference uses.
-    lenient: bool = field(default=False, init=False)
-    notes: list[str] = field(default_factory=list, init=False)
+    #: The annotation that held the reference's populations, which a model's output may have too.
+    usual_populations: str | None = field(default=None, init=False)
+    #: Whether the recording is itself a table, so that the options for reading one are its own.
+    reads_table: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
-        if self.condition_by is not None:
-            self.condition = self.condition_by
-        if self.kind is not None:
-            check_choice("kind", self.kind, ("signal", "spikes"))
+        super().__post_init__()
+        self.condition = either("condition_by", self.condition_by, "condition", self.condition)
+        self.continuous = self.table is not None
         if self.sampling_rate is not None:
             self.sampling_rate = to_hertz(self.sampling_rate, "sampling_rate")
+        if unknown := set(self.table_options or {}) - set(TABLE_OPTIONS):
+            raise InputError(
+                Option("table_options"), f" can hold {some(TABLE_OPTIONS, 9)}, but not {some(unknown)}."
+            )
 
     @cached_property
     def own_table(self) -> TrialTable:
         return self.read_table(self.table)
 
-    def read_table(self, table: Any) -> TrialTable:
-        read = read_trial_table(table, self.onset, self.condition, self.where, self.table_options)
-        self.notes += read.notes
-        return read
+    def read_table(self, table: object) -> TrialTable:
+        given = {} if self.reads_table else {name: getattr(self, name) for name in self.given(TABLE_OPTIONS)}
+        options = ReadOptions(
+            **{**given, **(self.table_options or {})}, where=self.where, condition=self.condition
+        )
+        options.event, options.notes = self.event, self.notes
+        try:
+            return read_trial_table(table, self.onset, options)
+        except InputError as error:
+            advised = [option.name for option in error.options if option.name in TABLE_OPTIONS]
+            if not (advised and is_path(table) and self.reads_table and self.table_options is None):
+                raise
+            raise type(error)(
+                error, " For the trial table, such options go into ", Option("table_options"), "."
+            ) from error
 
     def wants_spikes(self, has_signals: bool, has_spikes: bool, owner: str) -> bool:
         kind = self.kind or ("signal" if self.signal is not None and not self.lenient else None)
@@ -65,59 +72,54 @@ class Selection:
         if kind is None and has_signals and has_spikes:
             if self.prefer is None:
                 raise InputError(
-                    f'{owner} holds signals and spikes. Choose with kind="signal" or kind="spikes".'
+                    f"{owner} holds signals and spikes. Choose with ",
+                    Option("kind", "signal"),
+                    " or ",
+                    Option("kind", "spikes"),
+                    ".",
                 )
-            self.notes.append(f"There are signals and spikes; kind={self.prefer!r} was taken.")
+            self.note("There are signals and spikes; ", Option("kind", self.prefer), " was taken.")
             kind = self.prefer
         if kind and not (has_spikes if kind == "spikes" else has_signals):
             raise InputError(
-                f"{owner} holds no {kind}, only {'spikes' if has_spikes else 'signals'}. Change kind= or "
-                "signal=."
-            )
+                f"{owner} holds no {kind}, only {'spikes' if has_spikes else 'signals'}. Change ",
+                Option("kind"),
+                " or ", Option("signal"), ".",
+            )  # fmt: skip
         return kind == "spikes" if kind else has_spikes
 
-    def pick_signal(self, named: Sequence[tuple[str, T]], owner: str) -> T:
-        """By its name, the last part of its path, or its position."""
-        if self.signal is None or (self.lenient and len(named) == 1):
-            found = [value for _, value in named]
-        elif isinstance(self.signal, int):
-            found = [value for i, (_, value) in enumerate(named) if i == self.signal]
-        else:
-            found = [value for name, value in named if self.signal in (name, name.rsplit("/", 1)[-1])]
-        if len(found) != 1:
-            fault = "several signals" if found else f"no signal {self.signal!r}"
-            raise InputError(
-                f"{owner} has {fault}. Give signal= one of {some((name for name, _ in named), 12)}, or a "
-                "position from 0."
-            )
-        return found[0]
-
     def condition_key(self, available: Sequence[str], owner: str) -> str | None:
-        if isinstance(self.condition, str) and (self.condition in available or not self.lenient):
-            if self.condition not in available:
+        if isinstance(self.condition, str):
+            if (found := find_name(available, self.condition)) is not None:
+                return available[found]
+            if not self.lenient:
                 raise InputError(
-                    f"condition= names what holds each trial's condition, and {owner} has no "
-                    f"{self.condition!r}. It has {some(available, 12) or 'no annotations'}."
-                )
-            return self.condition
-        by_case = {name.lower(): name for name in available}
+                    Option("condition_by"), f" names what holds each trial's condition, and {owner} has no "
+                    f"{self.condition!r}. It has {some(available, 12) or 'no annotations'}.",
+                )  # fmt: skip
+        by_case = {str(name).lower(): name for name in available}
         return (
             None
             if self.condition is False
             else next((by_case[x] for x in USUAL_CONDITIONS if x in by_case), None)
         )
 
-    def matches(self, facts: Mapping[str, Any], owner: str) -> bool:
+    def matches(self, facts: Mapping[str, object], owner: str) -> bool:
         """Whether a trial's annotations meet `where`."""
         for name, wanted in (self.where or {}).items():
-            if name not in facts:
+            if (found := find_name(list(facts), name)) is None:
                 raise InputError(
-                    f"where= asks for {name!r}, and {owner} has only {some(facts, 12) or 'no annotations'}."
+                    Option("where"),
+                    f" asks for {name!r}, and {owner} has only {some(facts, 12) or 'no annotations'}.",
                 )
-            allowed = wanted if isinstance(wanted, list | tuple | set) else [wanted]
-            if label_key(facts[name]) not in map(label_key, allowed):
+            if not accepts(wanted)(list(facts.values())[found]):
                 return False
         return True
 
 
-OPTION_NAMES = tuple(field.name for field in fields(Selection) if field.init)
+_NOT_FOR_TRIALS = {*EDGE_OPTIONS, "symmetric", "label_file", "rename", "missing", "shared", "for_trials"} - {
+    "where"
+}
+OPTION_NAMES = tuple(
+    field.name for field in fields(Selection) if field.init and field.name not in _NOT_FOR_TRIALS
+)

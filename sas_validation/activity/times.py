@@ -5,13 +5,18 @@ from __future__ import annotations
 import math
 import re
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from .._utils.errors import InputError
 from .._utils.units import conversion_factor, unit_text
+from ..io.recordings import SLACK, is_whole, nearest, whole
 
-#: The share of a sample by which rounding may have moved a time.
-SLACK = 1e-6
+__all__ = ["SLACK", "is_whole", "nearest", "to_duration", "to_hertz", "to_seconds", "to_span", "whole"]
+
+#: A number in seconds or hertz, text such as "20 ms", or a Quantity.
+Amount: TypeAlias = float | str | np.ndarray
 _WITH_UNIT = re.compile(r"\s*([-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?)\s*(\S*)\s*")
 
 
@@ -68,16 +73,3 @@ def to_span(value: Any, argument: str) -> tuple[float, float] | None:
     if start >= stop:
         raise InputError(f"{argument} must start before it stops, but is ({start:g} s, {stop:g} s).")
     return start, stop
-
-
-def nearest(samples: float) -> int:
-    """Halves go up, so that equal onsets never part by the parity of their sample."""
-    return math.floor(samples + 0.5 + SLACK)
-
-
-def whole(samples: float) -> int:
-    return math.floor(samples + SLACK)
-
-
-def is_whole(samples: float) -> bool:
-    return abs(samples - nearest(samples)) < SLACK * max(1.0, abs(samples))

@@ -43,6 +43,18 @@ def _nodes(text: str) -> int | list[str]:
     return [name.strip() for name in names if name.strip()]
 
 
+def _listed(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _names(text: str) -> str | list[str]:
+    return _listed(text) if "," in text and not os.path.isfile(text) else text
+
+
+def _either(help: str) -> dict[str, Any]:
+    return {"action": argparse.BooleanOptionalAction, "help": help}
+
+
 def _switch(help: str) -> dict[str, Any]:
     return {"action": "store_true", "help": help}
 
@@ -60,12 +72,13 @@ def _span(help: str) -> dict[str, Any]:
 
 
 FILES: Flags = {
-    "format": _value("KIND", "matrix or edgelist, for a table that could be either"),
+    "format": _value("KIND", "matrix, edgelist or spikes, for a table that could be several"),
     "key": _value("NAME", "the variable or data set, where there are several"),
     "sheet": _value("NAME", "the worksheet", _number_or_name),
     "stack_axis": _choice("the axis of a 3-D array that counts its matrices", "first", "last"),
     "labels": _choice("which axes of a table have labels", "both", "rows", "columns", "none"),
     "blank": _choice("what to do with wholly empty rows and columns", "skip", "keep"),
+    "cells": _value("RANGE", "the range that holds the table with its labels, such as C3:K11"),
     "skip_rows": _value("N", "lines to skip at the top", int),
     "delimiter": _value("CHAR", "the separator, with \\t for a tab", lambda text: text.replace("\\t", "\t")),
     "decimal": _value("CHAR", "the decimal mark: . or ,"),
@@ -74,25 +87,40 @@ FILES: Flags = {
     "target": _value("COLUMN", "its targets", _number_or_name),
     "weight_column": _value("COLUMN", "its weights, or none to count each edge as 1", _weight_column),
     "where": _value("COLUMN=VALUE", "keep only such edges or trials; may be repeated", action="append"),
-    "symmetric": {"action": argparse.BooleanOptionalAction, "help": "whether edges are undirected"},
+    "repeats": _choice("what becomes of edges that are listed more than once", "sum", "mean"),
+    "symmetric": _either("whether edges are undirected; mirrors a triangular matrix"),
     "nodes": _value("NODES", "all nodes: a count, names with commas between, or a file of names", _nodes),
     "ids": _choice("what numeric node ids count from", "0", "1", "labels"),
-    "rectangular": _switch("sources and targets are different sets of nodes"),
-    "transpose": _switch("the files hold target x source, or time x channel"),
+    "rectangular": _either("sources and targets are different sets of nodes"),
+    "transpose": _either("the files hold target x source, or time x channel"),
+    "label_file": _value("FILE", "the label of each row, in order or beside its number"),
+    "rename": _value("FILE", "two columns: old labels and new ones"),
+    "subjects": _value(
+        "NAMES", "of the reference's matrices or trials: a file, a column, or a list with commas", _names
+    ),
+    "populations": _value("NAMES", "of the rows: a file, an annotation, or a list with commas", _names),
     "units": _value("UNITS", "of the values, such as nS"),
 }
 #: What to take from a recording.
 RECORDINGS: Flags = {
     "table": _value("FILE", "the reference's trial table"),
     "onset": _value("COLUMN", "the table's column of onsets"),
-    "condition_by": _value("NAME", "the column, annotation or field that holds the conditions"),
+    "condition_by": _value(
+        "NAME", "the column, annotation or field that holds the conditions, or none", _name_or_none
+    ),
     "epochs": _value("NAME", "the Epoch or NWB intervals that are the trials, or none", _name_or_none),
     "kind": _choice("which to take where a file has both", "signal", "spikes"),
     "signal": _value("NAME", "which signal, where there are several", _number_or_name),
     "sampling_rate": _value("RATE", "of bare numbers, such as 1kHz"),
+    "time_unit": _choice("of times that state none", "s", "ms", "us", "samples"),
+    "spike_columns": _value("COLUMNS", "of a list of spikes: NEURON,TIME or TRIAL,NEURON,TIME", _listed),
+    "neurons": _value(
+        "NEURONS", "all of a list of spikes: a count, ids with commas, or a file of ids", _nodes
+    ),
+    "cluster_groups": _value("GROUPS", "the groups of a Phy folder to keep, such as good,mua", _listed),
 }
 PREPARING: Flags = {
-    "align_to": _choice("time zero of a trial", "start", "event", "peak", "condition_peak"),
+    "align_to": _choice("time zero of a trial", "start", "zero", "event", "peak", "condition_peak"),
     "event": _value("NAME", "the event or column to align to"),
     "window": _span("the part to cut around time zero"),
     "search": _span("where to look for the peak"),
@@ -106,6 +134,10 @@ PREPARING: Flags = {
 }
 #: These describe the reference's own trials or files, and do not pass on to the models.
 _REFERENCE_ONLY = ("table", "onset", "subjects")
+_MATRICES_ONLY = (
+    "source", "target", "weight_column", "repeats", "symmetric", "nodes", "ids", "rectangular", "label_file",
+    "rename",
+)  # fmt: skip
 
 
 def _flag(name: str) -> str:
@@ -117,13 +149,16 @@ def flag_for(option: Option) -> str:
     name, value = option.name, option.value
     if value is None or value is True:
         return _flag(name)
+    settings = {**FILES, **RECORDINGS}.get(name, {})
+    if isinstance(value, list | tuple) and settings.get("type") in (_listed, _names, _nodes):
+        value = ",".join(map(str, value))
     if value is False:
-        settings = {**FILES, **RECORDINGS}.get(name, {})
         if settings.get("action") is argparse.BooleanOptionalAction:
             return _flag(f"no_{name}")
         return f"{_flag(name)} none" if "metavar" in settings else f"no {_flag(name)}"
     if isinstance(value, Mapping):
-        return " ".join(f"{_flag(name)} {shlex.quote(f'{key}={item}')}" for key, item in value.items())
+        pairs = [(key, x) for key, own in value.items() for x in (own if isinstance(own, list) else [own])]
+        return " ".join(shlex.join([_flag(name), f"{key}={item}"]) for key, item in pairs)
     return shlex.join([_flag(name), *map(str, value if isinstance(value, list | tuple) else [value])])
 
 
@@ -164,33 +199,71 @@ def preparing_options(arguments: Arguments) -> dict[str, Any]:
     return _keywords(arguments, PREPARING)
 
 
-def _selecting(arguments: Arguments) -> dict[str, Any]:
-    options = _keywords(arguments, [*RECORDINGS, "key", "where", "units"])
-    if table_options := _keywords(arguments, ["sheet", "skip_rows", "delimiter", "decimal", "encoding"]):
-        options["table_options"] = table_options
+def _shared(files: str | Sequence[str], given: Iterable[str], arguments: Arguments) -> list[str]:
+    """Those of the flags that need not apply to these files, since other files on the line may take them."""
+    from ..io import formats
+
+    own = [files] if isinstance(files, str) else files
+    named = [*(arguments.get("reference") or ()), *filter(None, map(arguments.get, "ab"))]
+    for first, *rest in arguments.get("model") or ():
+        named.append(
+            first
+            if os.path.exists(first) or "=" not in first
+            else first.rpartition("=")[2] or "".join(rest[:1])
+        )
+    doubtful = [
+        name for name in given if name in formats.PARTICULAR or name in (*_MATRICES_ONLY, *RECORDINGS)
+    ]
+    others = [formats.options_of(x) for x in named if x not in own] if doubtful else []
+    return [name for name in doubtful if any(name in taken for taken in others)]
+
+
+def _selecting(files: Sequence[str], arguments: Arguments) -> dict[str, Any]:
+    """The keywords of `Selection`."""
+    from ..io.read_options import ReadOptions
+    from ..io.tables.trial_table import TABLE_OPTIONS
+
+    options = _keywords(arguments, [*RECORDINGS, *FILES])
+    options["shared"] = _shared(files, options, arguments)
+    if options.get("format") == "edgelist":  # it is meant for the other files
+        del options["format"]
+    if "table" in options:
+        options["table_options"] = {name: options.pop(name) for name in TABLE_OPTIONS if name in options}
+    idle = {name: options.pop(name) for name in _MATRICES_ONLY if name in options}
+    ReadOptions(**idle, shared=options["shared"]).refuse_idle(idle, f"{files[0]}, a recording")
     return options
 
 
 def load_files(files: str | Sequence[str], arguments: Arguments) -> Ensemble:
     """Finished matrices. For a model's files, pass `model_arguments`."""
-    from ..io import load
+    from ..io.loading import read_ensemble
+    from ..io.read_options import ReadOptions
 
-    return load(files, **_keywords(arguments, [*FILES, "missing", "align", "pad"]))
+    given = _keywords(
+        arguments,
+        [*FILES, "missing", "align", "pad", "time_unit", "spike_columns", "neurons", "cluster_groups"],
+    )
+    whole = {name: given.pop(name) for name in ("align", "pad", "units") if name in given}
+    return read_ensemble(files, ReadOptions(**given, shared=_shared(files, given, arguments)), **whole)
 
 
 def is_recording(files: Sequence[str], arguments: Arguments) -> bool:
     """Whether the files are to be cut into trials, as opposed to being finished matrices."""
     from ..activity.output import needs_preparing
 
-    return bool(
-        arguments.get("table") or arguments.get("sampling_rate") or needs_preparing(_one_or_all(files))
-    )
+    options = _keywords(arguments, [*RECORDINGS, *FILES])
+    # A unit of time may be meant for the other side's spikes.
+    return needs_preparing(_one_or_all(files), {**options, "time_unit": None})
 
 
 def load_recording(files: Sequence[str], arguments: Arguments) -> Conditions:
-    from ..activity import load_trials
+    from ..activity.loading import read_trials
+    from ..activity.preparation import Preparation
+    from ..activity.selection import Selection
 
-    return load_trials(_one_or_all(files), **_selecting(arguments), **preparing_options(arguments))
+    steps = preparing_options(arguments)
+    preparation = Preparation(steps.pop("align_to", "start"), **steps)
+    return read_trials(_one_or_all(files), preparation, Selection(**_selecting(files, arguments)))
 
 
 def model_activity(files: Sequence[str], arguments: Arguments) -> Ensemble | Source:
@@ -198,7 +271,11 @@ def model_activity(files: Sequence[str], arguments: Arguments) -> Ensemble | Sou
     from ..activity.output import Source
 
     own = model_arguments(arguments)
-    return Source(_one_or_all(files), _selecting(own)) if is_recording(files, own) else load_files(files, own)
+    return (
+        Source(_one_or_all(files), _selecting(files, own))
+        if is_recording(files, own)
+        else load_files(files, own)
+    )
 
 
 def _one_or_all(files: Sequence[str]) -> str | list[str]:

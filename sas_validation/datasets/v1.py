@@ -15,15 +15,16 @@ import numpy as np
 from .._utils.errors import InputError, Option, check_choice, check_count, some
 from ..activity import Conditions
 from ..activity.from_arrays import continuous_trials
-from ..activity.from_files import file_kind, read_nix
-from ..activity.from_neo import neo_trials
+from ..activity.from_segments import neo_trials
 from ..activity.loading import prepare_reference
 from ..activity.preparation import Preparation
 from ..activity.recording import Trial
 from ..activity.selection import Selection
 from ..generators.v1 import BEFORE, DIRECTIONS, SWEEP, TRIAL
+from ..io.formats import file_kind
 from ..io.matlab import read_matlab_file
-from ..io.request import reading
+from ..io.neo_files import read_nix
+from ..io.paths import reading
 from .download import Remote
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""Reading matrices and tables from files."""
+"""Reading matrices, edges, signals and spikes. `formats` has the table of what is read."""
 
 from .loading import load
 

@@ -1,82 +1,97 @@
-"""Edge lists as source x target matrices over shared nodes."""
+"""Edge lists as source x target matrices."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from numbers import Integral
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._utils import memory
-from .._utils.convert import DENSE_LIMIT, Item
-from .._utils.errors import InputError, some
-from .._utils.labels import as_labels, label_key
-from .._utils.matrix import Array, Matrix, as_matrix
-from .numbers import whole_numbers
-from .paths import natural_key
-from .request import Request
-
-#: For each node: its label, and its place in a sparse matrix's index.
-_BYTES_PER_NODE = 100
+from .._utils.convert import DENSE_LIMIT
+from .._utils.errors import InputError, Option, some
+from .._utils.labels import Label, label_key
+from .._utils.matrix import Array, Matrix, is_sparse, to_dense
+from . import side_files
+from .contents import Edges, Numbers
+from .nodes import node_axis
+from .read_options import ReadOptions
+from .tables.columns import recoded
 
 
-@dataclass(frozen=True)
-class Edges:
-    name: str
-    sources: list[str]
-    targets: list[str]
-    weights: Array
-    #: What the file itself declares, as GraphML does.
-    nodes: Sequence[str] = ()
-    undirected: bool | None = None
-
-
-@dataclass(frozen=True)
-class _Axis:
-    labels: tuple[Any, ...]
-    #: From the text in the file to the row or column.
-    index: dict[str, int]
-
-
-def to_items(lists: Sequence[Edges], request: Request) -> list[Item]:
+def to_numbers(lists: Sequence[Edges], options: ReadOptions) -> list[Numbers]:
     """One matrix for each list. All share the union of their nodes."""
-    from scipy.sparse import coo_array
-
-    sources = {node for edges in lists for node in edges.sources}
-    targets = {node for edges in lists for node in edges.targets}
-    nodes = request.nodes
-    pair = isinstance(nodes, tuple) and len(nodes) == 2 and not isinstance(nodes[0], str)
-    if request.rectangular or pair:
-        if request.symmetric or not (pair or nodes is None):
-            raise InputError("Rectangular data cannot be symmetric, and takes nodes=(sources, targets).")
-        rows, columns = (
-            _axis(used, (), given, request) for used, given in zip((sources, targets), nodes or (None, None))
-        )
+    if options.rename is not None and options.label_file is None:
+        lists = _renamed(lists, options)
+    nodes, count = options.nodes, len(lists)
+    sources, targets = [edges.sources for edges in lists], [edges.targets for edges in lists]
+    declared = list(dict.fromkeys(node for edges in lists for node in edges.nodes))
+    pair = nodes if isinstance(nodes, tuple) and len(nodes) == 2 and not isinstance(nodes[0], str) else None
+    ids = lists[0].ids
+    if options.rectangular or pair or (options.rectangular is None and any(x.rectangular for x in lists)):
+        if options.symmetric or not (pair or nodes is None):
+            raise InputError(
+                "Rectangular data cannot be symmetric, and its ",
+                Option("nodes"),
+                " are a pair: (sources, targets).",
+            )
+        own = list(dict.fromkeys(node for edges in lists for node in edges.target_nodes))
+        rows, starts = node_axis(sources, declared if own else (), pair and pair[0], ids, options)
+        columns, ends = node_axis(targets, own, pair and pair[1], ids, options)
     else:
-        declared = list(dict.fromkeys(node for edges in lists for node in edges.nodes))
-        rows = columns = _axis(sources | targets | set(declared), declared, nodes, request)
+        rows, places = node_axis(sources + targets, declared, nodes, ids, options)
+        columns, starts, ends = rows, places[:count], places[count:]
+        if options.rectangular is options.symmetric is None and not declared and len(rows) > 4:
+            used = np.zeros((2, len(rows)), dtype=bool)
+            for i, j in zip(starts, ends):
+                used[0, i], used[1, j] = True, True
+            if not used.all(axis=0).any():
+                options.note(
+                    "No node is both a source and a target. ", Option("rectangular", True),
+                    " gives sources x targets.",
+                )  # fmt: skip
 
-    items, one_way = [], []
-    for edges in lists:
-        i, j = (
-            np.array([axis.index[x] for x in ends], dtype=np.int64)
-            for axis, ends in ((rows, edges.sources), (columns, edges.targets))
-        )
-        shape = len(rows.labels), len(columns.labels)
-        matrix = as_matrix(coo_array((edges.weights, (i, j)), shape=shape), edges.name)
-        if request.symmetric or (edges.undirected and request.symmetric is None and rows is columns):
-            matrix = _mirrored(matrix, rows.labels, edges.name)
-        elif request.symmetric is edges.undirected is None and rows is columns and len(i) >= 20:
+    result, one_way = [], []
+    for edges, i, j in zip(lists, starts, ends):
+        undirected = options.symmetric or (edges.undirected and options.symmetric is None and rows is columns)
+        if options.symmetric is edges.undirected is None and rows is columns and len(i) >= 20:
             one_way += [edges.name] * bool((i <= j).all() or (i >= j).all())
-        items.append(Item(compact(matrix), edges.name, rows.labels, columns.labels))
+        matrix = _matrix(edges, i, j, (rows, columns), bool(undirected), options)
+        numbers = Numbers(
+            matrix, edges.name, rows, columns, row_facts=edges.row_facts,
+            facts={} if edges.subject is None else {str(options.subjects): edges.subject},
+        )  # fmt: skip
+        result.append(numbers if options.label_file is None else side_files.relabelled(numbers, options))
     if one_way:
-        request.warn(
+        options.warn(
             f"All edges of {some(one_way, 2)} lie on one side of the diagonal, and were read as directed. "
-            "For an undirected graph pass symmetric=True; otherwise symmetric=False."
+            "For an undirected graph pass ", Option("symmetric", True), "; otherwise ",
+            Option("symmetric", False), ".",
+        )  # fmt: skip
+    return result
+
+
+def _renamed(lists: Sequence[Edges], options: ReadOptions) -> list[Edges]:
+    """Before the nodes are gathered, so that two spellings of one node become one."""
+    present = {
+        label_key(key) for edges in lists for key in (*edges.sources.keys, *edges.targets.keys, *edges.nodes)
+    }
+    names = side_files.renaming(present, options)
+
+    def new(label: object) -> str:
+        return label_key(names.get(label_key(label), label))
+
+    def by_new(facts: Any) -> Any:
+        return {new(label): x for label, x in facts.items()} if isinstance(facts, Mapping) else facts
+
+    return [
+        replace(
+            edges, sources=recoded(edges.sources, new), targets=recoded(edges.targets, new),
+            nodes=list(map(new, edges.nodes)), target_nodes=list(map(new, edges.target_nodes)),
+            row_facts={name: by_new(own) for name, own in edges.row_facts.items()},
         )
-    return items
+        for edges in lists
+    ]  # fmt: skip
 
 
 def compact(matrix: Matrix) -> Matrix:
@@ -84,76 +99,92 @@ def compact(matrix: Matrix) -> Matrix:
     return matrix.toarray() if matrix.shape[0] * matrix.shape[1] <= DENSE_LIMIT else matrix
 
 
-def _mirrored(matrix: Matrix, labels: Sequence[Any], name: str) -> Matrix:
-    """Add the reverse of each edge that lacks one."""
-    both = (matrix != 0).multiply(matrix.T != 0)
-    excess = (abs(matrix - matrix.T) - 1e-9 * abs(matrix)).multiply(both).tocoo()
-    for k in np.flatnonzero(excess.data > 0)[:1]:
-        i, j = excess.row[k], excess.col[k]
-        raise InputError(
-            f"{name} is to be symmetric, but lists {labels[i]!r} to {labels[j]!r} with the weight "
-            f"{matrix[i, j]:g} and the reverse with {matrix[j, i]:g}. Make them agree, or read it as "
-            "directed."
-        )
-    total = matrix + matrix.T
-    return as_matrix(total - total.multiply(both) / 2, name)
+def _total(weights: Array, i: Array, j: Array, shape: tuple[int, int]) -> tuple[Matrix, int]:
+    """The sum of the weights of each pair, and how many pairs there are."""
+    if shape[0] * shape[1] <= DENSE_LIMIT:
+        flat, listed = i * shape[1] + j, np.zeros(shape[0] * shape[1], dtype=bool)
+        listed[flat] = True
+        return np.bincount(flat, weights, len(listed)).astype(float).reshape(shape), int(listed.sum())
+    from scipy.sparse import csr_array
+
+    matrix = csr_array((weights, (i, j)), shape=shape)
+    return matrix, matrix.nnz
 
 
-def _axis(used: set[str], declared: Sequence[str], given: Any, request: Request) -> _Axis:
-    cells = list(used)
-    numbers = whole_numbers(cells)
-    values: list[Any] = cells if numbers is None else numbers
-    if given is not None and not isinstance(given, Integral):
-        labels = as_labels(given) if isinstance(given, Iterable) else None
-        place = {label_key(label): i for i, label in enumerate(labels or ())}
-        if not labels or len(place) < len(labels):
-            raise InputError("nodes must be a count, or a list of labels without repeats.")
-        index = {cell: place.get(cell, place.get(str(value), -1)) for cell, value in zip(cells, values)}
-        if absent := sorted((cell for cell in cells if index[cell] < 0), key=natural_key):
+def _combined(
+    weights: Array, i: Array, j: Array, shape: tuple[int, int], name: str, options: ReadOptions
+) -> Matrix:
+    matrix, pairs = _total(weights, i, j, shape)
+    if pairs == len(i):
+        return matrix
+    fact = f"{len(i) - pairs:,} of the {len(i):,} edges in {name} repeat an earlier pair, and were "
+    if options.repeats != "mean":
+        options.note(fact, "summed; ", Option("repeats", "mean"), " averages them.")
+        return matrix
+    options.note(fact, "averaged.")
+    counts = np.ravel(_total(np.ones(len(i)), i, j, shape)[0][i, j])
+    return _total(weights / counts, i, j, shape)[0]
+
+
+def _matrix(
+    edges: Edges,
+    i: Array,
+    j: Array,
+    labels: tuple[Sequence[Label], Sequence[Label]],
+    undirected: bool,
+    options: ReadOptions,
+) -> Matrix:
+    shape = len(labels[0]), len(labels[1])
+    weights = np.ones(len(i)) if edges.weights is None else edges.weights
+    known = ~np.isnan(weights)
+    listed = (weights, i, j) if known.all() else (weights[known], i[known], j[known])
+    if undirected:
+        matrix = _undirected(edges, *listed, labels[0], options)
+        i, j, known = np.append(i, j), np.append(j, i), np.append(known, known)
+    else:
+        matrix = _combined(*listed, shape, edges.name, options)
+    if not known.all() and (options.missing == "ignore" or not is_sparse(matrix)):
+        matrix = to_dense(matrix)
+        measured = matrix[i[known], j[known]]
+        matrix[i[~known], j[~known]] = np.nan
+        matrix[i[known], j[known]] = measured
+    if options.missing == "ignore":
+        rows, columns = (np.bincount(ends, minlength=size) == 0 for ends, size in zip((i, j), shape))
+        if rows.any() or columns.any():
+            matrix = to_dense(matrix)
+            matrix[rows], matrix[:, columns] = np.nan, np.nan
+            options.note(
+                f"In {edges.name}, {rows.sum()} nodes are never a source and {columns.sum()} never a target. "
+                "Their rows and columns count as not measured, and other unlisted pairs as 0."
+            )
+    return matrix
+
+
+def _undirected(
+    edges: Edges, weights: Array, i: Array, j: Array, labels: Sequence[Label], options: ReadOptions
+) -> Matrix:
+    """Each edge both ways. One that is listed both ways with one weight counts once."""
+    shape = len(labels), len(labels)
+    if options.repeats is None and (i < j).any() and (i > j).any():
+        matrix = _total(weights, i, j, shape)[0]
+        both = (matrix != 0) * (matrix.T != 0)
+        differing = np.transpose(((abs(matrix - matrix.T) - 1e-9 * abs(matrix)) * both > 0).nonzero())
+        if not len(differing):
+            matrix = _combined(weights, i, j, shape, edges.name, options)
+            if twice := (both.sum() - both.diagonal().sum()) // 2:
+                options.note(
+                    f"{twice:,} edges of {edges.name} are listed both ways, and count once; ",
+                    Option("repeats", "sum"), " counts every line.",
+                )  # fmt: skip
+            total = matrix + matrix.T
+            return total - total * both / 2
+        if edges.weights is not None:
+            a, b = differing[0]
             raise InputError(
-                f"The edges name nodes that are not in nodes=: {some(absent)}. Add them, or filter with "
-                "where=."
-            )
-        return _Axis(labels, index)
-    if numbers is None or request.ids == "labels" or (declared and given is None and request.ids is None):
-        if given is not None or request.ids in ("0", "1"):
-            raise InputError(
-                "These nodes are names, not row numbers. Give nodes= as a list of them, and no ids=."
-            )
-        labels = tuple(sorted(set(numbers)) if numbers else declared or sorted(cells, key=natural_key))
-        place = {label: i for i, label in enumerate(labels)}
-        return _Axis(labels, {cell: place[value] for cell, value in zip(cells, values)})
-    first, count = _numbering(set(numbers), given, request)
-    return _Axis(
-        tuple(range(first, first + count)), {cell: value - first for cell, value in zip(cells, numbers)}
-    )
-
-
-def _numbering(ids: set[int], count: Any, request: Request) -> tuple[int, int]:
-    """The first id and the number of nodes, where ids are row numbers."""
-    low, high = min(ids), max(ids)
-    first = min(low, 1) if request.ids is None else int(request.ids)
-    as_labels = 'If the ids are names, use ids="labels", which keeps only those that occur.'
-    if request.ids is None and count is None and high > 2 * len(ids) + 20:
-        raise InputError(
-            f"Node ids go up to {high:,}, but only {len(ids):,} occur, so the matrix would be mostly empty "
-            f"rows. {as_labels} If they are row numbers, use ids=0 or ids=1, or give nodes=."
-        )
-    if request.ids is None and count is not None and low > 0 and high < count:
-        raise InputError(
-            f"Ids from {low} to {high} among {count} nodes could count from 0 or 1. Use ids=0 or ids=1."
-        )
-    if count is None:
-        count = high - first + 1
-        if count > len(ids):
-            request.notes.append(
-                f"{count - len(ids)} of the ids from {first} to {high} have no edge, and were kept as "
-                "isolated nodes."
-            )
-    if low < first or high >= first + count:
-        raise InputError(
-            f"The ids run from {low} to {high}, which {count} nodes counted from {first} cannot hold. Check "
-            "nodes= and ids=."
-        )
-    memory.require(_BYTES_PER_NODE * count, f"A matrix of {count:,} nodes", as_labels)
-    return first, int(count)
+                f"{edges.name} is to be symmetric, but lists {labels[a]!r} to {labels[b]!r} with the weight "
+                f"{matrix[a, b]:g} and the reverse with {matrix[b, a]:g}. Combine them with ",
+                Option("repeats", "sum"), " or ", Option("repeats", "mean"), ", or read it as directed.",
+            )  # fmt: skip
+    halved = np.where(i == j, weights / 2, weights)
+    upper = _combined(halved, np.minimum(i, j), np.maximum(i, j), shape, edges.name, options)
+    return upper + upper.T

@@ -2,77 +2,98 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+import numpy as np
 
 from .._utils.convert import Item
-from .._utils.errors import InputError, check_choice
+from .._utils.errors import InputError, Option, check_choice
 from .._utils.labels import ALIGNMENTS
-from .._utils.matrix import as_matrix
+from .._utils.matrix import FOR_INFINITE, FOR_MISSING, Matrix, as_matrix, is_instance, is_sparse, is_symmetric
 from .._utils.units import unit_text
 from ..ensemble import Ensemble, assemble
-from . import arrays
-from .containers import detect, open_unpacked
-from .edge_table import read_edges
-from .edges import Edges, to_items
-from .graphml import read_graphml
-from .grid import Grid, read_text
-from .matlab import read_matlab
-from .paths import file_digests, find_files
-from .request import CONTAINERS, Request, reading
-from .table_matrix import read_matrix
-from .variables import read_variables
-from .workbook import read_sheet
+from . import formats, side_files
+from .contents import Edges, Numbers
+from .edges import compact, to_numbers
+from .paths import file_digests, reading
+from .read_options import (
+    EDGE_OPTIONS,
+    TEXT_OPTIONS,
+    FileName,
+    FormatName,
+    Label,
+    LabelAxes,
+    Nodes,
+    Populations,
+    ReadOptions,
+    StackAxis,
+    Subjects,
+    Where,
+    either,
+)
+from .tables.edge_list import missing_text
 
-_VARIABLES: dict[str, tuple[str, Callable[[BinaryIO], dict[str, Any]]]] = {
-    "npy": ("a .npy file", arrays.read_npy),
-    "npz": ("an .npz file", arrays.read_npz),
-    "mat": ("a MATLAB file", read_matlab),
-    "hdf5": ("an HDF5 file", arrays.read_hdf5),
-    "mtx": ("a Matrix Market file", arrays.read_matrix_market),
-}
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+    import quantities as pq
+
+    Loadable: TypeAlias = FileName | pd.DataFrame | nx.Graph
+
+#: Where these cannot apply, the result stands with a warning. Any other option is then an error.
+_TOLERATED = (
+    *TEXT_OPTIONS, "key", "sheet", "stack_axis", "labels", "blank",
+    *(name for name in EDGE_OPTIONS if name != "repeats"),
+)  # fmt: skip
 
 
 def load(
-    path: Any,
+    path: Loadable | Sequence[Loadable],
     *,
-    format: str | None = None,
+    format: FormatName | None = None,
     key: str | None = None,
     sheet: str | int | None = None,
-    stack_axis: str | int | None = None,
-    labels: str | None = None,
-    blank: str | None = None,
+    stack_axis: StackAxis | None = None,
+    labels: LabelAxes | None = None,
+    blank: Literal["skip", "keep"] | None = None,
+    cells: str | None = None,
     skip_rows: int = 0,
     delimiter: str | None = None,
-    decimal: str | None = None,
+    decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
-    source: str | int | None = None,
-    target: str | int | None = None,
-    weight_column: str | int | bool | None = None,
-    weight: str | int | bool | None = None,
-    where: Mapping[str, Any] | None = None,
+    source: Label | None = None,
+    target: Label | None = None,
+    weight_column: Label | bool | None = None,
+    where: Where | None = None,
+    repeats: Literal["sum", "mean"] | None = None,
+    nodes: Nodes | tuple[Nodes, Nodes] | None = None,
+    ids: Literal[0, 1, "labels"] | None = None,
+    rectangular: bool | None = None,
     symmetric: bool | None = None,
-    nodes: Any = None,
-    ids: str | int | None = None,
-    rectangular: bool = False,
-    missing: str = "error",
-    transpose: bool = False,
-    align: str = "exact",
+    transpose: bool | None = None,
+    missing: Literal["error", "ignore", "zero"] = "error",
+    label_file: FileName | None = None,
+    rename: Mapping[Label, Label] | FileName | None = None,
+    subjects: Subjects | None = None,
+    populations: Populations | None = None,
+    align: Literal["exact", "union", "intersection"] = "exact",
     pad: bool = False,
-    units: Any = None,
+    units: str | pq.Quantity | None = None,
     name: str | None = None,
+    weight: Label | bool | None = None,
 ) -> Ensemble:
     """Read matrices from files. Where a file could mean two things, the error names the option to set.
 
-    Reads delimited text, .xlsx, .npy, .npz, MATLAB, HDF5, Matrix Market and GraphML, gzipped or not,
-    whatever the extension. docs/files.md has the rules.
+    Reads delimited text, workbooks, Parquet, Feather, NumPy, MATLAB, HDF5, Matrix Market, GraphML, GEXF, GML,
+    Pajek, SONATA and The Virtual Brain, gzipped or not, whatever the extension. docs/files.md has the rules.
 
     Parameters
     ----------
     path
-        A file, a folder, a pattern such as ``"mice/*.edgelist"``, or a list of these.
+        A file, a folder, a pattern such as ``"mice/*.edgelist"``, a DataFrame, a graph, or a list of these.
     format
         ``"matrix"`` or ``"edgelist"`` for a table; or a file type, to overrule what the content suggests.
     key, sheet
@@ -83,89 +104,197 @@ def load(
         Which of a table's axes have labels: ``"both"``, ``"rows"``, ``"columns"`` or ``"none"``.
     blank
         ``"skip"`` or ``"keep"`` wholly empty rows and columns of a table without labels.
+    cells
+        The range that holds the table with its labels, such as ``"C3:K11"`` or ``"A3:A11,D3:K11"``.
     skip_rows, delimiter, decimal, encoding
         For text that is not recognised by itself.
-    source, target, weight
-        An edge list's columns, by name or by number from 0. ``weight=False`` counts each edge as 1.
+    source, target, weight_column
+        An edge list's columns, by name or by number from 0. ``weight_column=False`` counts each edge as 1.
     where
-        Keep only some edges, as in ``{"type": "chemical"}``. A list allows several values.
-    symmetric
-        The edges are undirected. An edge listed both ways counts once.
+        Keep only some edges, as in ``{"type": "chemical"}``. A list or a range allows several values.
+    repeats
+        Edges that are listed more than once give their ``"sum"``, the default, or their ``"mean"``.
     nodes
         All nodes, isolated ones too: a count, a list of labels, or a ``(sources, targets)`` tuple of those.
     ids
         Numeric node ids count from ``0`` or from ``1``, or are mere ``"labels"``.
     rectangular
         Sources and targets are different sets of nodes.
-    missing
-        ``"zero"`` reads NaN and empty cells as 0.
+    symmetric
+        The network is undirected. Edges are entered both ways, and a triangular matrix is mirrored.
     transpose
         The files hold target x source, or time x channel.
+    missing
+        ``"ignore"`` keeps NaN, empty cells and an infinite diagonal as not measured, and likewise the nodes
+        of an edge list that are never a target, or never a source. ``"zero"`` reads NaN and empty cells as 0.
+    label_file
+        A file with the label of each row, in order or beside its number.
+    rename
+        New labels by old ones: a dict, or a file of two columns.
+    subjects
+        Whom each matrix is from: a list with an entry for each matrix or file, a file of those, or the name
+        of a struct field, a variable or a column of an edge list, which is then split by it.
+    populations
+        The population of each row: a list, a dict by label, a file of either, or the name of a variable or
+        of an attribute of the nodes.
     align, pad, units, name
         As for `Ensemble`.
+    weight
+        Another spelling of `weight_column`.
+
+    Returns
+    -------
+    Ensemble
+        One matrix for each that the files hold. Its ``notes`` say what was assumed, and ``info["files"]`` has
+        the SHA-256 of each file.
+
+    Raises
+    ------
+    InputError
+        For a file that is damaged, ambiguous or a recording, and for an option that cannot apply.
+    ImportError
+        For a format whose reader is an extra that is not installed.
 
     Examples
     --------
-    >>> mice = load("mice/*.edgelist", symmetric=True)  # doctest: +SKIP
+    >>> import pandas as pd
+    >>> edges = pd.DataFrame({"pre": ["a", "b", "a"], "post": ["b", "a", "b"], "weight": [1, 5, 2]})
+    >>> load(edges, repeats="mean")[0].tolist()
+    [[0.0, 1.5], [5.0, 0.0]]
     """
-    check_choice("align", align, ALIGNMENTS)
-    weight = weight if weight_column is None else weight_column
-    request = Request(
-        format=format, key=key, sheet=sheet, stack_axis=stack_axis, labels=labels, blank=blank,
+    options = ReadOptions(
+        format=format, key=key, sheet=sheet, stack_axis=stack_axis, labels=labels, blank=blank, cells=cells,
         skip_rows=skip_rows, delimiter=delimiter, decimal=decimal, encoding=encoding, source=source,
-        target=target, weight=weight, where=where, symmetric=symmetric, nodes=nodes, ids=ids,
-        rectangular=rectangular, missing=missing,
+        target=target, weight_column=either("weight_column", weight_column, "weight", weight), where=where,
+        repeats=repeats, nodes=nodes, ids=ids, rectangular=rectangular, symmetric=symmetric,
+        transpose=transpose, missing=missing, label_file=label_file, rename=rename, subjects=subjects,
+        populations=populations,
     )  # fmt: skip
-    files = find_files(path)
-    unique = len({file.name for file in files}) == len(files)
-    read = [part for file in files for part in _read(file, file.name if unique else str(file), request)]
-    lists = [part for part in read if isinstance(part, Edges)]
-    with reading(files[0] if len(files) == 1 else Path(f"{files[0]} and the other files")):
-        from_edges = iter(to_items(lists, request) if lists else ())
-    items = [next(from_edges) if isinstance(part, Edges) else part for part in read]
-    if len(lists) < len(items) and request.edge_options:
-        matrix = next(part.name for part in read if isinstance(part, Item))
-        request.warn(
-            f"{matrix} is a matrix and was read as it is: {', '.join(request.edge_options)} applies to edge "
-            "lists."
-        )
-    if transpose:
-        items = [
-            replace(x, values=as_matrix(x.values.T, x.name), rows=x.columns, columns=x.rows) for x in items
-        ]
-    items = [item if item.units else replace(item, units=unit_text(units)) for item in items]
-    ensemble = assemble(items, str(path), align=align, pad=pad, notes=request.notes)
+    return read_ensemble(path, options, align, pad, units, name)
+
+
+def read_ensemble(
+    path: object,
+    options: ReadOptions,
+    align: str = "exact",
+    pad: bool = False,
+    units: object = None,
+    name: str | None = None,
+) -> Ensemble:
+    check_choice("align", align, ALIGNMENTS)
+    sources, names = _sources(path)
+    with options.open_files:
+        found = list(formats.read(sources, names, options))
+    formats.refuse_idle(found, options, _TOLERATED)
+    files = [source for source in sources if isinstance(source, Path)]
+    with reading(names[0] if len(names) == 1 else f"{names[0]} and the other files"):
+        numbers = _as_numbers([content for _, _, own in found for content in own], options)
+    owners = [i for i, (_, _, own) in enumerate(found) for _ in own]
+    subjects = side_files.subjects_of([x.facts for x in numbers], owners, names, options)
+    items = []
+    for matrix, subject, owner in zip(numbers, subjects, owners):
+        with reading(found[owner][0].file or names[owner]):
+            item = _finished(matrix, options)
+        items.append(replace(item, subject=subject, units=item.units or unit_text(units)))
+    ensemble = assemble(items, names[0], align=align, pad=pad, notes=options.notes)
     if units is not None and ensemble.units != unit_text(units):
         ensemble = Ensemble(ensemble, units=units)
     return ensemble._with(
-        name=name or (files[0].name if len(files) == 1 else None), info={"files": file_digests(files)}
+        name=name or (files[0].name if len(files) == 1 else None),
+        info={"files": file_digests([*files, *options.side_files])},
     )
 
 
-def _read(path: Path, name: str, request: Request) -> list[Item] | list[Edges]:
-    with reading(path), open_unpacked(path) as stream:
-        kind = request.format if request.format in CONTAINERS else detect(stream, path)
-        if kind in _VARIABLES:
-            description, reader = _VARIABLES[kind]
-            if request.format == "edgelist":
-                raise InputError(
-                    f"Edge lists are read from text and workbooks, and this is {description}. Save it as CSV."
-                )
-            with reading(path, description):
-                return read_variables(reader(stream), name, kind == "mat", request)
-        if kind == "graphml":
-            with reading(path, "GraphML"):
-                return [read_graphml(stream, name, request)]
-        grid = read_grid(stream, path, kind, request)
-        if edges := read_edges(grid, path, request):
-            return [replace(edges, name=name)]
-        return [read_matrix(grid, name, request)]
+def _sources(path: object) -> tuple[list[object], list[str]]:
+    members = list(path) if isinstance(path, list | tuple) else [path]
+    kinds = ("pandas", "DataFrame"), ("networkx", "Graph")
+    if members and all(any(is_instance(x, *kind) for kind in kinds) for x in members):
+        return members, [
+            f"the {type(x).__name__}" + f" {i}" * (len(members) > 1) for i, x in enumerate(members)
+        ]
+    files = formats.find_sources(path)
+    unique = len({file.name for file in files}) == len(files)
+    return list(files), [file.name if unique else str(file) for file in files]
 
 
-def read_grid(stream: BinaryIO, path: Path, kind: str | None, request: Request) -> Grid:
-    if kind == "xlsx":
-        with reading(path, "an .xlsx workbook"):
-            return read_sheet(stream, request)
-    if kind != "text":
-        raise InputError(f"A table must be text or .xlsx, and this file is of the kind {kind!r}.")
-    return read_text(stream, path.name, request)
+def _as_numbers(contents: Sequence[formats.Content], options: ReadOptions) -> list[Numbers]:
+    lists = [content for content in contents if isinstance(content, Edges)]
+    matrices = [content for content in contents if isinstance(content, Numbers)]
+    if lists and matrices:
+        options.refuse_idle(EDGE_OPTIONS, f"{matrices[0].name}, a matrix", EDGE_OPTIONS)
+    from_edges = iter(to_numbers(lists, options) if lists else ())
+    return [
+        _mirrored(side_files.relabelled(x, options), options) if isinstance(x, Numbers) else next(from_edges)
+        for x in contents
+    ]
+
+
+def _mirrored(numbers: Numbers, options: ReadOptions) -> Numbers:
+    """A triangle as the whole symmetric matrix. The other half may be zero or empty."""
+    values = numbers.values
+    if not options.symmetric:
+        return numbers
+    if is_sparse(values):
+        from scipy.sparse import csr_array, tril, triu
+
+        values = csr_array(values, dtype=float)
+        halves = [csr_array(x) for x in (triu(values, 1), tril(values, -1))]
+        filled = [x for x in halves if np.nan_to_num(x.data).any()]
+    elif np.ndim(values) == 2 and np.asarray(values).dtype.kind in "biuf":
+        values = np.asarray(values, dtype=float)
+        halves = [np.triu(values, 1), np.tril(values, -1)]
+        filled = [x for x in halves if np.nan_to_num(x).any()]
+    else:
+        return numbers
+    if values.shape[0] == values.shape[1] and len(filled) == 1:
+        options.note(f"{numbers.name} holds one triangle, which was mirrored.")
+        whole = filled[0] + filled[0].T
+        whole = whole.tolil() if is_sparse(whole) else whole
+        whole[np.diag_indices(values.shape[0])] = values.diagonal()
+        return replace(numbers, values=whole.tocsr() if is_sparse(whole) else whole)
+    if not is_symmetric(values if is_sparse(values) else np.nan_to_num(values, posinf=0, neginf=0), 1e-6):
+        options.warn(
+            f"{numbers.name} is neither a triangle nor symmetric, and was read as it is in spite of ",
+            Option("symmetric", True), ".",
+        )  # fmt: skip
+    return numbers
+
+
+def _finished(numbers: Numbers, options: ReadOptions) -> Item:
+    if numbers.place:
+        _refuse_by_place(numbers, options.missing)
+    values: Matrix = numbers.values
+    if is_sparse(values) and hasattr(values, "check_format"):
+        values.check_format(full_check=True)
+    if is_sparse(values) and values.ndim == 2 and values.dtype.kind != "c":
+        values = compact(values)
+    item = Item.checked(
+        values, numbers.name, options.missing, numbers.rows, numbers.columns, units=numbers.units
+    )
+    if numbers.target_first if options.transpose is None else options.transpose:
+        item = item.transposed()
+        item = replace(item, values=as_matrix(item.values, item.name, "ignore"))
+    populations = side_files.populations_of(
+        numbers.row_facts, item.rows, item.values.shape[0], options.populations, options, numbers.populations
+    )
+    return replace(item, populations=populations)
+
+
+def _refuse_by_place(numbers: Numbers, missing: str) -> None:
+    """As `as_matrix` does, with the line and column in the file."""
+    values, place = numbers.values, numbers.place
+    if place is None or np.isfinite(values).all():
+        return
+    infinite = np.argwhere(np.isinf(values))
+    if missing == "ignore" and values.shape[0] == values.shape[1]:
+        infinite = infinite[infinite[:, 0] != infinite[:, 1]]
+    if len(infinite):
+        raise InputError(
+            f"There are infinite values ({len(infinite)}), the first at {place(*infinite[0])}. ", FOR_INFINITE
+        )
+    if missing == "error":
+        absent = np.argwhere(np.isnan(values))
+        square = values.shape[0] == values.shape[1] > 2
+        half = square and any(np.isnan(x[np.triu_indices(len(x), 1)]).all() for x in (values, values.T))
+        mirror = ["For one triangle of an undirected network, use ", Option("symmetric", True), ". "] * half
+        raise InputError(missing_text(len(absent), place(*absent[0])), *mirror, FOR_MISSING)

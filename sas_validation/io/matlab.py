@@ -1,49 +1,79 @@
 """MATLAB files, v5 and v7.3, as plain Python values.
 
-A struct becomes a dict, a cell array a list, a struct array a list of dicts, and a char array a string
+A struct becomes a dict, a cell array a `Cell`, a struct array a list of dicts, and a char array a string
 or a list of strings. Numeric arrays keep MATLAB's shape.
 """
 
 from __future__ import annotations
 
 import struct
+import warnings
 import zlib
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from .._utils import memory
-from .._utils.errors import InputError
-from .containers import UNPACK_ADVICE, open_unpacked
-from .request import reading
+from .._utils.errors import InputError, import_extra
+from .._utils.matrix import is_sparse
+from .hdf5 import read_dataset
+from .inputs import UNPACK_ADVICE, Input
+from .paths import reading
+from .variables import Opaque
 
 _COMPRESSED = 15
 
 
+class Cell(list[Any]):
+    """The entries of a cell array, column by column."""
+
+    def __init__(self, entries: list[Any], size: tuple[int, ...]) -> None:
+        super().__init__(entries)
+        self.size = size
+
+
 def read_matlab_file(path: Path) -> dict[str, Any]:
-    with reading(path, "a MATLAB file"), open_unpacked(path) as stream:
-        return read_matlab(stream)
+    with ExitStack() as stack, reading(path, "a MATLAB file"):
+        return read_matlab(Input(path.name, stack, path))
 
 
-def read_matlab(stream: BinaryIO) -> dict[str, Any]:
-    header = stream.read(128)
-    stream.seek(0)
-    if header[124:] in (b"\x00\x02IM", b"\x02\x00MI"):
-        import h5py
+def read_matlab(file: Input) -> dict[str, Any]:
+    if file.head[124:128] in (b"\x00\x02IM", b"\x02\x00MI"):
+        variables = {name: _from_hdf5(node) for name, node in file.hdf5.items() if not name.startswith("#")}
+    else:
+        from scipy.io import loadmat
 
-        with h5py.File(stream, "r") as file:
-            return {name: _from_hdf5(node) for name, node in file.items() if not name.startswith("#")}
-    from scipy.io import loadmat
+        if (order := {b"IM": "<", b"MI": ">"}.get(file.head[126:128])) is not None:
+            memory.require(2 * _unpacked_size(file.stream, order), "Unpacking this file", UNPACK_ADVICE)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", 'Duplicate variable name "None"')  # as SciPy calls each object
+            stored = loadmat(file.rewound())
+        variables = {name: _from_v5(value) for name, value in stored.items() if not name.startswith("__")}
+    return _with_objects(variables, file.path) if _has_objects(variables) else variables
 
-    if header[126:] in (b"IM", b"MI"):
-        memory.require(
-            2 * _unpacked_size(stream, "<" if header[126:] == b"IM" else ">"),
-            "Unpacking this file",
-            UNPACK_ADVICE,
-        )
-    stream.seek(0)
-    return {name: _from_v5(value) for name, value in loadmat(stream).items() if not name.startswith("__")}
+
+def _has_objects(value: Any) -> bool:
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return isinstance(value, Opaque) or any(map(_has_objects, inner))
+
+
+def _with_objects(variables: dict[str, Any], path: Path) -> dict[str, Any]:
+    """Strings and categoricals are objects, which mat-io decodes. Without it they stay `Opaque`."""
+    names = [name for name, value in variables.items() if _has_objects(value)]
+    try:
+        matio = import_extra("matio", "Reading MATLAB's strings")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about classes that it leaves as they are
+            decoded = matio.load_from_mat(str(path), variable_names=None if "None" in names else names)
+    except Exception:  # the plain variables may be all that is wanted, and an Opaque that is needed says so
+        return variables
+    variables.pop("None", None)
+    wanted = (
+        name for name in decoded if not name.startswith("__") and (name in names or name not in variables)
+    )
+    return variables | {name: _from_v5(decoded[name]) for name in wanted}
 
 
 def _unpacked_size(stream: BinaryIO, order: str) -> int:
@@ -66,33 +96,27 @@ def _unpacked_size(stream: BinaryIO, order: str) -> int:
 
 
 def _from_v5(value: Any) -> Any:
-    if not isinstance(value, np.ndarray):
-        return value
-    if type(value).__name__ in ("MatlabOpaque", "MatlabFunction"):
+    if type(value).__name__ == "MatlabFunction":
         return None
+    if type(value).__name__ == "Categorical":
+        value = np.asarray(value).astype(str)
+    if type(value).__name__ == "MatlabOpaque" or not (isinstance(value, np.ndarray) or is_sparse(value)):
+        return Opaque()
+    if is_sparse(value):
+        return value
     flat = value.ravel(order="F")
     if value.dtype.names:
         records = [{field: _from_v5(record[field]) for field in value.dtype.names} for record in flat]
         return records[0] if len(records) == 1 else records
     if value.dtype.kind == "O":
-        return [_from_v5(item) for item in flat]
-    if value.dtype.kind == "U":
-        return _strings([str(item) for item in flat])
+        return Cell([_from_v5(item) for item in flat], value.shape)
+    if value.dtype.kind in "UT":
+        return _strings([item if isinstance(item, str) else "" for item in flat.tolist()])
     return value
 
 
 def _strings(rows: list[str]) -> str | list[str]:
     return [row.strip() for row in rows] if len(rows) > 1 else "".join(rows).strip()
-
-
-def read_dataset(node: Any) -> Any:
-    """The values of an HDF5 data set, if they fit in memory."""
-    memory.require(
-        2 * float(np.prod(node.shape or (), dtype=float)) * node.dtype.itemsize,
-        f"The array {node.name}",
-        UNPACK_ADVICE,
-    )
-    return node[()]
 
 
 def _from_hdf5(node: Any) -> Any:
@@ -120,12 +144,12 @@ def _from_hdf5(node: Any) -> Any:
             return [dict(zip(fields, values)) for values in zip(*fields.values())]
         return fields
     if "MATLAB_object_decode" in node.attrs:
-        return None
+        return None if kind == "function_handle" else Opaque()
     if node.attrs.get("MATLAB_empty", 0):
         return "" if kind == "char" else np.empty((0, 0))
     values = read_dataset(node)
     if h5py.check_ref_dtype(node.dtype):
-        return [_from_hdf5(node.file[reference]) for reference in values.ravel()]
+        return Cell([_from_hdf5(node.file[reference]) for reference in values.ravel()], values.shape[::-1])
     if kind == "char":
         return _strings(["".join(map(chr, row)) for row in np.atleast_2d(values.T)])
     return _complex(values).T  # HDF5 lists MATLAB's axes in reverse

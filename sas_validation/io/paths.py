@@ -1,4 +1,4 @@
-"""From paths, folders and patterns to files in natural order."""
+"""From paths, folders and patterns to files in natural order, and errors that name their file."""
 
 from __future__ import annotations
 
@@ -6,11 +6,12 @@ import glob
 import hashlib
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .._utils.errors import InputError, some
+from .._utils.errors import InputError, TooLargeError, some
 
 _NOT_DATA = re.compile(
     r"[.]|~\$|(readme|licen[cs]e|copying)\b|(source\.txt|thumbs\.db|desktop\.ini)$"
@@ -32,25 +33,35 @@ def is_path(value: Any) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
-def find_files(where: Any) -> list[Path]:
-    """Patterns are expanded here, since Windows shells do not. A list keeps its order."""
-    entries = list(where) if isinstance(where, Iterable) and not isinstance(where, str) else [where]
+def find_files(where: object, in_folder: Callable[[Path], list[Path]] = lambda _: []) -> list[Path]:
+    """Patterns are expanded here, since Windows shells do not. A list keeps its order.
+
+    `in_folder` gives what a folder stands for where that is not simply its files.
+    """
+    entries: list[Any] = (
+        list(where) if isinstance(where, Iterable) and not isinstance(where, str) else [where]
+    )
     if not entries:
         raise InputError("The list of files is empty, which would give an empty ensemble.")
     if not is_path(entries):
         raise InputError("Expected a path, a folder, a pattern or a list of them. For arrays, use Ensemble.")
-    return [file for entry in entries for file in _expand(Path(entry).expanduser())]
+    return [file for entry in entries for file in _expand(Path(entry).expanduser(), in_folder)]
 
 
-def _expand(path: Path) -> list[Path]:
+def data_files(folder: Path) -> list[Path]:
+    return [file for file in folder.iterdir() if file.is_file() and not _NOT_DATA.match(file.name)]
+
+
+def _expand(path: Path, in_folder: Callable[[Path], list[Path]]) -> list[Path]:
     if path.is_dir():
-        found = [file for file in path.iterdir() if file.is_file() and not _NOT_DATA.match(file.name)]
+        found = in_folder(path) or data_files(path)
         fault = f"The folder {path} holds no data files. Name the files or their own folder."
     elif path.exists():
         return [path]
     elif any(mark in str(path) for mark in "*?["):
-        found = [file for file in map(Path, glob.glob(str(path), recursive=True)) if file.is_file()]
-        found = [file for file in found if not file.name.startswith("~$")]
+        matches = [x for x in map(Path, glob.glob(str(path), recursive=True)) if not x.name.startswith("~$")]
+        found = list(filter(Path.is_file, matches))
+        found = found or list({x for folder in matches if folder.is_dir() for x in in_folder(folder)})
         fault = f"No file matches {path}. Check the pattern and the working directory."
     else:
         found = []
@@ -77,3 +88,33 @@ def file_digests(files: Iterable[Path]) -> dict[str, str]:
                 digest.update(block)
         digests[str(file)] = digest.hexdigest()
     return digests
+
+
+@contextmanager
+def reading(path: Path | str, kind: str = "") -> Iterator[None]:
+    """Make every failure inside name the file.
+
+    The parsers of other libraries raise all manner of things on a damaged file, so with `kind` (what the
+    file was taken for) those become an InputError too.
+    """
+    try:
+        yield
+    except InputError as error:
+        if str(path) in str(error):
+            raise
+        raise type(error)(f"{path}: ", error) from error.__cause__
+    except MemoryError as error:
+        raise TooLargeError(f"{path} does not fit in memory. Save a part of it, or a sparse form.") from error
+    except (FileNotFoundError, PermissionError) as error:
+        raise InputError(
+            f"{path} cannot be opened: {error.strerror or error}. Check the path and its permissions."
+        ) from error
+    except ImportError:
+        raise
+    except Exception as error:
+        if not kind or isinstance(error, Warning):
+            raise
+        raise InputError(
+            f"{path} cannot be read as {kind}; it may be truncated or corrupt ({type(error).__name__}: "
+            f"{error}). Copy or save it again."
+        ) from error

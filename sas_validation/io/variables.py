@@ -4,30 +4,56 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._utils import memory
-from .._utils.convert import Item
-from .._utils.errors import InputError, shape_text, some
-from .._utils.labels import Labels
-from .._utils.matrix import as_matrix, is_sparse
+from .._utils.errors import InputError, Option, shape_text, some
+from .._utils.labels import Labels, label_key
+from .._utils.matrix import Array, is_sparse
 from .._utils.units import unit_text
-from .arrays import Unread
-from .containers import UNPACK_ADVICE
-from .edges import compact
-from .grid import clean
-from .request import Request
+from .contents import Edges, Numbers
+from .inputs import UNPACK_ADVICE
+from .read_options import EDGE_OPTIONS, ReadOptions
+from .recordings import Segment
+from .tables.columns import Columns
+from .tables.edge_layout import ask_if_edges, holds_edges
+from .tables.edge_list import read_edges
+from .tables.grid import clean
+from .tables.time_tables import ask_if_spikes, read_time_table
 
 _BOTH = r"(?:(?:node|region|roi|area|neuron)_?)?(?:labels?|names?)|nodes|regions|areas|neurons"
 _LABEL_NAMES = r"rows|row_?(?:labels|names)|sources", r"columns|col(?:umn)?_?(?:labels|names)|targets"
+_CHANNELS = r"within_array_electrode_ID|(?:channel|ch|chan)_?(?:names|labels)|channels"
+_RATES = r"fs|srate|fsample|sfreq|sampl(?:e|ing)_?(?:rate|freq(?:uency)?)"
+
+
+@dataclass(frozen=True)
+class Unread:
+    """An array that is read only if it is chosen, since its neighbours in the file may be huge."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    read: Callable[[], Array]
+    units: str | None = None
+
+
+class Opaque:
+    """A MATLAB object, such as a string, that could not be decoded."""
+
+    ADVICE = 'Save text with char or cellstr, or install their reader: pip install "sas-validation[matlab]"'
 
 
 def flatten(value: Any, path: str = "") -> dict[str, Any]:
     """Values by their dotted path. A field of a struct array gives the list of its values."""
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
-        value = {field: [item.get(field) for item in value] for field in value[0]}
+        value = {
+            field: [item.get(field) for item in value]
+            for field in dict.fromkeys(x for own in value for x in own)
+        }
     if not isinstance(value, dict):
         return {path: value}
     return {
@@ -45,15 +71,17 @@ def _shape(value: Any) -> tuple[int, ...] | None:
     return tuple(value.shape) if getattr(getattr(value, "dtype", None), "kind", "x") in "biufc" else None
 
 
-def _choose(values: dict[str, Any], request: Request) -> str:
+def choose(values: dict[str, Any], options: ReadOptions) -> str:
     if list(values) == [""]:
         return ""
     shapes = {name: shape for name, value in values.items() if (shape := _shape(value))}
     candidates = [name for name, shape in shapes.items() if sum(size > 1 for size in shape) > 1]
     candidates = candidates or [name for name, shape in shapes.items() if len(shape) == 2 and max(shape) > 1]
+    if options.for_trials:  # one channel
+        candidates = candidates or [name for name, shape in shapes.items() if max(shape) > 1]
     listed = ", ".join(f"{name!r} ({shape_text(shapes[name])})" for name in candidates[:30])
-    if request.key is not None:
-        key = request.key.strip("/")
+    if options.key is not None:
+        key = options.key.strip("/")
         matches = (
             [key]
             if key in values
@@ -61,11 +89,12 @@ def _choose(values: dict[str, Any], request: Request) -> str:
         )
         if len(matches) != 1:
             raise InputError(
-                f"key={request.key!r} does not name one matrix in the file. It holds {listed or 'none'}."
+                Option("key", options.key),
+                f" does not name one matrix in the file. It holds {listed or 'none'}.",
             )
         return matches[0]
     if len(candidates) > 1:
-        raise InputError(f"The file holds several matrices: {listed}. Choose one with key=.")
+        raise InputError(f"The file holds several matrices: {listed}. Choose one with ", Option("key"), ".")
     if not candidates:
         for value in values.values():
             if isinstance(value, Unread) and value.dtype.hasobject:
@@ -77,35 +106,65 @@ def _choose(values: dict[str, Any], request: Request) -> str:
     return candidates[0]
 
 
-def read_variables(tree: dict[str, Any], file: str, matlab: bool, request: Request) -> list[Item]:
+def read_variables(
+    tree: dict[str, Any], file: str, matlab: bool, options: ReadOptions
+) -> Sequence[Numbers | Edges | Segment]:
     values = flatten(tree)
-    key = _choose(values, request)
+    key = choose(values, options)
     value, name = values[key], f"{file}:{key}" if key else file
+    if isinstance(value, Opaque):
+        raise InputError(f"{key!r} is a MATLAB object, such as a table. Save it as a plain array.")
     units = unit_text(value.units) if isinstance(value, Unread) else None
     members = [
         part
         for item in (value if isinstance(value, list) else [value])
-        for part in _unstack(item, matlab, request)
+        for part in _unstack(item, matlab, options)
     ]
-    items: list[Item] = []
+    if len(members) == 1 and (listed := _as_list(members[0], name, options)) is not None:
+        return listed
+    beside = _beside(values, key)
+    wanted = options.subjects if isinstance(options.subjects, str) else ""
+    subjects = _vector(beside, re.escape(wanted), len(members), options) if wanted else None
+    found: list[Numbers] = []
     for i, member in enumerate(members):
-        own = name if len(members) == 1 else f"{name}[{i}]"
-        if is_sparse(member):
-            if hasattr(member, "check_format"):
-                member.check_format(full_check=True)  # indices out of range would crash the interpreter
-            matrix = compact(as_matrix(member, own, request.missing))
-        else:
-            matrix = as_matrix(member, own, request.missing)
-        rows, columns = (
-            (items[0].rows, items[0].columns)
-            if items and matrix.shape == items[0].values.shape
-            else _labels(values, key, matrix.shape)
-        )
-        items.append(Item(matrix, own, rows, columns, units))
-    return items
+        own, shape = name if len(members) == 1 else f"{name}[{i}]", getattr(member, "shape", ())
+        if is_sparse(member) and hasattr(member, "check_format"):
+            member.check_format(full_check=True)  # indices out of range would crash the interpreter
+        if not found or shape != getattr(found[-1].values, "shape", ()):
+            labels, row_facts = _labels(beside, shape, options), _populations(beside, shape, options)
+        facts = {wanted: subjects[i]} if subjects else {}
+        rate = stated_rate(beside) if options.for_trials else None
+        found.append(Numbers(member, own, *labels, units, facts=facts, row_facts=row_facts, rate=rate))
+    return found
 
 
-def _unstack(value: Any, matlab: bool, request: Request) -> list[Any]:
+def _as_list(array: Any, name: str, options: ReadOptions) -> Sequence[Edges | Segment] | None:
+    """For an array of a few columns that lists edges or spikes."""
+    declared = options.format in ("edgelist", "spikes") or options.spike_columns is not None
+    if not (isinstance(array, np.ndarray) and array.ndim == 2 and array.dtype.kind in "iuf"):
+        if declared:
+            raise InputError(
+                Option("format", options.format or "spikes"), " needs a plain table of numbers here."
+            )
+        return None
+    if not declared:
+        numbered = options.source is not None and array.shape[0] != array.shape[1]
+        if options.format == "matrix" or not (numbered or holds_edges(array, name, options)):
+            ask_if_spikes(array, options)
+            return None
+        if not options.given(EDGE_OPTIONS):
+            ask_if_edges(array.shape[1], options)
+    table = Columns(
+        [f"column {j}" for j in range(array.shape[1])], list(array.T), np.arange(1, len(array) + 1)
+    )
+    return (
+        read_time_table(table, name, False, options)
+        if options.for_trials
+        else read_edges(table, name, options)
+    )
+
+
+def _unstack(value: Any, matlab: bool, options: ReadOptions) -> list[Any]:
     if (shape := _shape(value)) and not is_sparse(value):
         memory.require(18 * math.prod(shape), f"An array of {shape_text(shape)}", UNPACK_ADVICE)
     if isinstance(value, Unread):
@@ -113,43 +172,95 @@ def _unstack(value: Any, matlab: bool, request: Request) -> list[Any]:
     if not (isinstance(value, np.ndarray) and value.ndim == 3):
         return [value]
     a, b, c = value.shape
-    axis = request.stack_axis
+    axis = options.stack_axis
     if axis is None:
-        # NumPy users stack along the first axis. MATLAB users do either, so there only a square tells.
-        if matlab and (a == b) != (b == c):
+        # NumPy users stack along the first axis. MATLAB users do either, so there only a square tells, and
+        # only for connectivity.
+        if matlab and (a == b) != (b == c) and not options.for_trials:
             axis = "last" if a == b else "first"
         elif not matlab and not a == b != c:
             axis = "first"
         else:
             raise InputError(
                 f"An array of {shape_text(value.shape)} could be {a} matrices of {b} x {c}, or {c} of {a} x "
-                f"{b}. "
-                'Say which axis counts the matrices: stack_axis="first" or stack_axis="last".'
-            )
+                f"{b}. Say which axis counts the matrices: ", Option("stack_axis", "first"), " or ",
+                Option("stack_axis", "last"), ".",
+            )  # fmt: skip
     if not value.size:
         raise InputError(f"The array of {shape_text(value.shape)} is an empty ensemble.")
     return list(value if axis == "first" else np.moveaxis(value, 2, 0))
 
 
-def _labels(values: dict[str, Any], key: str, shape: tuple[int, int]) -> tuple[Labels, Labels]:
-    """Lists of names stored beside the matrix, where their own names say what they are."""
+def _beside(values: dict[str, Any], key: str) -> dict[str, Any]:
+    """The values at the top of the file and, over them, those in the same struct or group as `key`."""
     folder = re.sub("[^./]*$", "", key)
+    return {
+        **values,
+        **{x.removeprefix(folder): value for x, value in values.items() if x.startswith(folder)},
+    }
 
-    def find(pattern: str, size: int) -> Labels:
-        found = [
-            value
-            for name, value in values.items()
-            if re.fullmatch(f"(?:{re.escape(folder)})?(?:{pattern})", name, re.IGNORECASE)
-            and (
-                (isinstance(value, Unread) and value.dtype.kind in "SU" and value.shape == (size,))
-                or (isinstance(value, list) and len(value) == size and all(isinstance(x, str) for x in value))
+
+def stated_rate(values: dict[str, Any]) -> float | None:
+    """A single positive number under a usual name for a sampling rate."""
+    for name, value in values.items():
+        if re.fullmatch(_RATES, name, re.IGNORECASE) and math.prod(getattr(value, "shape", (0,))) == 1:
+            rate = np.ravel(value.read() if isinstance(value, Unread) else value)[0]
+            return float(rate) if isinstance(rate, np.number) and rate > 0 else None
+    return None
+
+
+def _vector(
+    values: dict[str, Any], pattern: str, size: int, options: ReadOptions, text: bool = False
+) -> list[Any] | None:
+    """The one list of `size` entries whose name fits. With `text`, they must be names."""
+    found = []
+    for name, value in values.items():
+        if not re.fullmatch(pattern, name, re.IGNORECASE):
+            continue
+        if any(isinstance(x, Opaque) for x in (value if isinstance(value, list) else [value])):
+            options.warn(
+                f"{name!r} is stored as MATLAB strings or objects, and was not read. {Opaque.ADVICE}"
             )
-        ]
-        if len(found) != 1:
-            return None
-        names = found[0].read() if isinstance(found[0], Unread) else found[0]
-        labels = tuple(clean(x.decode() if isinstance(x, bytes) else str(x)).strip() for x in names)
-        return labels if len(set(labels)) == size else None
+            continue
+        if isinstance(value, Unread):
+            value = value.read() if math.prod(value.shape) == size and not value.dtype.hasobject else []
+        entries = value if isinstance(value, list) else np.ravel(value).tolist()
+        entries = [x.item() if isinstance(x, np.ndarray) and x.size == 1 else x for x in entries]
+        if len(entries) == size and all(
+            isinstance(x, str | bytes) or (not text and np.isscalar(x)) for x in entries
+        ):
+            found.append(
+                [
+                    clean(x.decode() if isinstance(x, bytes) else x).strip()
+                    if isinstance(x, str | bytes)
+                    else x
+                    for x in entries
+                ]
+            )
+    return found[0] if len(found) == 1 else None
 
+
+def _labels(values: dict[str, Any], shape: tuple[int, ...], options: ReadOptions) -> tuple[Labels, Labels]:
+    """Lists of names stored beside the matrix, where their own names say what they are."""
+
+    def find(pattern: str, size: int, text: bool = True) -> Labels:
+        names = _vector(values, pattern, size, options, text)
+        return tuple(names) if names and len(set(map(label_key, names))) == size else None
+
+    if len(shape) != 2:
+        return None, None
+    if options.for_trials and shape[0] != shape[1]:
+        rows, columns = (find(_CHANNELS, size, False) or find(_BOTH, size) for size in shape)
+        return find(_LABEL_NAMES[0], shape[0]) or rows, find(_LABEL_NAMES[1], shape[1]) or columns
     both = find(_BOTH, shape[0]) if shape[0] == shape[1] else None
     return find(_LABEL_NAMES[0], shape[0]) or both, find(_LABEL_NAMES[1], shape[1]) or both
+
+
+def _populations(
+    values: dict[str, Any], shape: tuple[int, ...], options: ReadOptions
+) -> dict[str, list[Any]]:
+    name = options.populations
+    if not isinstance(name, str):
+        return {}
+    found = next(filter(None, (_vector(values, re.escape(name), size, options) for size in shape)), None)
+    return {name: found} if found else {}

@@ -19,7 +19,7 @@ from .._utils.matrix import Array
 from ..inference import Results
 from ..inference.comparison import REQUIREMENTS, VERDICTS
 from ..inference.plot_data import Example, half_precision
-from ..io.request import reading
+from ..io.paths import reading
 from ..measure.interface import MEASURES
 from ..nulls import NULLS
 from .files import check_target, write_atomically

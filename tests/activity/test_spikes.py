@@ -10,11 +10,11 @@ from elephant.conversion import BinnedSpikeTrain
 from elephant.kernels import GaussianKernel
 from elephant.spike_train_correlation import correlation_coefficient, covariance
 from elephant.statistics import instantaneous_rate
+from sas_validation.generators.nulls import SPIKE_NULLS
 from scipy import signal as filters
 
 import sas_validation as sv
 from sas_validation.activity import compute_muae, correlate
-from sas_validation.generators.nulls import SPIKE_NULLS
 
 from helpers import assembly, signal, trains
 

@@ -39,7 +39,7 @@ def test_usual_forms(text, read):
 
 def test_columns_named_by_the_user_and_a_filter(read):
     text = "x,y,n,delay,type\na,b,3,1,chem\nb,c,2.5,1,chem\nc,a,4,1,chem\nc,b,9,1,gap\n"
-    with pytest.raises(sv.InputError, match="'n', 'delay'.*weight="):
+    with pytest.raises(sv.InputError, match="'n', 'delay'.*weight_column="):
         read(text, source="x", target="y")
     assert read(text, source="x", target="y", weight="n", where={"type": "chem"})[0].tolist() == EXPECTED
     assert read(text, source="x", target="y", weight=False)[0].sum() == 4

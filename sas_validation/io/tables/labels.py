@@ -6,8 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .._utils.errors import InputError
-from .numbers import is_missing, is_text, whole_numbers
+from ..._utils.errors import InputError, Option
+from .numbers import MISSING_CELLS, is_missing, is_number, is_text, whole_numbers
 
 _INDEX_NAME = re.compile(
     r"|unnamed: 0|\.\.\.1|#|index|idx|id|row(names?)?|source|from|pre|node|name|label|"
@@ -31,8 +31,8 @@ def counts_up(cells: Sequence[str]) -> bool:
 
 
 def mostly_text(cells: Sequence[str]) -> bool:
-    given = [cell for cell in cells if not is_missing(cell)]
-    return 2 * sum(map(is_text, given)) > len(given)
+    given = [cell for cell in cells if cell.lower() not in MISSING_CELLS]
+    return 2 * sum(map(is_number, given)) < len(given)
 
 
 def same_names(a: Sequence[str], b: Sequence[str]) -> bool:
@@ -45,12 +45,19 @@ def _distinct(cells: Sequence[str]) -> bool:
 
 def _undecided(what: str) -> NoReturn:
     raise InputError(
-        f'{what} could be labels or data. Say where the labels are: labels="both", "rows" (the first '
-        'column names the rows), "columns" (the first row names the columns) or "none".'
+        f"{what} could be labels or data. Say where the labels are: ",
+        Option("labels", "both"),
+        ", ",
+        Option("labels", "rows"),
+        " (the first column names the rows), ",
+        Option("labels", "columns"),
+        " (the first row names the columns) or ",
+        Option("labels", "none"),
+        ".",
     )
 
 
-def find_labels(rows: list[list[str]]) -> tuple[bool, bool]:
+def find_labels(rows: Sequence[Sequence[str]]) -> tuple[bool, bool]:
     """Whether there is a header row, and whether there is a column of row labels."""
     corner, top, side = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
     if not top or not side:
@@ -61,16 +68,16 @@ def find_labels(rows: list[list[str]]) -> tuple[bool, bool]:
         return True, _has_row_labels(rows)
     if mostly_text(side):
         return _has_header(rows), True
-    if is_text(corner) and not any(map(is_text, top + side)):
+    if is_text(corner) and not any(map(is_text, [*top, *side])):
         if counts_up(top) or counts_up(side) or _INDEX_NAME.fullmatch(corner.lower()):
             return True, True
         _undecided(f"With {corner!r} in the corner, the numbers beside and under it")
-    if not corner and any(map(is_text, top + side)):
+    if not corner and any(map(is_text, [*top, *side])):
         return True, True
     return _among_numbers(rows)
 
 
-def _has_row_labels(rows: list[list[str]]) -> bool:
+def _has_row_labels(rows: Sequence[Sequence[str]]) -> bool:
     """Under a header of names."""
     corner, side = rows[0][0], [row[0] for row in rows[1:]]
     if mostly_text(side) or not corner or (_INDEX_NAME.fullmatch(corner.lower()) and _distinct(side)):
@@ -80,7 +87,7 @@ def _has_row_labels(rows: list[list[str]]) -> bool:
     return False
 
 
-def _has_header(rows: list[list[str]]) -> bool:
+def _has_header(rows: Sequence[Sequence[str]]) -> bool:
     """Beside a column of names."""
     corner, top = rows[0][0], rows[0][1:]
     if not corner or (_INDEX_NAME.fullmatch(corner.lower()) and _distinct(top) and len(rows) != len(top)):
@@ -90,7 +97,7 @@ def _has_header(rows: list[list[str]]) -> bool:
     return False
 
 
-def _suspicious(edge: Sequence[str], inner: list[list[str]], squares: bool) -> bool:
+def _suspicious(edge: Sequence[str], inner: Sequence[Sequence[str]], squares: bool) -> bool:
     """Whether an outer row or column of numbers looks like labels. `squares`: the rest would be square."""
     numbers = whole_numbers(edge)
     if numbers is None or len(edge) < 2 or not _distinct(edge):
@@ -102,7 +109,7 @@ def _suspicious(edge: Sequence[str], inner: list[list[str]], squares: bool) -> b
     return (squares and len(edge) > 2 and (fractions or rising)) or (rising and len(edge) >= 2 * _LONG_RUN)
 
 
-def _among_numbers(rows: list[list[str]]) -> tuple[bool, bool]:
+def _among_numbers(rows: Sequence[Sequence[str]]) -> tuple[bool, bool]:
     """For a table without any text."""
     corner, top, side = rows[0][0], rows[0][1:], [row[0] for row in rows[1:]]
     height, width = len(rows), len(rows[0])
@@ -113,11 +120,13 @@ def _among_numbers(rows: list[list[str]]) -> tuple[bool, bool]:
         if not corner and (all(runs) or (not hollow and (any(runs) or same_names(top, side)))):
             return True, True
         if (not corner and not hollow) or (
-            whole_numbers(top + side) and (same_names(top, side) or any(runs))
+            whole_numbers([*top, *side]) and (same_names(top, side) or any(runs))
         ):
             _undecided("With nothing in the corner, the first row and the first column")
+    elif not corner and whole_numbers([*top, *side]) and all(all(row[1:]) for row in rows):
+        _undecided("With nothing in the corner, the first row and the first column")
     elif len(top) > 2 and whole_numbers(top) and same_names(top, side):
-        inner = [row[1:] for row in rows[1:]]
+        inner = [list(row[1:]) for row in rows[1:]]
         if inner != [list(column) for column in zip(*inner)] or _suspicious(top, rows[1:], False):
             _undecided("The first row and the first column, which hold the same whole numbers,")
     elif _suspicious(rows[0], rows[1:], height - 1 == width):

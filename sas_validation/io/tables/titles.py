@@ -2,31 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import cache
 from statistics import mode
 
-from .._utils.errors import InputError
-from .grid import Grid
+from ..._utils.errors import InputError, Option
+from ..read_options import ReadOptions
+from .grid import Grid, filled_width
+from .labels import counts_up, mostly_text, same_names
 from .numbers import is_text
-from .request import Request
-from .table_labels import counts_up, mostly_text, same_names
 
 
-def first_table_row(grid: Grid, request: Request) -> int:
+def first_table_row(grid: Grid, options: ReadOptions) -> int:
     """The index of the header row or, without one, of the first row after the titles.
 
     A row of units under the header is taken out of the grid.
     """
     index = [i for i, row in enumerate(grid.rows) if any(row)]
-    words = [list(filter(None, grid.rows[i])) for i in index]
+
+    @cache
+    def words(k: int) -> list[str]:
+        return list(filter(None, grid.rows[index[k]]))
+
     lower_half = range(len(index) // 2, len(index))
     width = mode(len(grid.rows[index[k]]) for k in reversed(lower_half))
-    reach = max(len(words[k]) for k in lower_half)
-    side = [row[0] for row in words]
+    reach, widest = 0, max(filled_width(grid.rows[index[k]]) for k in lower_half)
+    for k in lower_half:
+        if (reach := max(reach, len(words(k)))) == widest:
+            break
+    side = [next(filter(None, grid.rows[i])) for i in index]
 
     opening = 0  # rows of words, before the first row of numbers
     while opening < len(index) - 1 and (
-        _is_prose(words[opening], len(grid.rows[index[opening]]), width)
-        or (opening and set(words[opening]) == {"-"} and mostly_text(side[opening + 1 :]))  # no units
+        _is_prose(words(opening), len(grid.rows[index[opening]]), width)
+        or (opening and set(words(opening)) == {"-"} and mostly_text(side[opening + 1 :]))  # no units
     ):
         opening += 1
     body = side[opening:]
@@ -34,18 +43,20 @@ def first_table_row(grid: Grid, request: Request) -> int:
     if len(headers) > 5 and opening == len(index) - 1:
         raise InputError(
             "This is a table of text, and neither a matrix nor an edge list with a usual header. Leave it "
-            "out with a pattern such as *.npy, or name its columns of nodes with source= and target=."
+            "out with a pattern such as *.npy",
+            *_with_ends(options),
+            ".",
         )
     first = grid.rows[index[opening]]
     numbered_header = not first[0] and grid.rows[index[-1]][0] and all(first[1:reach])
-    if headers and not numbered_header and request.labels not in ("rows", "none"):
+    if headers and not numbered_header and options.labels not in ("rows", "none"):
         header = grid.rows[index[headers[-1]]]
-        names = words[headers[-1]]
-        above = words[headers[-2]] if len(headers) > 1 else []
+        names = words(headers[-1])
+        above = words(headers[-2]) if len(headers) > 1 else []
         if len(set(names)) < len(names) <= len(set(above)) == len(above) and grid.delimiter != " ":
-            request.notes.append(f"Line {grid.lines.pop(index[headers[-1]])} was skipped as a row of units.")
+            options.notes.append(f"Line {grid.lines.pop(index[headers[-1]])} was skipped as a row of units.")
             del grid.rows[index[headers[-1]]]
-            return first_table_row(grid, request)
+            return first_table_row(grid, options)
         if len(header) == len(body) - 1 == width - 1 and not (mostly_text(body) or counts_up(body)):
             return index[headers[-1]] + 1  # a title with as many words as R's short header would have
         if (
@@ -56,15 +67,27 @@ def first_table_row(grid: Grid, request: Request) -> int:
         ):
             raise InputError(
                 f"Lines {grid.lines[index[headers[-2]]]} and {grid.lines[index[headers[-1]]]} both look like "
-                "a header. Keep one, or pass over the first with skip_rows=."
+                "a header. Pass over the first with ",
+                Option("skip_rows"),
+                ", or name the range that holds the labels and the data, as in ",
+                Option("cells", "B2:F9"),
+                ".",
             )
         return index[headers[-1]]
     # A name alone on a full row is a labelled row without values, if a square matrix lacks just that row.
-    while opening and mostly_text(body) and len(words[opening - 1]) == 1 and len(index) - opening < width - 1:
-        if len(grid.rows[index[opening - 1]]) != width or request.missing != "zero":
+    while opening and mostly_text(body) and len(words(opening - 1)) == 1 and len(index) - opening < width - 1:
+        if len(grid.rows[index[opening - 1]]) != width or options.missing == "error":
             break
         opening -= 1
     return index[opening] if opening else 0
+
+
+def _with_ends(options: ReadOptions) -> list[object]:
+    return (
+        []
+        if options.for_trials
+        else [", or name its columns of nodes with ", Option("source"), " and ", Option("target")]
+    )
 
 
 def _is_prose(words: list[str], cells: int, width: int) -> bool:
@@ -77,7 +100,7 @@ def _is_prose(words: list[str], cells: int, width: int) -> bool:
     return cells != width and (len(words) == 2 < width - 1 or any(map(is_text, words[1:])))
 
 
-def _could_head(row: list[str], width: int, reach: int) -> bool:
+def _could_head(row: Sequence[str], width: int, reach: int) -> bool:
     names = sum(map(bool, row))
     if names == 1 and row[0]:
         return reach == 1

@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from .._utils.errors import InputError
-from .._utils.matrix import Array
+from ..._utils.errors import InputError, Option
+from ..._utils.matrix import Array
 
-_MISSING = {"", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none", "-", "?"}
+MISSING_CELLS = {"", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none", "-", "?"}
 _WORDS = {"true": 1.0, "false": 0.0, "inf": np.inf, "+inf": np.inf, "-inf": -np.inf, "infinity": np.inf}
+_ENOUGH_PROOF = 5000
 _SPACERS = "' \u00a0\u202f\u2009\u2019"
 
 
@@ -30,11 +31,13 @@ _TO_PYTHON = {
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING
+    return cell.lower() in MISSING_CELLS
 
 
 def is_number(cell: str) -> bool:
     """Under either decimal mark."""
+    if cell.isascii() and cell.replace(".", "", 1).isdigit():
+        return True
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell)) or cell.lower() in _WORDS
 
 
@@ -61,7 +64,9 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
     """The mark that the cells themselves prove. ``1,234`` alone proves nothing."""
     proof: dict[str, str] = {}
     doubtful = None
-    for cell in cells:
+    for count, cell in enumerate(cells):
+        if proof and count > _ENOUGH_PROOF:  # a later cell with the other mark is then no number
+            break
         if "," in cell or "." in cell:
             fits = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)]
             if len(fits) == 1:
@@ -74,8 +79,11 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
         )
     if doubtful and not proof:
         raise InputError(
-            f"{doubtful!r} could have a decimal mark or a thousands separator. Say which mark is decimal: "
-            'decimal="," or decimal=".".'
+            f"{doubtful!r} could have a decimal mark or a thousands separator. Say which mark is decimal: ",
+            Option("decimal", ","),
+            " or ",
+            Option("decimal", "."),
+            ".",
         )
     return next(iter(proof), ".")
 
@@ -97,5 +105,5 @@ def parse(cells: Sequence[str], mark: str, place: Callable[[int], str], advice: 
         elif cell.lower() in _WORDS:
             values[i] = _WORDS[cell.lower()]
         else:
-            raise InputError(f"{cell[:40]!r} at {place(i)} is not a number. Correct it{advice}.")
+            raise InputError(f"{cell[:40]!r} at {place(i)} is not a number. Correct it", advice, ".")
     return values

@@ -1,0 +1,207 @@
+"""Telling an edge list from a matrix, and finding where its columns start."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from statistics import mode
+
+import numpy as np
+
+from ..._utils.errors import InputError, Option, some
+from ..._utils.headers import edge_columns
+from ..._utils.labels import simple_name
+from ..._utils.matrix import Array
+from ..inputs import Input
+from ..read_options import EDGE_OPTIONS, ReadOptions
+from .columns import Columns
+from .grid import Grid, filled_width
+from .label_blocks import matching_names
+from .labels import mostly_text
+from .numbers import is_number, is_text, whole_numbers
+
+_SUFFIXES = {".edgelist", ".edges", ".el", ".ncol"}
+_MOST_TITLES, _MOST_BARE_COLUMNS = 50, 8
+
+
+def find_header(
+    grid: Grid, heads: Callable[[Sequence[str]], bool], widest: int = 200
+) -> tuple[list[str], int] | None:
+    """The names in the line that `heads` accepts, and the row that the data start in."""
+    width = filled_width(next(filter(any, reversed(grid.rows))))
+    opening = [row if len(row) < widest else [] for row in grid.rows[:_MOST_TITLES]]
+    # A header may have spaces between its names where the data have tabs.
+    opening = [x[0].split() if filled_width(x) == 1 and len(x[0].split()) == width else x for x in opening]
+    found = [i for i, row in enumerate(opening) if heads(row)]
+    # A title such as "from A to B" has the words too, but is followed by the header or has another width.
+    found = [i for i in found if grid.delimiter != " " or len(opening[i]) in (width, width - 1)]
+    if found:
+        header = found[1] if found[1:2] == [found[0] + 1] else found[0]
+        return list(opening[header]), header + 1
+    for comment in grid.comments:  # as NumPy's savetxt and PyNN write the header
+        names = re.findall(r"\w+(?: ?[(\[]m?s[)\]])?", comment.rpartition("=")[2])
+        if len(names) == width and heads(names):
+            return names, 0
+    return None
+
+
+def edge_table(grid: Grid, file: Input, options: ReadOptions) -> Columns | None:
+    """The grid's columns, or None if it is a matrix."""
+    if options.format == "matrix" or options.labels is not None:
+        return None
+    named = {
+        simple_name(x) for x in (options.source, options.target) if isinstance(x, str) and not x.isdigit()
+    }
+
+    def heads(row: Sequence[str]) -> bool:
+        return named <= set(map(simple_name, row)) if named else edge_columns(row) is not None
+
+    if header := find_header(grid, heads):
+        names, start = header
+        under = [row[0] for row in grid.rows[start : start + 200]]
+        if not named and set(under) == set(names[1:]) and len(under) == len(names) - 1:
+            return None  # a matrix whose nodes are called pre and post
+        return Columns.from_grid(grid, names, start, options)
+    if named:
+        raise InputError(
+            f"No line has the columns {some(sorted(named))}. The first is {some(grid.rows[0], 20)}. Check "
+            "the names, and ", Option("delimiter"), ".",
+        )  # fmt: skip
+    return _without_usual_header(grid, file, options)
+
+
+def bare_layout(grid: Grid) -> tuple[int, int, bool]:
+    """For columns without a known header: their first row, their number, and whether that row names them."""
+    filled = [i for i, row in enumerate(grid.rows) if any(row)]
+    sample = [grid.rows[i] for i in filled[len(filled) // 2 :][:100]]
+    width = mode(map(filled_width, sample))
+    # Beyond the usual width, numbers or text right beside it are a column that is often empty.
+    while any(len(x) > width and is_number(x[width]) for x in sample) or (
+        all(len(x) > width for x in sample) and any(x[width][:1] not in "#" for x in sample)
+    ):
+        width += 1
+    pattern = list(map(is_number, sample[-1][:width]))
+
+    def is_row(row: Sequence[str]) -> bool:
+        alike = any(pattern) and list(map(is_number, row[:width])) == pattern
+        if alike or not any(map(is_text, row)):
+            return True
+        beyond = next(filter(None, row[width:]), "#")
+        return filled_width(row[:width]) == width and (grid.delimiter != " " or beyond.startswith("#"))
+
+    start = next((i for i in filled if is_row(grid.rows[i])), filled[0])
+    header = start < filled[-1] and any(is_text(a) and b for a, b in zip(grid.rows[start], pattern))
+    return start, width, header
+
+
+def bare_columns(grid: Grid, name: str, options: ReadOptions) -> Columns:
+    start, width, header = bare_layout(grid)
+    for row, line in zip(grid.rows[:start], grid.lines):
+        if any(row):
+            options.note(f"Line {line} of {name} was skipped as a title.")
+    names = grid.rows[start] if header else [f"column {i}" for i in range(width)]
+    return Columns.from_grid(grid, names, start + header, options)
+
+
+def _without_usual_header(grid: Grid, file: Input, options: ReadOptions) -> Columns | None:
+    declared = options.format == "edgelist" or bool(_SUFFIXES & set(file.suffixes))
+    last = next(filter(any, reversed(grid.rows)))
+    if len(last) > 200 and filled_width(last) > 200 and not declared:
+        return None
+    start, width, header = bare_layout(grid)
+    first = grid.rows[start][:width]
+    body = [row for row in grid.rows[start + header :] if len(row) > 1 and any(row)]
+    numbered = [x for x in (options.source, options.target) if x is not None and str(x).isdigit()]
+    ends = [int(x) for x in numbered] if len(numbered) == 2 else [0, 1]
+    nodes = [[row[column] for row in body[:1000] if column < len(row)] for column in ends]
+    named = bool(body) and all(map(mostly_text, nodes)) and (len(body) > 1 or width == 3)
+    if not (declared or named):
+        square = len(body) == width > 3 or (header and len(body) == width)
+        whole = whole_numbers(nodes[0] + nodes[1]) is not None
+        if numbered and not square and (whole or any(map(mostly_text, nodes))):
+            return bare_columns(grid, file.name, options)
+        if (
+            width > 3
+            and len(body) > width
+            and any(map(is_number, body[-1][1:]))
+            and _text_columns(body, width) > 1
+        ):
+            raise _no_ends("Several columns hold names", options)
+        if square or not whole or not first[0] or width < 2 or (width == 2 and len(body) <= 2):
+            return None
+        if width > 3:
+            fractions = any(whole_numbers(filter(None, row[2:width])) is None for row in body[:100])
+            if not could_be_edges(len(body), width, list(zip(*nodes)), fractions, file.name, options):
+                return None
+        ask_if_edges(width, options)
+    if named and not declared and width > 3 and options.source is None:
+        if matching_names(grid):
+            return None
+        raise _no_ends("The first two columns hold names", options)
+    if named and not header and width == 2 and not set(first) & set(nodes[0][1:] + nodes[1][1:]):
+        options.warn(
+            f"The first line of {file.name}, {some(first)}, was read as an edge. If it is a header, name its "
+            "columns with ", Option("source"), " and ", Option("target"), ".",
+        )  # fmt: skip
+    return bare_columns(grid, file.name, options)
+
+
+def _text_columns(body: Sequence[Sequence[str]], width: int) -> int:
+    """How many columns hold names that repeat, as nodes do and a matrix's labels do not."""
+    columns = [[row[j] for row in body[:1000] if j < len(row)] for j in range(width)]
+    return sum(mostly_text(cells) and len(set(cells)) < len(cells) for cells in columns)
+
+
+def _no_ends(fact: str, options: ReadOptions) -> InputError:
+    edges = [" For an edge list, give ", Option("source"), " and ", Option("target"), ", by number from 0."]
+    return InputError(
+        f"{fact}, but no header marks a source and a target.", *([] if options.for_trials else edges),
+        " For a matrix with several columns of labels, give ", Option("format", "matrix"), ".",
+    )  # fmt: skip
+
+
+def could_be_edges(
+    length: int,
+    width: int,
+    pairs: Sequence[tuple[object, object]],
+    fractions: bool,
+    name: str,
+    options: ReadOptions,
+) -> bool:
+    """For numbers whose first two columns are whole. `fractions` says that the others are not."""
+    if options.for_trials or not 2 <= width <= _MOST_BARE_COLUMNS or length <= width:
+        return False
+    distinct = len(set(pairs)) > 0.8 * len(pairs)
+    if fractions or (distinct and (width <= 3 or options.given(EDGE_OPTIONS))):
+        return len(set(pairs)) > 2
+    sources, targets = map(set, zip(*pairs))
+    if len(set(pairs)) == len(pairs) and 2 * len(sources & targets) > len(sources) and length > 2 * width:
+        options.warn(
+            f"{name} was read as a matrix, though its first two columns could be the ends of edges. Say "
+            "which: ", Option("format", "matrix"), " or ", Option("format", "edgelist"), ".",
+        )  # fmt: skip
+    return False
+
+
+def holds_edges(values: Array, name: str, options: ReadOptions) -> bool:
+    """As `could_be_edges`, for an array."""
+    opening = values[:1000]
+    if not 2 <= values.shape[1] <= _MOST_BARE_COLUMNS or not np.isfinite(opening[:, :2]).all():
+        return False
+    if (opening[:, :2] % 1 != 0).any() or (opening[:, :2] < 0).any():
+        return False
+    pairs, fractions = (
+        list(map(tuple, opening[:, :2].tolist())),
+        bool((np.nan_to_num(opening[:, 2:]) % 1).any()),
+    )
+    return could_be_edges(len(values), values.shape[1], pairs, fractions, name, options)
+
+
+def ask_if_edges(width: int, options: ReadOptions) -> None:
+    """Unless the options show that it is an edge list."""
+    if not (options.given(EDGE_OPTIONS) or options.symmetric):
+        what, other = ("a list of spikes", "spikes") if options.for_trials else ("an edge list", "edgelist")
+        raise InputError(
+            f"{width} columns that start with whole numbers could be a matrix or {what}. Say which: ",
+            Option("format", "matrix"), " or ", Option("format", other), ".",
+        )  # fmt: skip

@@ -1,0 +1,94 @@
+"""DataFrames, and Parquet and Feather files, as whichever kind of table they hold."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..._utils import memory
+from ..._utils.convert import frame_item, names_own_rows
+from ..._utils.errors import InputError, Option, import_extra
+from ..._utils.headers import edge_columns, is_time, spike_columns
+from ..contents import Edges, Numbers
+from ..inputs import UNPACK_ADVICE, Input
+from ..read_options import ReadOptions
+from ..recordings import Segment
+from .columns import Columns
+from .edge_layout import ask_if_edges, holds_edges
+from .edge_list import read_edges
+from .time_tables import ask_if_spikes, holds_recording, not_a_matrix, read_time_table
+
+
+def read_frame(given: Input) -> Any:
+    if given.file is None:
+        return given.value
+    purpose = "Reading Parquet and Feather"
+    if given.head.startswith(b"PAR1"):
+        file = import_extra("pyarrow.parquet", purpose).ParquetFile(given.rewound())
+        memory.require(24 * file.metadata.num_rows * file.metadata.num_columns, "This table", UNPACK_ADVICE)
+        table = file.read()
+    else:
+        table = import_extra("pyarrow.feather", purpose).read_table(given.rewound())
+    # Integers beside empty cells would otherwise become floats, and long ids lose digits.
+    return table.to_pandas(integer_object_nulls=True)
+
+
+def _time_table(frame: Any, options: ReadOptions) -> Columns | None:
+    if options.format in ("matrix", "edgelist") or options.source is not None or names_own_rows(frame):
+        return None
+    if frame.index.dtype.kind in "mM" and frame.index.name is None:
+        frame = frame.rename_axis("time")
+    names = [*filter(None, frame.index.names), *frame.columns]
+    declared = options.format == "spikes" or options.spike_columns is not None
+    if not (declared or spike_columns(names) or any(map(is_time, names[:3]))) or edge_columns(names):
+        return None
+    table = Columns.from_frame(frame)
+    return table if declared or holds_recording(table) else None
+
+
+def is_recording(given: Input, options: ReadOptions) -> bool:
+    return _time_table(read_frame(given), options) is not None
+
+
+def read_matrices(given: Input, options: ReadOptions) -> Sequence[Numbers | Edges]:
+    frame = read_frame(given)
+    if (table := _time_table(frame, options)) is not None:
+        raise not_a_matrix(table)
+    names = [*filter(None, frame.index.names), *frame.columns]
+    edges = options.format == "edgelist" or options.source is not None or edge_columns(names)
+    if options.format != "matrix" and not edges and frame.shape[1] > 1 and not names_own_rows(frame):
+        if not any(dtype.kind in "biufc" for dtype in frame.dtypes.iloc[:2]):
+            edges = True
+        elif all(dtype.kind in "iuf" for dtype in frame.dtypes) and holds_edges(
+            frame.to_numpy(float), given.name, options
+        ):
+            ask_if_edges(frame.shape[1], options)
+            edges = True
+    if edges and options.format != "matrix" and not names_own_rows(frame):
+        table = Columns.from_frame(frame)
+        if table.names == list(map(str, range(len(table.names)))):
+            table = replace(table, names=[f"column {name}" for name in table.names])
+        return read_edges(table, given.name, options)
+    return [_matrix(frame, given, options)]
+
+
+def read_recording(given: Input, options: ReadOptions) -> Sequence[Numbers | Segment]:
+    frame = read_frame(given)
+    if (table := _time_table(frame, options)) is not None:
+        return read_time_table(table, given.name, given.file is None, options)
+    if options.format != "matrix" and edge_columns(list(frame.columns)):
+        raise InputError(
+            f"{given.name} is an edge list, and not a recording. Read it with load, or give ",
+            Option("format", "matrix"),
+            ".",
+        )
+    return [_matrix(frame, given, options)]
+
+
+def _matrix(frame: Any, given: Input, options: ReadOptions) -> Numbers:
+    if given.file is not None and frame.shape[1] > 1 and frame.dtypes.iloc[0].kind not in "biufc":
+        frame = frame.set_index(frame.columns[0])  # Feather stores no index
+    item = frame_item(frame, given.name)
+    ask_if_spikes(item.values, options)
+    return Numbers(item.values, given.name, item.rows, item.columns)

@@ -1,0 +1,194 @@
+"""A text file or worksheet as rows of trimmed cells."""
+
+from __future__ import annotations
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any
+
+from ..._utils import memory
+from ..._utils.errors import InputError, Option
+from .numbers import decimal_mark, is_number
+
+SPREADSHEET_ERROR = r"#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!)"
+COMMENT = re.compile(rf'"?\s*(?!#N/A|{SPREADSHEET_ERROR})(#|%|//)')
+TOO_LARGE = "Save it as .npy or, if it is sparse, with scipy.sparse.save_npz."
+#: Longer lines than this are split only on demand, and shorter ones may be parsed as columns.
+WIDE = 200
+_QUOTED_LABEL = re.compile(r'"([^"]*)"')
+_RANGE = re.compile(r"([A-Z]*)([0-9]*)(?::([A-Z]*)([0-9]*))?")
+
+
+class Line(Sequence[str]):
+    """A wide row that stays text until its inner cells are asked for, so that NumPy can parse them."""
+
+    def __init__(self, text: str, delimiter: str, label: str | None = None) -> None:
+        self.text, self.delimiter = text, delimiter
+        self._size = text.count(delimiter) + 1
+        self._first = text[: text.index(delimiter)].strip() if label is None else label.strip()
+        self._cells: list[str] | None = None
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, index: Any) -> Any:
+        if index == 0:
+            return self._first
+        if self._cells is None:
+            if index == self._size - 1:
+                return self.text[self.text.rindex(self.delimiter) + 1 :].strip()
+            if isinstance(index, int) and 0 < index < min(self._size, 8):
+                return self.text.split(self.delimiter, index + 1)[index].strip()
+            if isinstance(index, int) and 0 < self._size - index < 4:
+                return self.text.rsplit(self.delimiter, self._size - index)[1].strip()
+            self._cells = [self._first, *map(str.strip, self.text.split(self.delimiter)[1:])]
+        return self._cells[index]
+
+    def __iter__(self) -> Iterator[str]:
+        yield self._first
+        yield from self[1:]
+
+
+@dataclass
+class Grid:
+    """The rows of a text file or worksheet, with the line each stands on. Comments are set aside."""
+
+    rows: list[Sequence[str]]
+    lines: list[int]
+    #: Empty for a worksheet; a space stands for any run of blanks.
+    delimiter: str = ""
+    decimal: str | None = None
+    comments: list[str] = field(default_factory=list)
+    #: Every line of the text, where `rows` holds only its opening.
+    all_lines: list[str] | None = None
+
+    def fill(self, lines: list[str]) -> None:
+        """With these lines of text, which are the file's from its first on."""
+        delimiter, wide = self.delimiter, {}
+        lines = list(lines)
+        multiline = any('"' in line and line.count('"') % 2 for line in lines)
+        for i, line in enumerate(lines):
+            if self.is_comment(line):
+                self.comments.append(line)
+                lines[i] = ""
+            elif len(line) > WIDE and not multiline and (row := _as_line(line, delimiter)):
+                wide[i + 1], lines[i] = row, ""
+        cells = sum(line.count(delimiter) for line in lines) + sum(map(len, wide.values())) / 4
+        memory.require(80 * cells + 250 * len(lines), "Parsing this text", TOO_LARGE)
+        for number, split in _split(lines, delimiter):
+            if number in wide or len(split) > 1 or any(split):
+                self.rows.append(wide.get(number, split))
+                self.lines.append(number)
+
+    def is_comment(self, line: str) -> bool:
+        if not COMMENT.match(line):
+            return False
+        row = split_one(line, self.delimiter)
+        return is_comment(row) or (self.delimiter == " " and len(row[0]) == 1)
+
+    def whole(self) -> Grid:
+        """With all rows."""
+        if self.all_lines is None:
+            return self
+        grid = replace(self, rows=[], lines=[], all_lines=None)
+        grid.fill(self.all_lines)
+        return grid
+
+    def mark(self, start: int) -> str:
+        """The decimal mark, judged by the rows from `start` on."""
+        if self.decimal or not self.may_have_commas:
+            return self.decimal or "."
+        return decimal_mark(chain.from_iterable(self.rows[start:]), self.delimiter)
+
+    @property
+    def may_have_commas(self) -> bool:
+        return self.delimiter == ";" or any(
+            self.delimiter != "," and "," in row.text if isinstance(row, Line) else "," in "".join(row)
+            for row in self.rows
+        )
+
+    def within(self, cells: str) -> Grid:
+        """The part in a range such as ``B2:F9``. Several, with commas between, are joined."""
+        spans = [_span(part, self) for part in cells.upper().replace("$", "").replace(" ", "").split(",")]
+        columns = sorted({j for _, own in spans for j in own})
+        kept = [i for i, line in enumerate(self.lines) if any(line in own for own, _ in spans)]
+        rows: list[Sequence[str]] = [
+            [self.rows[i][j] if j < len(self.rows[i]) else "" for j in columns] for i in kept
+        ]
+        if not any(map(any, rows)):
+            raise InputError("There is nothing in ", Option("cells", cells), ". Check the range.")
+        return Grid(rows, [self.lines[i] for i in kept], self.delimiter, self.decimal)
+
+
+def _span(text: str, grid: Grid) -> tuple[range, range]:
+    """The lines, from 1, and the columns, from 0."""
+    if not text or not (match := _RANGE.fullmatch(text)):
+        raise InputError(f"{text!r} is no range of cells. Write it as in ", Option("cells", "B2:F9"), ".")
+    left, top, right, bottom = match.groups() if ":" in text else match.groups()[:2] * 2
+
+    def number(letters: str) -> int:
+        return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+
+    width = max(map(len, grid.rows))
+    columns = range(number(left or "A") - 1, min(number(right) or width, width))
+    return range(int(top or 1), int(bottom or grid.lines[-1]) + 1), columns
+
+
+def _as_line(text: str, delimiter: str) -> Line | None:
+    label = None
+    if (quoted := _QUOTED_LABEL.match(text)) and text.startswith(delimiter, quoted.end()):
+        label, text = quoted[1], "0" + text[quoted.end() :]
+    if '"' in text:
+        return None
+    if delimiter == " ":
+        text = " ".join(text.split()) if "\t" in text or "  " in text else text.strip()
+    return Line(text, delimiter, label) if delimiter in text else None
+
+
+def filled_width(row: Sequence[str]) -> int:
+    """The row's width without its trailing empty cells."""
+    width = len(row)
+    while width and not row[width - 1]:
+        width -= 1
+    return width
+
+
+def clean(text: str) -> str:
+    """Without the differences that do not show on a screen."""
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text)).replace("\u00a0", " ")
+
+
+def is_comment(row: Sequence[str]) -> bool:
+    """A row that starts like a comment, unless it goes on as a table row: ``#1,0.5,0.2`` or ``#,A,B``."""
+    if not COMMENT.match(row[0]):
+        return False
+    mark_alone = row[0] in ("#", "%")
+    return filled_width(row) < 2 or not (
+        mark_alone or (row[0][1:2] not in " #" and all(map(is_number, row[1:])))
+    )
+
+
+def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    if delimiter == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            yield reader.line_num, [cell.strip() for cell in row]
+    except csv.Error as error:
+        raise InputError(
+            f"Line {reader.line_num} cannot be split into cells ({error}). Check its quotes."
+        ) from error
+
+
+def split_one(line: str, delimiter: str) -> list[str]:
+    try:
+        return next(_split([line], delimiter))[1] or [""]
+    except InputError:  # one endless cell: this is not the delimiter
+        return [line]

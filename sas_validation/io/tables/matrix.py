@@ -1,0 +1,259 @@
+"""A grid as a matrix: titles, margins and labels off, and the rest as numbers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from ..._utils import memory
+from ..._utils.errors import InputError, Message, Option, TooLargeError, some
+from ..._utils.labels import Labels, Positions, positions_of
+from ..._utils.matrix import Array
+from ..contents import Numbers
+from ..read_options import ReadOptions
+from .bulk import parse_rest, parse_wide
+from .grid import SPREADSHEET_ERROR, TOO_LARGE, Grid, filled_width
+from .label_blocks import Layout, has_stacked_header, matching_names, stacked_labels
+from .labels import counts_up, find_labels, mostly_text, same_names, to_labels
+from .numbers import is_number, parse
+from .titles import first_table_row
+
+Rows = Sequence[Sequence[str]]
+_TARGET_FIRST = re.compile(r"(?:post|target|to|receiv)[^\\]*\\\s*(?:pre|source|from|send).*", re.IGNORECASE)
+
+
+def read_matrix(grid: Grid, name: str, options: ReadOptions) -> Numbers:
+    if grid.all_lines is not None and (matrix := _tall(grid, name, options)):
+        return matrix
+    grid = grid.whole()
+    layout = _layout(grid, name, options)
+    return _labelled(_values(grid, layout), layout, name, options)
+
+
+def _tall(grid: Grid, name: str, options: ReadOptions) -> Numbers | None:
+    """A long table of bare numbers, whose opening shows the layout of all of it."""
+    trial = replace(options)
+    try:
+        layout = _plain_layout(replace(grid, rows=list(grid.rows), lines=list(grid.lines)), name, trial)
+        opening = _values(grid, layout)
+    except InputError:
+        return None
+    plain = layout.row_labels is None and not grid.may_have_commas and not np.isnan(opening).any()
+    if not plain or (rest := parse_rest(grid, opening.shape[1])) is None:
+        return None
+    options.notes += trial.notes
+    return _labelled(np.concatenate([opening, rest]), layout, name, options)
+
+
+def _layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
+    """One row and one column of labels are tried first, and then several."""
+    several, notes = options.labels in (None, "both"), len(options.notes)
+    certain = options.format == "matrix" or options.labels == "both"
+    layout = stacked_labels(grid, certain) if several and has_stacked_header(grid) else None
+    if layout is None:
+        try:
+            layout = _plain_layout(replace(grid, rows=list(grid.rows), lines=list(grid.lines)), name, options)
+            return replace(layout, values=_values(grid, layout))
+        except InputError as error:
+            fits = several and not isinstance(error, TooLargeError)
+            if not fits or (layout := matching_names(grid) or stacked_labels(grid, certain)) is None:
+                raise
+    del options.notes[notes:]
+    options.note(
+        f"{name} has several rows or columns of labels or remarks. Its data were taken from lines "
+        f"{layout.lines[0]} to {layout.lines[-1]}, columns {layout.columns[0] + 1} to "
+        f"{layout.columns[-1] + 1}; ", Option("cells"), " names another range.",
+    )  # fmt: skip
+    return layout
+
+
+def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
+    start = first_table_row(grid, options)
+    for row, line in zip(grid.rows[:start], grid.lines):
+        if any(row):
+            options.notes.append(f"Line {line} of {name} was skipped as a title.")
+    rows, lines = _rectangle(grid.rows[start:], grid.lines[start:], options)
+    kept_rows = [i for i, row in enumerate(rows) if any(row)]
+    kept_columns = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
+    whole = len(kept_columns) == len(rows[0])
+    table = [rows[i] if whole else [rows[i][j] for j in kept_columns] for i in kept_rows]
+    if _has_index_column(table) and options.labels in (None, "both"):
+        table, kept_columns = [row[1:] for row in table], kept_columns[1:]
+    if options.labels in (None, "both") and (order := _columns_named_by_a_column(table)):
+        if len(order) < len(table[0]):
+            left_out = some(name for j, name in enumerate(table[0]) if j not in order)
+            options.notes.append(f"The columns of text {left_out} in {name} were left out.")
+        table, kept_columns = [[row[j] for j in order] for row in table], [kept_columns[j] for j in order]
+    if re.fullmatch(SPREADSHEET_ERROR, table[0][0]):
+        raise InputError(
+            f"{table[0][0]!r} at line {lines[kept_rows[0]]} is a spreadsheet's error. Correct it."
+        )
+    if options.labels is None:
+        header, labelled = find_labels(table)
+    else:
+        header, labelled = options.labels in ("both", "columns"), options.labels in ("both", "rows")
+
+    # Along an axis without labels, an empty row or column may be data that is all missing.
+    inner_rows, inner_columns = kept_rows[header:], kept_columns[labelled:]
+    all_rows = inner_rows if labelled else list(range(kept_rows[0] + 1 if header else 0, len(rows)))
+    all_columns = (
+        inner_columns if header else list(range(kept_columns[0] + 1 if labelled else 0, len(rows[0])))
+    )
+    inner_rows, inner_columns = _settle_blanks(
+        (inner_rows, inner_columns),
+        (all_rows, all_columns),
+        lambda: any("" in row[labelled:] for row in table[header:]),
+        options,
+    )
+    if not inner_rows or not inner_columns:
+        advice = (
+            [] if options.for_trials else [" If it is an edge list, pass ", Option("format", "edgelist"), "."]
+        )
+        raise InputError("The table has labels but no numbers.", *advice)
+    row_labels = [rows[i][kept_columns[0]] for i in inner_rows] if labelled else None
+    column_labels = [rows[kept_rows[0]][j] for j in inner_columns] if header else None
+    for axis, cells in (("row", row_labels), ("column", column_labels)):
+        if cells and not all(cells):
+            raise InputError(
+                f"The label of {axis} {cells.index('') + 1} is empty. Name it, or leave the {axis} out with ",
+                Option("cells"), ".",
+            )  # fmt: skip
+    data = [rows[i] for i in inner_rows]
+    corner = table[0][0] if header and labelled else ""
+    return Layout(data, [lines[i] for i in inner_rows], inner_columns, row_labels, column_labels, corner)
+
+
+def _values(grid: Grid, layout: Layout) -> Array:
+    if layout.values is not None:
+        return layout.values
+    mark = grid.mark(grid.lines.index(layout.lines[0]))
+    if (values := parse_wide(layout.rows, layout.columns, mark)) is not None:
+        return values
+    memory.require(80 * len(layout.rows) * len(layout.columns), "Parsing this table", TOO_LARGE)
+    cells = list(chain.from_iterable(map(list(row).__getitem__, layout.columns) for row in layout.rows))
+    advice = Message(
+        ", or use ", Option("labels"), ", ", Option("skip_rows"), ", ", Option("cells"), " or ",
+        Option("format"),
+        " if it is not meant as data",
+    )  # fmt: skip
+    values = parse(cells, mark, lambda index: layout.place(*divmod(index, len(layout.columns))), advice)
+    return values.reshape(len(layout.rows), len(layout.columns))
+
+
+def _rectangle(rows: Rows, lines: list[int], options: ReadOptions) -> tuple[Rows, list[int]]:
+    """Rows of one width. Only empty cells are cut off, and only R's short header is made longer."""
+    first, *body = [i for i, row in enumerate(rows) if any(row)]
+    rows = list(rows)
+    if options.symmetric and len(body) > 1 and all(len(rows[i]) == len(rows[i - 1]) + 1 for i in body[1:]):
+        longest = len(rows[body[-1]])  # a lower triangle whose lines end at the diagonal
+        for i in body if len(rows[first]) > len(rows[body[0]]) else (first, *body):
+            rows[i] = [*rows[i], *[""] * (longest - len(rows[i]))]
+    width = max(filled_width(rows[i]) for i in body or [first])
+    head = filled_width(rows[first])
+    if body and head == width - 1 and len(rows[first]) < min(len(rows[i]) for i in body) and rows[first][0]:
+        side = [rows[i][0] for i in body]
+        named = mostly_text(rows[first]) or mostly_text(side) or same_names(rows[first][:head], side)
+        if options.labels == "both" or (named and options.labels is None):
+            rows[first] = ["", *rows[first]]
+    width = max(width, filled_width(rows[first]))
+    for i in (first, *body):
+        if len(rows[i]) < width:
+            widest = next(k for k in (first, *body) if filled_width(rows[k]) == width)
+            raise InputError(
+                f"Line {lines[i]} has {len(rows[i])} cells, but line {lines[widest]} has {width}. The file "
+                "may be truncated. Complete or remove the line, or set ",
+                Option("delimiter"),
+                ", ",
+                Option("skip_rows"),
+                " or ",
+                Option("cells"),
+                ".",
+            )
+    width = min(len(rows[i]) for i in (first, *body))
+    return [row if len(row) == width else [*row, *[""] * width][:width] for row in rows], lines
+
+
+def _has_index_column(table: Rows) -> bool:
+    """Whether pandas or R numbered the rows, in front of a column of names."""
+    body = table[1:]
+    return len(table[0]) > 2 and counts_up([row[0] for row in body]) and mostly_text([row[1] for row in body])
+
+
+def _columns_named_by_a_column(table: Rows) -> list[int] | None:
+    """For a square matrix whose row labels stand anywhere, or that has remarks: the labels, then the data."""
+    header, body = table[0], table[1:]
+    if not 0 < len(header) - len(body) < 10 or len(body) < 2 or not mostly_text(header):
+        return None
+    texts = [j for j in range(len(header)) if not any(is_number(row[j]) for row in body)]
+    data = [j for j in range(len(header)) if j not in texts]
+    labels = [j for j in texts if same_names([header[k] for k in data], [row[j] for row in body])]
+    return [labels[0], *data] if labels else None
+
+
+def _settle_blanks(
+    without: tuple[list[int], list[int]],
+    with_blanks: tuple[list[int], list[int]],
+    has_gaps: Callable[[], bool],
+    options: ReadOptions,
+) -> tuple[list[int], list[int]]:
+    """Which rows and columns are data. `has_gaps` says whether the table has other empty cells."""
+    if options.blank or without == with_blanks:
+        return with_blanks if options.blank == "keep" else without
+    gaps = has_gaps()
+    square_without, square_with = (len(rows) == len(columns) for rows, columns in (without, with_blanks))
+    if square_with and not square_without and gaps:
+        return with_blanks
+    if not gaps and (square_without or options.missing == "error"):
+        return without
+    if square_without and not square_with and len(without[0]) in map(len, with_blanks):
+        return without
+    raise InputError(
+        "The table has wholly empty rows or columns, which could be spacing or missing values. Use ",
+        Option("blank", "skip"),
+        " or ",
+        Option("blank", "keep"),
+        ".",
+    )
+
+
+def _labelled(values: Array, layout: Layout, name: str, options: ReadOptions) -> Numbers:
+    row_cells, column_cells, order = layout.row_labels, layout.column_labels, None
+    for axis, cells in (("row", row_cells), ("column", column_cells)):
+        sums = np.moveaxis(values, int(axis == "column"), 0)
+        if (
+            cells
+            and cells[-1].lower() in ("total", "sum", "all")
+            and np.allclose(sums[-1], sums[:-1].sum(axis=0))
+        ):
+            raise InputError(
+                f"The last {axis}, {cells[-1]!r}, is the sum of the others. Leave it out with ",
+                Option("cells"),
+                ".",
+            )
+    rows, columns = _axis(row_cells), _axis(column_cells)
+    if options.transpose is None and _TARGET_FIRST.fullmatch(layout.corner):
+        options.warn(
+            f"The corner of {name}, {layout.corner!r}, says target x source, and it was read as it stands. ",
+            Option("transpose", True), " makes it source x target.",
+        )  # fmt: skip
+    if values.shape[0] == values.shape[1] and not options.for_trials:
+        if row_cells and column_cells and same_names(row_cells, column_cells):
+            order = positions_of(rows, columns)
+            values, columns = values if order is None else values[:, order], rows
+        elif (rows is None or isinstance(rows, Positions)) != (
+            columns is None or isinstance(columns, Positions)
+        ):
+            rows = columns = columns if rows is None or isinstance(rows, Positions) else rows
+            options.notes.append(f"{name} is square with labels on one side, and they were used for both.")
+    places = layout.columns if order is None else [layout.columns[j] for j in order]
+    return Numbers(values, name, rows, columns, place=replace(layout, rows=[], columns=places).place)
+
+
+def _axis(cells: list[str] | None) -> Labels:
+    if cells is None:
+        return None
+    return Positions(to_labels(cells)) if counts_up(cells) else to_labels(cells)

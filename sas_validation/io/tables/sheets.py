@@ -1,0 +1,91 @@
+"""Text and workbooks, as whichever kind of table they hold."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..._utils.errors import InputError, Option
+from ..._utils.headers import edge_columns, is_time, spike_columns
+from ..contents import Edges, Numbers
+from ..inputs import Input
+from ..paths import reading
+from ..read_options import ReadOptions
+from ..recordings import Segment
+from .columns import Columns
+from .edge_layout import bare_columns, edge_table, find_header
+from .edge_list import read_edges
+from .grid import Grid
+from .matrix import read_matrix
+from .text import read_text
+from .time_tables import ask_if_spikes, holds_recording, not_a_matrix, read_time_table
+from .workbook import read_xls, read_xlsx
+
+
+def read_grid(file: Input, options: ReadOptions) -> Grid:
+    if options.format == "xls" or file.head.startswith(b"\xd0\xcf\x11\xe0"):
+        with reading(file.path, "an .xls workbook"):
+            grid = read_xls(file, options)
+    elif options.format == "xlsx" or file.members:
+        with reading(file.path, "an .xlsx workbook"):
+            grid = read_xlsx(file, options)
+    else:
+        grid = read_text(file, options)
+    return grid.within(options.cells) if options.cells else grid
+
+
+def _time_table(grid: Grid, name: str, options: ReadOptions) -> Columns | None:
+    """The columns of a list of spikes, or of samples with their times."""
+    if (
+        options.format in ("matrix", "edgelist")
+        or options.labels in ("both", "rows", "none")
+        or options.source is not None
+    ):
+        return None
+
+    def heads(row: Sequence[str]) -> bool:
+        # Only the first cells of a wide row are split for this.
+        timed = len(row) > 1 and any(is_time(row[j]) for j in range(len(row) if len(row) < 50 else 3))
+        return timed and bool(spike_columns(row) or any(map(is_time, row[:3]))) and not edge_columns(row)
+
+    declared = options.format == "spikes" or options.spike_columns is not None
+    if header := find_header(grid, heads, widest=10**6):
+        if len(header[0]) == len(grid.rows) - header[1] + 1 and {
+            row[0] for row in grid.rows[header[1] :]
+        } == set(header[0][1:]):
+            return None  # a matrix with a node called t
+        table = Columns.from_grid(grid, *header, options)
+        return table if declared or holds_recording(table) else None
+    return bare_columns(grid, name, options) if declared else None
+
+
+def is_recording(file: Input, options: ReadOptions) -> bool:
+    return _time_table(read_grid(file, options), file.name, options) is not None
+
+
+def read_matrices(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges]:
+    grid = read_grid(file, options)
+    if (table := _time_table(grid, file.name, options)) is not None:
+        raise not_a_matrix(table)
+    if (table := edge_table(grid, file, options)) is not None:
+        return read_edges(table, file.name, options, grid.comments)
+    return [_matrix(grid, file.name, options)]
+
+
+def read_recording(file: Input, options: ReadOptions) -> Sequence[Numbers | Segment]:
+    grid = read_grid(file, options)
+    if (table := _time_table(grid, file.name, options)) is not None:
+        return read_time_table(table, file.name, False, options)
+    if edge_table(grid, file, options) is not None:
+        raise InputError(
+            "This is an edge list, and not a recording. Read it with load, or give ",
+            Option("format", "matrix"),
+            ".",
+        )
+    return [_matrix(grid, file.name, options)]
+
+
+def _matrix(grid: Grid, name: str, options: ReadOptions) -> Numbers:
+    numbers = read_matrix(grid, name, options)
+    if numbers.rows is None and options.labels is None:
+        ask_if_spikes(numbers.values, options)
+    return numbers

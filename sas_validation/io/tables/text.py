@@ -1,0 +1,128 @@
+"""Delimited text as a grid: its encoding, delimiter and comments."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import re
+
+import numpy as np
+
+from ..._utils import memory
+from ..._utils.errors import InputError, Option
+from ..inputs import Input
+from ..read_options import ReadOptions
+from .grid import COMMENT, TOO_LARGE, WIDE, Grid, clean, split_one
+from .numbers import is_text
+
+_DELIMITERS = "\t;|, "
+#: The layout of a long table of short lines is worked out from this many of them.
+_OPENING_LINES = 300
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+#: What ``networkx.write_edgelist`` puts after the two nodes.
+_EDGE_DATA = re.compile(r" \{(?:[^{}\n]*'weight': (?:np\.\w+\()?([^,(){}\n]+))?[^{}\n]*\}$", re.MULTILINE)
+
+
+def read_text(file: Input, options: ReadOptions) -> Grid:
+    text, comments = decoded(file, options), []
+    if re.match(r"\S+ \S+ \{", text) and _EDGE_DATA.search(text):
+        text, comments = _EDGE_DATA.sub(lambda match: f" {match[1] or 1}", text), ["source target weight"]
+    line_length = min(len(text), 2**16) / (1 + text.count("\n", 0, 2**16))
+    memory.require(150 * len(text) / (1 + line_length), "Parsing this text", TOO_LARGE)
+    lines = text.split("\n")
+    del text
+    if not options.cells:
+        lines[: options.skip_rows] = [""] * min(options.skip_rows, len(lines))
+    delimiter = options.delimiter
+    if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0]):  # Excel's hint
+        delimiter, lines[0] = delimiter or declared[1], ""
+    opening = lines[: options.skip_rows + _OPENING_LINES]
+    abridge = (
+        len(lines) > 2 * len(opening)
+        and not options.cells
+        and all(0 < len(line) <= WIDE and line.count('"') % 2 == 0 for line in opening[-100:])
+        and not COMMENT.match(opening[-100])
+    )
+    delimiter = delimiter or _find_delimiter(opening if abridge else lines)
+    grid = Grid([], [], delimiter, options.decimal, comments, lines if abridge else None)
+    grid.fill(opening if abridge else lines)
+    if not any(map(any, grid.rows)):
+        raise InputError("The file holds no table, only blank or comment lines.")
+    return grid
+
+
+def decoded(file: Input, options: ReadOptions) -> str:
+    memory.require(8 * file.stream.seek(0, io.SEEK_END), "Reading this text", TOO_LARGE)
+    data = file.rewound().read()
+    text = clean(_decode(data, file.name, options)).rstrip("\x1a")
+    plain = data if len(data) == len(text) else text.encode(errors="replace")
+    if np.frombuffer(plain, np.uint8).min(initial=9) < 9:
+        raise _not_text()
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _not_text() -> InputError:
+    return InputError(
+        "This is neither text nor a known binary format, or it is corrupt. Save it as CSV, .npy, .npz, "
+        ".xlsx, .mat or HDF5."
+    )
+
+
+def _decode(data: bytes, name: str, options: ReadOptions) -> str:
+    encoding = options.encoding or next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    if encoding is None:
+        for codec, zeros in (("utf-16-le", data[1:400:2]), ("utf-16-be", data[:400:2])):
+            if zeros.count(0) > len(zeros) / 2:
+                encoding = codec
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError as error:
+        raise InputError(
+            Option("encoding", encoding), " is not known. Try 'utf-8', 'cp1252' or 'utf-16'."
+        ) from error
+    except UnicodeDecodeError as error:
+        if encoding is None and b"\0" in data:
+            raise _not_text() from error
+        text = data.decode("cp1252", errors="replace")
+        partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
+        if encoding or "\ufffd" in text or partly_utf8:
+            if b"\0" in data and not (options.encoding or data.startswith(tuple(dict(_MARKS)))):
+                raise _not_text() from error
+            raise InputError(
+                f"The text is not valid {encoding or 'UTF-8'} at byte {error.start}. The file is corrupt, "
+                "or needs ",
+                Option("encoding"),
+                " with its code page.",
+            ) from error
+    options.warn(
+        f"{name} is not UTF-8 and was read as Windows-1252. If its labels look wrong, pass ",
+        Option("encoding"),
+        ".",
+    )
+    return text
+
+
+def _find_delimiter(lines: list[str]) -> str:
+    """The first candidate that gives numbers after the first cell, or else the first that splits at all."""
+    content = [line for line in lines if line and not line.isspace() and not COMMENT.match(line)]
+    sample = [line[:1000] for line in content[len(content) // 3 :][:: max(1, len(content) // 40)]]
+
+    def quality(delimiter: str) -> tuple[bool, bool]:
+        rows = [row for row in (split_one(line, delimiter)[:20] for line in sample) if len(row) > 1]
+        numeric = [row for row in rows if any(row[1:]) and not any(is_text(x) or " " in x for x in row[1:])]
+        if delimiter == " ":  # padding around another delimiter is not the delimiter
+            numeric = [row for row in numeric if not any(cell.endswith((",", ";")) for cell in row)]
+        return 2 * len(numeric) > len(sample), 2 * len(rows) >= len(sample)
+
+    present = "".join(sample).replace("\t", "\t ")
+    qualities = {x: quality(x) if x in present else (False, not sample) for x in _DELIMITERS}
+    if any(splits for _, splits in map(qualities.__getitem__, "\t;|")):
+        # Beside these, a comma is a decimal mark, unless it splits into clean numbers and they do not.
+        qualities[" "] = qualities[" "][0] and not qualities[";"][1] and not qualities["|"][1], False
+    return max(qualities, key=qualities.__getitem__)
