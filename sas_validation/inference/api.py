@@ -180,7 +180,8 @@ def locate(
 ) -> pd.DataFrame:
     """Say where the prediction's mean differs from the reference's.
 
-    Each matrix's own mean is taken off first. A single reference matrix is tested against the prediction's realisations.
+    Each matrix's own mean is taken off first. A single reference matrix is tested against the prediction's
+    realisations.
 
     Parameters
     ----------

@@ -217,7 +217,7 @@ class Comparison:
         if not self.baselines:
             return f"{first} It {last}."
         unbeaten = {key: x for key, x in self.baselines.items() if not x.beaten}
-        strongest = max((unbeaten or self.baselines).items(), key=lambda item: item[1].match)[0]
+        strongest = max((unbeaten or self.baselines).items(), key=lambda item: item[1].match_of_mean)[0]
         joint = "and" if bool(unbeaten) != (self.verdict == "indistinguishable") else "but"
         amount = "not clearly more" if unbeaten else "more"
         return f"{first} That is {amount} than {NULLS[strongest].stands_for} explain, {joint} it {last}."
@@ -258,7 +258,7 @@ class Comparison:
                 *(
                     (
                         f"baseline {key}",
-                        f"match {number(x.match, '.2f')}, {'beaten' if x.beaten else 'not beaten'}",
+                        f"match {x.figures()}, {'beaten' if x.beaten else 'not beaten'}",
                     )
                     for key, x in self.baselines.items()
                 ),

@@ -136,15 +136,14 @@ class Section:
         return standings
 
     def caption(self) -> str:
-        if len(self.groups) > 1:
-            return (
-                f"{'Match' if self.has_match else 'Normalised score'} under {self.measure}, and verdict, by "
-                "condition."
-            )
+        grid = len(self.groups) > 1
         if not self.has_match:
-            return "Judged by version 0.1, without match. P-values are Holm-corrected across models."
+            shown = "Normalised score and verdict" if grid else "P-values are Holm-corrected across models"
+            return f"Judged by version 0.1, without match. {shown}{', by condition' * grid}."
+        if grid:
+            return f"Match under {self.measure}, and verdict, by condition."
         baselines = next((c.baselines for c in self.comparisons if c.baselines), {})
-        listed = ", ".join(f"{name} {number(x.match, '.2f')}" for name, x in baselines.items())
+        listed = ", ".join(f"{name} {x.figures()}" for name, x in baselines.items())
         return f"Match is under {self.measure}." + f" That of the baselines: {listed}." * bool(listed)
 
     def table(self) -> tuple[list[str], list[list[str | html.Badge]]]:

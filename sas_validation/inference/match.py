@@ -93,14 +93,22 @@ class Baseline:
     match
         Its own match.
     p
-        The p-value of the test between it and the model, or 1 if the model's match is not the higher.
+        The larger p-value of the tests between the model and it, and the model and its mean. It is 1 if the
+        model's match is not the highest.
     beaten
         Whether `p` is below alpha.
+    match_of_mean
+        The match of its matrices' mean: what a model could reach with that structure alone and no noise.
     """
 
     match: float
     p: float | None
     beaten: bool
+    match_of_mean: float
+
+    def figures(self) -> str:
+        own, mean = (round(x, 2) + 0.0 for x in (self.match, self.match_of_mean))
+        return f"{own:.2f} ({mean:.2f} without noise)"
 
     def __float__(self) -> float:
         return self.match

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from .._utils.errors import InputError, shape_text
-from .._utils.matrix import Array, stored_bytes
+from .._utils.matrix import Array, Matrix, is_zero, stored_bytes
 from .._utils.progress import counted
 from .._utils.random import stream
 from ..ensemble import Ensemble, as_ensemble
@@ -103,6 +103,8 @@ class NullScores:
     excess: NullTable
     picture: Array
     notes: tuple[str, ...]
+    #: For a baseline, the excess of its matrices' mean with each reference subject.
+    of_mean: Array | None = None
 
 
 def score_null(
@@ -111,8 +113,10 @@ def score_null(
     count: int,
     sample_of: Callable[[Ensemble], tuple[Sample | None, Array]],
     relabeller: Relabeller,
+    with_mean: bool = False,
 ) -> NullScores | None:
     """`sample_of` takes a batch through the steps, and says which of its matrices were not left all zero."""
+    total: Matrix = 0
     tables, sources, notes, picture = [], list[Array](), list[str](), None
     for batch, made_from in batches:
         sample, used = sample_of(batch)
@@ -122,6 +126,8 @@ def score_null(
             values, overlaps = reference.scores(sample)
             tables.append([values, overlaps - relabeller.chance(reference, sample, count, len(sources))])
             sources += [made_from[i] for i in used]
+            if with_mean:
+                total, last = sum(sample.completed, total), sample
     if picture is None:
         return None
     if len(sources) < count:
@@ -135,9 +141,13 @@ def score_null(
     of_values, of_excess = (
         NullTable(reference.by_subject(x), groups if len(sources[0]) else None) for x in (values, excess)
     )
-    return NullScores(
-        values.T[~np.isnan(values.T)], of_values, of_excess, picture, tuple(dict.fromkeys(notes))
-    )
+    of_mean = None
+    if with_mean and not is_zero(total):
+        mean = last.of_completed(total / len(sources))
+        overlaps = reference.for_overlaps.scores(mean.for_overlaps)[1]
+        of_mean = reference.by_subject(overlaps - relabeller.chance(reference, mean))[:, 0]
+    pairs = values.T[~np.isnan(values.T)]
+    return NullScores(pairs, of_values, of_excess, picture, tuple(dict.fromkeys(notes)), of_mean)
 
 
 def _spans(reference: Ensemble, count: int, settings: Settings) -> Iterator[range]:

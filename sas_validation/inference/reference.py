@@ -172,7 +172,8 @@ class Reference:
 
     def _surrogate_scores(self, null: Surrogates, count: int, key: tuple[int, ...]) -> NullScores | None:
         batches = surrogate_batches(self.ensemble, null, self.layout, count, self.settings, key)
-        return score_null(self.sample, batches, count, partial(self._null_sample, False), self.relabeller)
+        sample_of = partial(self._null_sample, False)
+        return score_null(self.sample, batches, count, sample_of, self.relabeller, with_mean=bool(key))
 
     def _aligned(self, null: Ensemble) -> Ensemble:
         """The reference's labels are settled by now, so a null can only be brought to them."""

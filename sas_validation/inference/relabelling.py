@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -20,6 +21,8 @@ _ENOUGH = 10
 _Design = tuple[int, int, int | None]
 _FIRST_TRY, _WHOLE_TEST = (8, 2, 8), (32, 32, None)
 _MOST_LISTED = 720
+#: The standard error that a chance level may have, as a share of the reference's own excess.
+_PRECISION = 0.01
 
 
 class Relabeller:
@@ -27,16 +30,32 @@ class Relabeller:
 
     def __init__(self, reference: Sample, layout: Layout, settings: Settings) -> None:
         self._reference, self.layout, self._settings = reference, layout, settings
-        self._drawn: dict[tuple[str, int], Relabelling] = {}
+        self._drawn: dict[str, tuple[np.random.Generator, list[Relabelling]]] = {}
         #: The numbers that one pair's overlap reads.
         self._size = min(*layout.shape, settings.options.rank or math.inf) * sum(layout.shape)
 
     def _relabelling(self, purpose: str, number: int) -> Relabelling:
-        if (drawn := self._drawn.get((purpose, number))) is None:
-            drawn = self.layout.relabelling(stream(self._settings.seed, purpose, number))
-            if sum(self.layout.shape) < 20_000:
-                self._drawn[purpose, number] = drawn
-        return drawn
+        if sum(self.layout.shape) >= 20_000:  # too large to keep
+            return self.layout.relabelling(stream(self._settings.seed, purpose, number))
+        if purpose not in self._drawn:
+            self._drawn[purpose] = stream(self._settings.seed, purpose), []
+        rng, drawn = self._drawn[purpose]
+        while len(drawn) <= number:
+            drawn.append(self.layout.relabelling(rng))
+        return drawn[number]
+
+    @cached_property
+    def _wanted(self) -> int:
+        """How many relabellings a set needs. Small matrices vary most under them, and cost least."""
+        reference, fewest = self._reference, 16
+        most = int(np.clip(3e7 / (self._size * len(reference)), fewest, 2048))
+        if most == fewest or self._is_unmoved(reference):
+            return fewest
+        trial = [(i % len(reference), *self._relabelling("relabel", i)) for i in range(fewest)]
+        chance = reference.for_overlaps.relabelled(reference.for_overlaps, trial).mean(axis=0)
+        shared = reference.distinct_pairs(reference.within[1])
+        excess = (shared.mean() if len(shared) else 1.0) - chance.mean()
+        return int(np.clip((chance.std() / max(_PRECISION * excess, RESOLUTION)) ** 2, fewest, most))
 
     def _is_unmoved(self, sample: Sample) -> bool:
         """Whether relabelling changes nothing, as for the identity, whose ties are costly to align."""
@@ -55,12 +74,14 @@ class Relabeller:
         batch, `count` is the size of the whole set and `start` the batch's place in it.
         """
         if self._is_unmoved(second):
-            return first.scores(second)[1]
-        wanted = 16 if self._size > 2e6 else np.clip(7.6e6 / (self._size * len(self._reference)), 30, 128)
-        each = math.ceil(wanted / (count or len(second)))
-        draws = [
-            (i // each, *self._relabelling("relabel", start * each + i)) for i in range(len(second) * each)
-        ]
+            return first.for_overlaps.scores(second.for_overlaps)[1]
+        each = math.ceil(self._wanted / (count or len(second)))
+        if self.layout.n_relabellings <= max(each, 24):
+            listed = list(self.layout.relabellings())
+            each, draws = len(listed), [(i, *orders) for i in range(len(second)) for orders in listed]
+        else:
+            numbers = range(len(second) * each)
+            draws = [(i // each, *self._relabelling("relabel", start * each + i)) for i in numbers]
         overlaps = first.for_overlaps.relabelled(second.for_overlaps, draws)
         return overlaps.reshape(len(first), len(second), each).mean(axis=2)
 

@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from .._utils.errors import AllZeroError, Message, some
-from .._utils.matrix import Array, are_equal, is_zero
+from .._utils.matrix import Array, Matrix, are_equal, is_zero
 from ..ensemble import Ensemble
 from ..measure.interface import Prepared
 from ..measure.singular import Singular
@@ -58,6 +58,11 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.ensemble)
+
+    def of_completed(self, matrix: Matrix) -> Sample:
+        """A sample of one matrix that stands for its completed ones. Only its overlaps have a meaning."""
+        one = self.completed[:1]._with(_matrices=[matrix])
+        return Sample(self.ensemble[:1], one, self.role, self._prepare)
 
     @cached_property
     def for_values(self) -> Prepared:

@@ -18,6 +18,7 @@ from .comparison import Comparison
 from .intervals import mean_interval
 from .locating import worst_places
 from .match import Baseline, Excess
+from .null_scores import NullScores
 from .permutation import smallest_p, two_sample_test
 from .plot_data import make_example
 from .reference import Reference, own_excess
@@ -62,7 +63,7 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
     p_differs, distance = _of_the_distributions(reference, model, overlaps, excess, notes)
     passes = paper["theta_null"] > 1 and max(paper["p_null"], p_match) < settings.alpha
     verdict = "no signal" if not signal else "above null" if passes else "at null"
-    if verdict == "above null" and p_differs is not None and paper["theta_ceiling"] < 1:
+    if verdict == "above null" and p_differs is not None and _near_ceiling(paper["theta_ceiling"]):
         smallest = smallest_p(data.n_subjects, model.n_subjects, settings.n_resamples, symmetric=True)
         verdict = "indistinguishable" if smallest < settings.alpha <= p_differs else verdict
     for name in ("theta_null", "theta_ceiling"):
@@ -95,6 +96,11 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
         digests={"reference": reference.digest, "prediction": aligned.ensemble.digest()},
         example=make_example(data.ensemble[[i]], model.ensemble[j], null.picture, angles),
     )
+
+
+def _near_ceiling(theta_ceiling: float) -> bool:
+    """A score far above the ceiling is unlike the data too, which few matrices may be unable to prove."""
+    return -2 < theta_ceiling < 1
 
 
 def _fitted_options(reference: Reference, model: Sample) -> dict[str, Any]:
@@ -175,15 +181,25 @@ def _of_match(reference: Reference, table: Array, excess: Excess, notes: list[st
         )
     elif len(excess.runs) == 1:
         notes.append("Intervals take the model's one matrix to vary as much as the reference's do.")
-    baselines = {}
-    for name, scores in reference.baselines.items():
-        other = replace(
-            excess, model=scores.excess.by_reference, runs=np.nanmean(scores.excess.table, axis=0)
-        )
-        p = excess.against(other, settings.alpha, scores.excess.variance(table))[1]
-        p = p if p is None or excess.match > other.match else 1.0
-        baselines[name] = Baseline(other.match, p, p is not None and p < settings.alpha)
+    baselines = {
+        name: _baseline(excess, table, scores, settings.alpha) for name, scores in reference.baselines.items()
+    }
     return {"match": excess.match, "match_interval": interval, "baselines": baselines}
+
+
+def _baseline(excess: Excess, table: Array, scores: NullScores, alpha: float) -> Baseline:
+    """A model of the hubs alone could beat noisy surrogates by being smooth, but not their mean."""
+    rivals = [(scores.excess.by_reference, scores.excess.variance(table))]
+    if scores.of_mean is not None:
+        rivals.append((scores.of_mean, rivals[0][1]))
+    matches, p_values = [], []
+    for by_reference, variance in rivals:
+        rival = replace(excess, model=by_reference, runs=np.nanmean(scores.excess.table, axis=0))
+        p = excess.against(rival, alpha, variance)[1]
+        matches.append(rival.match)
+        p_values.append(p if p is None or excess.match > rival.match else 1.0)
+    p = None if None in p_values else max(x or 0.0 for x in p_values)
+    return Baseline(matches[0], p, p is not None and p < alpha, matches[-1])
 
 
 def _of_the_distributions(
@@ -228,7 +244,7 @@ def corrected_over_conditions(comparisons: Mapping[K, Comparison]) -> dict[K, Co
         notes = [note for note in c.notes if note != _out_of_reach(alone)]
         notes += [f"p_differs is Holm-corrected over {len(tested)} conditions."]
         notes += [_out_of_reach(least)] * (least >= alpha)
-        close = c.value >= (c.ceiling or 0) - RESOLUTION if c.theta_ceiling is None else c.theta_ceiling < 1
+        close = _near_ceiling(theta(c.ceiling_values, c.values))
         verdict = c.verdict
         if verdict in ("above null", "indistinguishable"):
             verdict = "indistinguishable" if close and least < alpha <= p else "above null"

@@ -23,6 +23,8 @@ _SMALLEST_TRIANGLE = 96
 #: Numbers in one temporary array: few enough to stay in the processor's cache.
 _CHUNK = 2**16
 _RELABELLED_BYTES = 2**22
+#: A share of a spectrum that is far below the sampling error of any chance level.
+_DUST = 1e-5
 #: The tables to make, each by its weights for two singular values and the sums of their spectra.
 _Kinds = tuple[Callable[[Array, Array, tuple[Array, Array], Options], Array], ...]
 
@@ -43,7 +45,7 @@ def relabelled_overlaps(
 ) -> Array:
     """Of ``a[own]`` with matrices of `b` whose rows and columns are permuted, as their vectors then are."""
     first, second = _ready(a, b)
-    first, options = first[own], a.options
+    first, second, options = _without_dust(first[own]), _without_dust(second), a.options
     if leading and leading < min(options.rank or np.inf, first.s.shape[1], second.s.shape[1]):
         options = replace(options, rank=leading)
         if not (first.tied[:, leading - 1].any() or second.tied[:, leading - 1].any()):
@@ -61,6 +63,15 @@ def relabelled_overlaps(
         a.workers.map(_relabelled_block, tasks, "Relabelling", task_bytes=2 * size * first.bytes_each)
     )
     return np.hstack([np.vstack(blocks[i : i + len(rows)]) for i in range(0, len(blocks), len(rows))])
+
+
+def _without_dust(stack: Stack) -> Stack:
+    """Without last components that cannot move a chance level, but are costly if rounding has tied them."""
+    if not stack.tied.any():
+        return stack
+    tails = np.cumsum(stack.s[:, ::-1], axis=1)[:, ::-1]
+    kept = tails > _DUST * tails[:, :1]
+    return Stack(stack.u, stack.s * kept, stack.v, stack.tied & kept & np.roll(kept, -1, axis=1))
 
 
 def _relabelled_block(a: Stack, b: Stack, moves: list[tuple[int, Array, Array]], options: Options) -> Array:

@@ -80,8 +80,8 @@ def test_the_mouse_strains(mice):
     assert table.baseline_strength.tolist() == pytest.approx([0.14] * 3, abs=0.02)
     assert result.pairwise().better.all()
     assert table.summary[1] == (
-        f"CAST has {table.match[1]:.0%} of the structure that the reference's matrices share. That is more than "
-        "hubs explain, but it differs from the data."
+        f"CAST has {table.match[1]:.0%} of the structure that the reference's matrices share. "
+        "That is more than hubs explain, but it differs from the data."
     )
     assert table.summary[1] in str(result) and table.summary[1] in str(result.values[1, 0])
 

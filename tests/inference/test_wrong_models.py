@@ -1,4 +1,6 @@
-"""No empty model passes, none cut down from the true source is indistinguishable, and the true source passes."""
+"""No empty model passes, none cut down from the true source is indistinguishable, and that passes."""
+
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -84,7 +86,9 @@ def cut_models(true):
 @pytest.mark.parametrize("name", [*REAL, "simulated graphs", "simulated correlations", "simulated counts"])
 def test_the_table(name, request, rng):
     data = np.asarray(matrices(name, request, rng))
-    reference, true = data[::2], data[1::2]
+    # The prototype's split. The gratings drift over their session, so their halves take turns.
+    half = (len(data) + 1) // 2
+    reference, true = (data[::2], data[1::2]) if name == "gratings" else (data[:half], data[half:])
     empty, cut = empty_models(true, rng), cut_models(true)
     # Each empty model may pass by chance in alpha of runs, and this test tries a hundred.
     options = {"baselines": None, "locate": None, "n_null": 24, "n_resamples": 999}
@@ -104,10 +108,18 @@ def test_the_table(name, request, rng):
         assert found == pytest.approx(EXPECTED[name], abs=0.1)
 
 
+def test_a_smooth_model_is_not_indistinguishable_in_any_split_of_few_people():
+    data = np.load(shared("human/bold_correlations.npy"))
+    for others in combinations(range(7), 3):
+        smooth = [truncated(data[i], 3) for i in others]
+        c = sv.compare(np.delete(data, others, axis=0), smooth, baselines=None, locate=None, n_null=8)
+        assert c.verdict != "indistinguishable"
+
+
 def test_more_models_that_deserve_to_lose(rng):
-    reference = OneCluster(60).sample(10, rng)
+    reference, order = OneCluster(60).sample(10, rng), rng.permutation(60)
     models = {
-        "ring": ring(60),
+        "ring, relabelled": ring(60)[np.ix_(order, order)],
         "permutation": lambda rng: np.eye(60)[rng.permutation(60)],
         "rotation": lambda rng: orthogonal(60, rng),
         "one edge": lambda rng: np.arange(3600).reshape(60, 60) == rng.integers(3600),

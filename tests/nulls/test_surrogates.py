@@ -114,7 +114,7 @@ def test_degrees_and_strengths_are_kept_for_each_sign(symmetric, signed, full, r
 def test_the_layout_is_kept(null, rng):
     matrix = weighted(rng, False, False) + 100 * np.eye(30)
     assert not np.tril(null(np.triu(matrix), rng), -1).any()
-    assert not np.triu(null(sparse.csr_array(np.tril(matrix)), rng).toarray(), 1).any()
+    assert not np.triu(null(sp.csr_array(np.tril(matrix)), rng).toarray(), 1).any()
     assert sorted(null(matrix, rng).diagonal()) == sorted(matrix.diagonal())
     rounded = null((matrix + matrix.T) * (1 + 1e-7 * rng.random((30, 30))), rng)
     np.testing.assert_allclose(rounded, rounded.T, rtol=1e-6)

@@ -24,10 +24,8 @@ def test_blocks_are_means_without_the_diagonal(rng):
     names = np.array(list("xyz") * 4)
 
     def pooled(matrix, bins):
-        strength = matrix.sum(axis=0) + matrix.sum(axis=1) - 2 * matrix.diagonal()
-        groups = [
-            x for name in "xyz" for x in np.split([i for i in np.argsort(strength) if names[i] == name], bins)
-        ]
+        order = np.argsort(matrix.sum(axis=0) + matrix.sum(axis=1) - 2 * matrix.diagonal())
+        groups = [x for name in "xyz" for x in np.split(order[names[order] == name], bins)]
         return [
             [np.mean([matrix[i, j] for i in rows for j in columns if i != j]) for columns in groups]
             for rows in groups
