@@ -23,7 +23,7 @@ def surrogate(name, trials, seed=0, **options):
 
 def moved(name, times, length, seed, step=0.01, **options):
     with seeded(np.random.default_rng(seed)):
-        return np.sort(Surrogate.of(name, options, step).move(times, length, 0.0))
+        return np.sort(Surrogate.of(name, options, step, length).move(times, length, 0.0))
 
 
 def regular(rng, dead=0.005, rate=60, length=1.0):
@@ -118,6 +118,8 @@ def test_options_as_the_command_and_elephant_spell_them(rng):
         ("dither_spikes", {"edges": "False"}, "True or False"),
         ("dither_spikes", {"dt": True}, "must be a number"),
         ("isi_dithering", {"dither": 0.05}, "seconds or ms"),
+        ("isi_dithering", {"dither": "5 ms", "dt": "50 ms"}, "only one of them"),
+        ("dither_spikes", {"dt": 15}, 'write "15 ms"'),
     ],
 )
 def test_options_that_would_be_ignored_or_misread(name, options, message):

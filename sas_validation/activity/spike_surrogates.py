@@ -66,6 +66,8 @@ def checked_options(name: str, options: Mapping[str, object]) -> dict[str, Any]:
         )
     checked = {key: _checked(key, value) for key, value in options.items() if value is not None}
     if "dither" in checked:  # Elephant's own name for dt
+        if "dt" in checked:
+            raise InputError("dither is another name for dt. Give only one of them.")
         checked["dt"] = checked.pop("dither")
     return checked
 
@@ -93,9 +95,16 @@ class Surrogate:
     options: Mapping[str, Any]
 
     @classmethod
-    def of(cls, name: str, options: Mapping[str, object], step: float) -> Surrogate:
-        """`step` is the width of a column."""
+    def of(cls, name: str, options: Mapping[str, object], step: float, length: float) -> Surrogate:
+        """`step` is the width of a column, and `length` that of the span whose spikes are moved."""
         given = checked_options(name, options)
+        for key in _TIMES:
+            if key in given and isinstance(options.get(key), Real) and given[key] >= max(1.0, length):
+                raise InputError(
+                    f"{key} is {given[key]:g} s, and the spikes span only {length:g} s. Bare numbers in ",
+                    Option("null_options"),
+                    f' are seconds; write "{given[key]:g} ms" for milliseconds.',
+                )
         defaults = {"dt": _DT} if "dt" in OPTIONS[name] else {}
         if name == "bin_shuffling":
             defaults = {"dt": max(_DT, 3 * given.get("bin_size", step)), "bin_size": step}

@@ -49,7 +49,7 @@ class SpikeOrigin:
     def surrogate(self, name: str, rng: np.random.Generator, options: Mapping[str, object]) -> Ensemble:
         data, step = self.cut.trial.data, self.sampler.step
         assert isinstance(data, Spikes)
-        method = Surrogate.of(name, options, step)
+        method = Surrogate.of(name, options, step, self.span[1] - self.span[0])
         start, stop = self._moved_span(method.reach)
         zero = start - SLACK * step  # a spike on an edge belongs to the later bin
         first_column = self.cut.zero + self.sampler.preparation.first_time - start
