@@ -64,6 +64,8 @@ def _plain(value: object) -> object:
         return tuple(value.tolist()) if value.ndim else value.item()
     if type(value) is list or type(value) is tuple:
         return type(value)(map(_plain, value))
+    if type(value) is dict:
+        return {_plain(key): _plain(x) for key, x in value.items()}
     if isinstance(value, set | frozenset):
         return sorted(map(_plain, value), key=repr)
     if not isinstance(value, MatrixGenerator):

@@ -15,7 +15,6 @@ from .base import PAPER_SIZE, MatrixGenerator, scaled_bounds
 @dataclass(frozen=True)
 class _Graph(MatrixGenerator):
     n: int = PAPER_SIZE
-    #: The mean number of connections, as a share of n * n.
     density: float = 0.1
 
     def __post_init__(self) -> None:
@@ -26,7 +25,15 @@ class _Graph(MatrixGenerator):
 
 @dataclass(frozen=True)
 class ErdosRenyi(_Graph):
-    """ER: every connection, self-connections included, is made with the probability `density`."""
+    """ER: every connection, self-connections included, is made with one probability.
+
+    Parameters
+    ----------
+    n
+        The number of nodes.
+    density
+        The mean number of connections, as a share of n * n.
+    """
 
     def _draw(self, rng: np.random.Generator) -> Array:
         return (rng.random((self.n, self.n)) < self.density).astype(float)
@@ -36,7 +43,12 @@ class ErdosRenyi(_Graph):
 class DirectedConfiguration(_Graph):
     """DCM: fixed in- and out-degrees, matched at random, so that a pair can be connected more than once.
 
-    The degrees are one multinomial draw from `degree_seed`, shared by all instances.
+    Parameters
+    ----------
+    n, density
+        As for `ErdosRenyi`.
+    degree_seed
+        The degrees are one multinomial draw from it, shared by all instances.
     """
 
     degree_seed: int = 0
@@ -60,9 +72,18 @@ class DirectedConfiguration(_Graph):
 
 @dataclass(frozen=True)
 class OneCluster(_Graph):
-    """OC: connections inside a cluster are `ratio` times as likely as the others.
+    """OC: connections inside a cluster are more likely than the others.
 
-    `bounds` is (50, 100) at n = 300 and scales with n. `shift` moves the cluster by (rows, columns).
+    Parameters
+    ----------
+    n, density
+        As for `ErdosRenyi`.
+    ratio
+        How many times as likely they are.
+    bounds
+        The cluster's first node, and the first after it. By default (50, 100) at n = 300, scaled with n.
+    shift
+        Moves the cluster by (rows, columns).
     """
 
     ratio: float = 10.0
@@ -104,7 +125,15 @@ class OneCluster(_Graph):
 
 @dataclass(frozen=True)
 class TwoClusters(OneCluster):
-    """TC: two adjacent clusters. `bounds` is (50, 90, 100) at n = 300."""
+    """TC: two adjacent clusters.
+
+    Parameters
+    ----------
+    n, density, ratio, shift
+        As for `OneCluster`.
+    bounds
+        Where the first starts, they meet, and the second ends. By default (50, 90, 100) at n = 300.
+    """
 
     def _bounds(self) -> tuple[int, ...]:
         return scaled_bounds("bounds", self.bounds, (50, 90, 100), self.n)
@@ -119,7 +148,15 @@ class _Undirected(_Graph):
 
 @dataclass(frozen=True)
 class WattsStrogatz(_Undirected):
-    """WS: a ring of nodes with their nearest neighbours (30 at the defaults), partly rewired."""
+    """WS: a ring of nodes with their nearest neighbours (30 at the defaults), partly rewired.
+
+    Parameters
+    ----------
+    n, density
+        As for `ErdosRenyi`.
+    rewiring
+        The probability that a connection is moved.
+    """
 
     rewiring: float = 0.3
 
@@ -139,7 +176,13 @@ class WattsStrogatz(_Undirected):
 
 @dataclass(frozen=True)
 class BarabasiAlbert(_Undirected):
-    """BA: nodes arrive one by one, and attach to well-connected ones (15 at the defaults)."""
+    """BA: nodes arrive one by one, and attach to well-connected ones (15 at the defaults).
+
+    Parameters
+    ----------
+    n, density
+        As for `ErdosRenyi`.
+    """
 
     def _draw(self, rng: np.random.Generator) -> Array:
         import networkx as nx
@@ -150,9 +193,16 @@ class BarabasiAlbert(_Undirected):
 
 @dataclass(frozen=True)
 class Subsampled(MatrixGenerator):
-    """Some source rows of another generator's graphs. One `row_seed` gives the same rows for every model.
+    """Some source rows of another generator's graphs. The paper takes 200 rows of graphs with 450 nodes.
 
-    The paper takes 200 rows of graphs with 450 nodes.
+    Parameters
+    ----------
+    generator
+        Draws the whole graphs.
+    rows
+        How many to keep.
+    row_seed
+        Chooses them. One seed gives the same rows for every model.
     """
 
     generator: MatrixGenerator = ErdosRenyi(450)
@@ -168,7 +218,14 @@ class Subsampled(MatrixGenerator):
 
 
 def paper_graphs(n: int = PAPER_SIZE, *, subsampled: bool = False) -> dict[str, MatrixGenerator]:
-    """The six models under the paper's abbreviations; `subsampled` gives 2n/3 rows of 3n/2 nodes.
+    """The six models under the paper's abbreviations.
+
+    Parameters
+    ----------
+    n
+        The number of nodes.
+    subsampled
+        Take 2n/3 rows of graphs with 3n/2 nodes.
 
     Returns
     -------

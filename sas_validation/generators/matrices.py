@@ -18,7 +18,15 @@ Place: TypeAlias = Literal["high", "low", "center"]
 
 @dataclass(frozen=True)
 class Uncorrelated(MatrixGenerator):
-    """UC: independent normal entries. The variance is 1 / n unless given."""
+    """UC: independent normal entries.
+
+    Parameters
+    ----------
+    n
+        The number of rows and of columns.
+    mean, variance
+        Of each entry. The variance is 1 / n unless given.
+    """
 
     n: int = PAPER_SIZE
     mean: float = 0.0
@@ -40,6 +48,13 @@ class Correlated(MatrixGenerator):
 
     The mean of one matrix whose columns, and one whose rows, have the covariance
     ``peak / n * exp(-decay * |i - j| / n)``.
+
+    Parameters
+    ----------
+    n, mean
+        As for `Uncorrelated`.
+    peak, decay
+        The height of the covariance, and how fast it falls with distance.
     """
 
     n: int = PAPER_SIZE
@@ -72,7 +87,14 @@ def _factor(size: int, variance: float, decay: float) -> Array:
 class CorrelatedBlock(Correlated):
     """CB: an uncorrelated matrix with a correlated block.
 
-    `block` is (10, 90) at n = 300 and scales with n. `shift` moves it by (rows, columns).
+    Parameters
+    ----------
+    n, mean, peak, decay
+        As for `Correlated`.
+    block
+        Its first index, and the first after it. By default (10, 90) at n = 300, scaled with n.
+    shift
+        Moves it by (rows, columns).
     """
 
     block: tuple[int, int] | None = None
@@ -96,7 +118,7 @@ class CorrelatedBlock(Correlated):
 
 @dataclass(frozen=True)
 class ShuffledBlock(CorrelatedBlock):
-    """SB: a CB matrix with its rows permuted afresh for each draw."""
+    """SB: a `CorrelatedBlock` with its rows permuted afresh for each draw."""
 
     def _draw(self, rng: np.random.Generator) -> Array:
         return rng.permutation(super()._draw(rng))
@@ -104,7 +126,7 @@ class ShuffledBlock(CorrelatedBlock):
 
 @dataclass(frozen=True)
 class DoublyShuffledBlock(ShuffledBlock):
-    """DB: a CB matrix with its rows and its columns permuted independently for each draw."""
+    """DB: a `CorrelatedBlock` with its rows and its columns permuted independently for each draw."""
 
     def _draw(self, rng: np.random.Generator) -> Array:
         return rng.permutation(super()._draw(rng), axis=1)
@@ -113,12 +135,24 @@ class DoublyShuffledBlock(ShuffledBlock):
 def make_degenerate(matrix: ArrayLike, count: int, where: Place = "high") -> Array:
     """Replace `count` neighbouring singular values by their mean.
 
-    `where` is ``"high"``, ``"low"`` or ``"center"``: the paper's H-, L- and C-degenerate matrices.
+    Parameters
+    ----------
+    matrix
+        Dense or sparse.
+    count
+        How many values to tie.
+    where
+        ``"high"``, ``"low"`` or ``"center"``: the paper's H-, L- and C-degenerate matrices.
 
     Returns
     -------
     array
         A dense matrix with the same singular vectors.
+
+    Raises
+    ------
+    InputError
+        If the matrix has fewer than `count` singular values.
 
     Examples
     --------

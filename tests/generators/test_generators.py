@@ -156,3 +156,4 @@ def test_a_plain_subclass_is_seeded_by_its_parameters_and_not_by_its_address():
 
     first, same, other = Noise(1), Noise(np.int64(1)), Noise(2)
     assert fingerprint(first) == fingerprint(same) != fingerprint(other)
+    assert fingerprint(Noise({"E": np.float64(0.5)})) == fingerprint(Noise({"E": 0.5}))
