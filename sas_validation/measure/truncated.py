@@ -24,7 +24,7 @@ def truncated_svd(matrix: Matrix, depth: int, name: str) -> tuple[Array, Array, 
     scale, rng = frobenius_norm(matrix), np.random.default_rng(0)
     gram = _gram(matrix, scale)
     u, s, v = np.empty((0, matrix.shape[0])), np.empty(0), np.empty((0, matrix.shape[1]))
-    bound = negligible = 0.0
+    bound, negligible, longest = 0.0, 0.0, 100
     for _ in range(2 * depth + 20):
         try:
             found, steps = leading_eigenvectors(gram, v, depth - len(v) or depth, bound, negligible, rng)
@@ -33,12 +33,12 @@ def truncated_svd(matrix: Matrix, depth: int, name: str) -> tuple[Array, Array, 
         if not len(found):
             return u, s, v
         u, s, v = _components_within(matrix, np.vstack([v, found]), depth)
+        longest = max(longest, steps)  # a value that was missed may be as hard to find as any so far
         negligible = (0.1 * max(matrix.shape) * np.finfo(float).eps * s[0] / scale) ** 2
         if len(s) == depth:
             bound = ((s[-1] + 1e-12 * s[0]) / scale) ** 2
             repeatable = [x for x in (s / scale) ** 2 if x > bound]
-            nearest, steps = min(repeatable, default=bound), max(100, steps)
-            if not has_eigenvalue_above(gram, v, bound, nearest, steps, rng):
+            if not has_eigenvalue_above(gram, v, bound, min(repeatable, default=bound), longest, rng):
                 return u, s, v
     raise InputError(
         f"The truncated SVD of {name} did not converge. Try another ", Option("rank"), ", or none."
