@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+import quantities as pq
 
 import sas_validation as sv
 from sas_validation.models import spike_trains_from_events
@@ -58,3 +59,18 @@ def test_populations_of_events(given):
 def test_populations_that_do_not_fit(neurons, given, message):
     with pytest.raises(sv.InputError, match=message):
         spike_trains_from_events([7], [0.1], neurons, 1.0, populations=given)
+
+
+@pytest.mark.parametrize("times", [[9, 100, 700] * pq.ms, [9 * pq.ms, 0.1 * pq.s, 700 * pq.ms]])
+def test_times_keep_their_units_and_the_edges_of_the_span(times):
+    (train,) = spike_trains_from_events([1, 1, 1], times, [1], 0.7, "9 ms")
+    assert train.magnitude == pytest.approx([0.009, 0.1, 0.7], rel=1e-12)
+
+
+def test_times_that_would_be_lost():
+    milliseconds = np.arange(1000) + 0.5
+    with pytest.warns(sv.SASWarning, match="if these are ms"):
+        spike_trains_from_events([1] * 1000, milliseconds, [1], 1.0)
+    assert len(spike_trains_from_events([1] * 1000, milliseconds * pq.s, [1], 1.0)[0]) == 1
+    with pytest.raises(sv.InputError, match="NaN"):
+        spike_trains_from_events([1, 1], [0.1, np.nan], [1], 1.0)

@@ -148,7 +148,9 @@ def test_nest_recorders_that_would_mislead(nest, tmp_path, monkeypatch):
     with pytest.raises(sv.InputError, match="records to 'ascii'"):
         models.nest_spike_trains(*parrots(nest, record_to="ascii"))
     nest.ResetKernel()
-    recorder, neurons = parrots(nest)
+    recorder, neurons = parrots(nest, start=100.0)
+    with pytest.warns(sv.SASWarning, match="began at 0.1 s"):
+        models.nest_spike_trains(recorder, neurons, t_start=0)
     with pytest.raises(sv.InputError, match="this is a voltmeter"):
         models.nest_spike_trains(nest.Create("voltmeter"), neurons)
     with pytest.raises(sv.InputError, match="more than once"):
@@ -198,6 +200,24 @@ def test_nest_populations_in_the_order_of_the_dict(nest):
     nest.Connect(many, i)
     large = sv.Ensemble(models.nest_connectivity({"many": many, "I": i}))
     assert (large[0].nnz, large.populations[-2:]) == (3000, ("many", "I"))
+
+
+def test_pynn_weights_are_those_that_nest_holds():
+    import pyNN.nest as sim
+
+    sim.setup()
+    a, b = (sim.Population(size, sim.IF_curr_exp()) for size in (5, 4))
+    rng = sim.NumpyRNG(1)
+    synapse = sim.StaticSynapse(weight=sim.RandomDistribution("uniform", (0.1, 1), rng=rng), delay=1.0)
+    projections = [
+        sim.Projection(
+            *ends, sim.FixedProbabilityConnector(0.7, rng=rng), synapse, receptor_type="excitatory"
+        )
+        for ends in ((a[[4, 0, 2]], b), (b + a[1:], a[[3, 1]] + b), (a[1:][::2], a))
+    ]
+    in_pa = models.nest_connectivity([b.node_collection, a.node_collection])
+    assert np.count_nonzero(in_pa) > 30
+    np.testing.assert_allclose(1e3 * models.pynn_connectivity(projections, b + a), in_pa, rtol=1e-12)
 
 
 def test_pynn_populations():
@@ -258,13 +278,31 @@ def test_brian2_trains_end_with_their_own_run(b2):
     del first, second
     gc.collect()
     assert end_and_count(short) == (5, 1)
-    with pytest.raises(sv.InputError, match="Another network has run.*t_stop="):
+    with pytest.raises(sv.InputError, match="Another network.*t_stop="):
         end_and_count(long)
     last, network = run(20)
-    with pytest.warns(sv.SASWarning, match="Another network has run"):
+    with pytest.warns(sv.SASWarning, match="Another network"):
         end_and_count(short)
     assert (end_and_count(long, t_stop=10 * b2.ms), end_and_count(last)) == ((10, 2), (20, 2))
     assert network.t == 20 * b2.ms
+
+
+def test_brian2_runs_without_a_network_object(b2):
+    def run(ms):
+        b2.start_scope()
+        group = b2.SpikeGeneratorGroup(1, [0], [2] * b2.ms)
+        monitor = b2.SpikeMonitor(group)
+        b2.run(ms * b2.ms)
+        return monitor
+
+    short = run(5)
+    assert float(models.brian2_spike_trains(short)[0].t_stop) == pytest.approx(0.005)
+    run(20)
+    gc.collect()
+    with pytest.warns(sv.SASWarning, match="Another network"):
+        models.brian2_spike_trains(short)
+    with pytest.raises(sv.InputError, match="has not been part of a run"):
+        models.brian2_spike_trains(b2.SpikeMonitor(b2.PoissonGroup(1, 1 * b2.Hz)))
 
 
 def test_brian2_populations_from_groups_and_subgroups(b2):

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._utils.errors import InputError, Option, some
+from ..._utils.errors import InputError, Message, Option, SASWarning, some
 from ..._utils.labels import label_key
+from ..._utils.matrix import Array
 from ...activity.times import to_seconds
 from .neurons import Neurons
 
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 
 #: Seconds, a Quantity, or text such as "20 ms".
 Time: TypeAlias = "float | str | Quantity"
+#: Seconds by which a change of units may have moved a spike over the edge of the span.
+_ROUNDING = 1e-12
 
 
 def spike_trains_from_events(
@@ -53,6 +57,11 @@ def spike_trains_from_events(
     InputError
         If no spike is from these neurons within the span, which points to wrong ids or units.
 
+    Warns
+    -----
+    SASWarning
+        If the times are bare numbers that look like milliseconds.
+
     Examples
     --------
     >>> trains = spike_trains_from_events([7, 9, 7], [0.1, 0.2, 0.3], {"E": [7, 8], "I": [9]}, t_stop=1.0)
@@ -62,7 +71,43 @@ def spike_trains_from_events(
     rows = Neurons.of(neurons if isinstance(neurons, Mapping) else np.asarray(neurons), np.asarray)
     if populations is not None:
         rows = Neurons(rows.ids, _populations(populations, rows))
-    return spike_trains(senders, times, rows, seconds(t_start, "t_start"), seconds(t_stop, "t_stop"))
+    moments, stop = _in_seconds(times), seconds(t_stop, "t_stop")
+    trains = spike_trains(senders, moments, rows, seconds(t_start, "t_start"), stop)
+    if not _has_unit(times) and 100 * stop < (last := moments.max(initial=0.0)) <= 1001 * stop:
+        warnings.warn(
+            f"The spikes run to {last:g} s, and only those up to {stop:g} s were taken. Bare numbers are "
+            "seconds: if these are ms, pass times * quantities.ms.",
+            SASWarning,
+            stacklevel=2,
+        )
+    return trains
+
+
+def _has_unit(times: object) -> bool:
+    members = times if isinstance(times, list | tuple) else [times]
+    return any(hasattr(x, "rescale") or hasattr(x, "dim") for x in members)
+
+
+def _in_seconds(times: ArrayLike) -> Array:
+    if isinstance(times, list | tuple) and _has_unit(times):  # NumPy would drop the unit of each
+        times = [seconds(time, "times") for time in times]
+    moments = np.atleast_1d(np.asarray(times.rescale("s") if hasattr(times, "rescale") else times, float))
+    if not np.isfinite(moments).all():
+        raise InputError("Some spike times are NaN or infinite. Remove them, with their senders.")
+    return moments
+
+
+def chosen_start(t_start: Time | None, recorded_from: float) -> float:
+    start = recorded_from if t_start is None else seconds(t_start, "t_start")
+    if start < recorded_from - _ROUNDING:
+        message = Message(
+            f"The recording began at {recorded_from:g} s, so the neurons look silent from {start:g} s until "
+            "then. Leave out ",
+            Option("t_start"),
+            ", or give a later one.",
+        )
+        warnings.warn(message, SASWarning, stacklevel=3)
+    return start
 
 
 def seconds(value: Time, argument: str) -> float:
@@ -95,7 +140,7 @@ def _populations(given: Iterable[object], neurons: Neurons) -> tuple[str, ...]:
 
 
 def spike_trains(
-    senders: ArrayLike, times: ArrayLike, neurons: Neurons, start: float, stop: float
+    senders: ArrayLike, moments: Array, neurons: Neurons, start: float, stop: float
 ) -> list[neo.SpikeTrain]:
     import neo
 
@@ -105,18 +150,18 @@ def spike_trains(
             Option("t_start"),
             ": a bare number is in seconds.",
         )
-    moments = np.atleast_1d(np.asarray(times.rescale("s") if hasattr(times, "rescale") else times, float))
     places = neurons.places(senders)
     if len(places) != len(moments):
         raise InputError(f"There are {len(places)} senders for {len(moments)} spike times.")
-    kept = (places >= 0) & (moments >= start) & (moments <= stop)
+    kept = (places >= 0) & (moments >= start - _ROUNDING) & (moments <= stop + _ROUNDING)
     if len(moments) and not kept.any():
         raise InputError(
             f"None of the {len(moments)} spikes is from these neurons between {start:g} and {stop:g} s. "
             "Check the ids, and the units: bare numbers are seconds."
         )
-    order = np.lexsort((moments[kept], places[kept]))
-    parts = np.split(moments[kept][order], np.cumsum(np.bincount(places[kept], minlength=len(neurons)))[:-1])
+    moments, places = moments[kept].clip(start, stop), places[kept]
+    ends = np.cumsum(np.bincount(places, minlength=len(neurons)))
+    parts = np.split(moments[np.lexsort((moments, places))], ends[:-1])
     trains = [neo.SpikeTrain(part, units="s", t_start=start, t_stop=stop) for part in parts]
     for train, population in zip(trains, neurons.populations or ()):
         train.annotate(population=population)

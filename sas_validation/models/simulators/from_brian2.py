@@ -142,11 +142,13 @@ def brian2_spike_trains(
     Raises
     ------
     InputError
-        If the end of the run is lost, or some of `neurons` were not monitored.
+        If a monitor has never run, the end of the run is lost, or some of `neurons` were not monitored.
     """
     listed, numbering = members(monitor), _Numbering()
     if not all(one.record for one in listed):
         raise InputError("This monitor only counts spikes. Create it with record=True.")
+    if idle := [one.name for one in listed if one._network is None]:
+        raise InputError(f"{some(idle)} has not been part of a run. Add it to the Network, and run that.")
     rows = Neurons.of(monitor, lambda one: numbering.ids(one.source), lambda one: _name(one.source))
     if neurons is not None:
         monitored, rows = rows, numbering.neurons(neurons)
@@ -171,7 +173,8 @@ def _end_of_run(monitor: SpikeMonitor) -> float:
             return float(network.t_)
     clock = float(monitor.clock.t_[:])
     lost = Message(
-        f"Another network has run since that of {monitor.name}, and moved their clock to {clock:g} s. Give ",
+        f"Another network seems to have run since that of {monitor.name}, and their shared clock stands at "
+        f"{clock:g} s. Give ",
         Option("t_stop"),
         ", or keep the Network in a variable.",
     )
@@ -184,8 +187,10 @@ def _end_of_run(monitor: SpikeMonitor) -> float:
 
 def _newer_network_has_run(monitor: SpikeMonitor) -> bool:
     """Brian2 keeps no order of runs, but its device lists the arrays in the order of their creation."""
-    from brian2 import get_device
+    from brian2 import BrianObject, get_device
 
+    if monitor._scope_key != BrianObject._scope_current_key:  # start_scope() has been called since
+        return True
     for variable in reversed(list(get_device().arrays)):
         try:
             owner = variable.owner

@@ -7,16 +7,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._utils.errors import InputError, SASWarning, some
 from ..._utils.matrix import Array, Matrix
-from .events import Time, seconds, spike_trains
+from .events import Time, chosen_start, spike_trains
 from .neurons import Neurons, members
 from .weights import weight_matrix
 
 if TYPE_CHECKING:
     import neo
-    from nest import NodeCollection
+    from nest import NodeCollection, SynapseCollection
 
 Nodes: TypeAlias = "NodeCollection | Sequence[NodeCollection] | Mapping[str, NodeCollection]"
 #: NEST makes a dict for each connection that is read, so about this many are read at a time.
@@ -69,7 +70,7 @@ def _refuse_mpi(what: str) -> None:
         )
 
 
-def _synapses(sources: Array, targets: Array) -> Iterator[tuple[Any, Any, Any]]:
+def _synapses(sources: Array, targets: Array) -> Iterator[tuple[ArrayLike, ArrayLike, ArrayLike]]:
     import nest
 
     ends = _collection(targets)
@@ -78,19 +79,18 @@ def _synapses(sources: Array, targets: Array) -> Iterator[tuple[Any, Any, Any]]:
         if not len(found):
             continue
         try:
-            yield _fields(found, "source", "target", "weight")
+            yield _weighted(found)
         except KeyError:  # models such as static_synapse_hom_w keep one weight for all their connections
             for model in np.unique(found.get("synapse_model")).tolist():
                 own = nest.GetConnections(_collection(batch), ends, synapse_model=model)
-                if "weight" in own[0].get():
-                    yield _fields(own, "source", "target", "weight")
-                else:
-                    yield *_fields(own, "source", "target"), nest.GetDefaults(model, "weight")
+                yield _weighted(own, None if "weight" in own[0].get() else nest.GetDefaults(model, "weight"))
 
 
-def _fields(connections: Any, *names: str) -> Any:
-    values = connections.get(list(names))
-    return tuple(values[name] for name in names)
+def _weighted(
+    found: SynapseCollection, common: float | None = None
+) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
+    values = found.get(["source", "target"] + ["weight"] * (common is None))
+    return values["source"], values["target"], values.get("weight", common)
 
 
 def nest_spike_trains(recorder: Nodes, neurons: Nodes, t_start: Time | None = None) -> list[neo.SpikeTrain]:
@@ -103,7 +103,8 @@ def nest_spike_trains(recorder: Nodes, neurons: Nodes, t_start: Time | None = No
     neurons
         A NodeCollection, or a dict of them by population.
     t_start
-        Another start, to leave out a transient. A bare number is in seconds.
+        A later start, to leave out a transient. A bare number is in seconds. Give it too if the recorder was
+        connected or emptied after a first run, since NEST keeps no trace of that.
 
     Returns
     -------
@@ -123,7 +124,7 @@ def nest_spike_trains(recorder: Nodes, neurons: Nodes, t_start: Time | None = No
     senders, times = map(np.concatenate, zip(*map(_events, states)))
     first = max(state["origin"] + state["start"] for state in states)
     last = min(nest.biological_time, *(state["origin"] + state["stop"] for state in states))
-    start = float(_from_ms(first)) if t_start is None else seconds(t_start, "t_start")
+    start = chosen_start(t_start, float(_from_ms(first)))
     trains = spike_trains(senders, times, rows, start, float(_from_ms(last)))
     _check_recorded(rows, devices)
     return trains

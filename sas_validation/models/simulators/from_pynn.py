@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._utils.errors import InputError, Option, some
 from ..._utils.matrix import Array, Matrix
-from .events import Time, seconds, spike_trains
+from .events import Time, chosen_start, spike_trains
 from .neurons import Neurons, members
 from .weights import weight_matrix
 
@@ -25,6 +25,8 @@ Cells: TypeAlias = "Group | Sequence[Group] | Mapping[str, Group]"
 def pynn_connectivity(projections: Projection | Sequence[Projection], neurons: Cells | None = None) -> Matrix:
     """The weights of PyNN Projections, with the signs that PyNN gives them.
 
+    Inhibitory weights are negative for current-based synapses, and positive for conductance-based ones.
+
     Parameters
     ----------
     projections
@@ -38,6 +40,11 @@ def pynn_connectivity(projections: Projection | Sequence[Projection], neurons: C
     array
         Source x target, sparse above 2000 x 2000. Its attribute ``populations`` names each row's, by the
         dict's keys or the labels that you gave; arrays derived from it lack that.
+
+    Raises
+    ------
+    InputError
+        If there are several projections and no `neurons`.
     """
     listed = members(projections)
     if neurons is None and len(listed) > 1:
@@ -110,6 +117,6 @@ def pynn_spike_trains(neurons: Cells, t_start: Time | None = None) -> list[neo.S
         np.repeat(rows.ids, list(map(len, own))),
         np.concatenate([train.times.rescale("s").magnitude for train in own]),
         rows,
-        float(first.rescale("s")) if t_start is None else seconds(t_start, "t_start"),
+        chosen_start(t_start, float(first.rescale("s"))),
         float(last.rescale("s")),
     )
