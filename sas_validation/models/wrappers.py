@@ -2,37 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import sciunit
 
 from .._utils.calling import call, plain
-from .._utils.errors import InputError, some
+from .._utils.errors import InputError, Option, some
 from .._utils.portable import Portable
+from .._utils.random import Seed
+from .._utils.types import Files, Matrices
 from ..activity.output import Source, needs_preparing, of_condition
 from ..activity.selection import OPTION_NAMES
 from ..capabilities import ProducesActivity, ProducesConnectivity
 from ..io import load
 from ..io.paths import is_path
 
+Connectivity: TypeAlias = Matrices | Files | Callable[..., object]
+
 
 class _Wrapper(Portable, sciunit.Model):
-    def __init__(self, source: Any, name: str | None = None, **params: Any) -> None:
+    def __init__(self, source: object, name: str | None = None, **params: object) -> None:
         super().__init__(name=_default_name(source) if name is None else str(name), **params)
         self._source: Any = list(source) if isinstance(source, Iterator) else source
 
-    def _call(self, **offered: Any) -> Any:
-        offered["rng"] = np.random.default_rng(offered["rng"])
-        return call(self._source, offered, self.params)
+    def _call(self, rng: Seed, **offered: object) -> Any:
+        return call(self._source, offered | {"rng": np.random.default_rng(rng)}, self.params)
 
-    def _facts(self) -> dict[str, Any]:
+    def _facts(self) -> dict[str, object]:
         return {"name": self.name, "params": plain(self.params)}
 
 
-def _default_name(source: Any) -> str | None:
+def _default_name(source: object) -> str | None:
     if isinstance(source, str | Path):
         return Path(source).name
     if callable(source):
@@ -55,6 +58,11 @@ class ConnectivityModel(_Wrapper, ProducesConnectivity):
     **params
         Passed to the function, or to `load`. Files are read when the model is judged.
 
+    Raises
+    ------
+    InputError
+        If `params` come with finished matrices, on which they would have no effect.
+
     Examples
     --------
     >>> def draw(rng, p):
@@ -63,17 +71,25 @@ class ConnectivityModel(_Wrapper, ProducesConnectivity):
     (50, 50)
     """
 
-    def __init__(self, source: Any, name: str | None = None, **params: Any) -> None:
+    def __init__(self, source: Connectivity, name: str | None = None, **params: object) -> None:
         super().__init__(source, name, **params)
         if params and not (callable(source) or is_path(source)):
             raise InputError(
-                f"{some(params)} would have no effect on matrices. Options such as missing= belong to the "
-                "test."
+                f"{some(params)} would have no effect on matrices. Options such as ",
+                Option("missing"),
+                " belong to the test.",
             )
 
-    def produce_connectivity(self, rng: Any = None) -> Any:
+    def produce_connectivity(self, rng: Seed = None) -> Matrices:
+        """Call the function, read the files, or give the matrices.
+
+        Returns
+        -------
+        array or Ensemble
+            One source x target matrix, or many.
+        """
         if callable(self._source):
-            return self._call(rng=rng)
+            return self._call(rng)
         return load(self._source, **self.params) if is_path(self._source) else self._source
 
 
@@ -99,9 +115,21 @@ class ActivityModel(_Wrapper, ProducesActivity):
     (10, 40)
     """
 
-    def produce_activity(self, condition: str | None = None, rng: Any = None) -> Any:
+    def produce_activity(self, condition: str | None = None, rng: Seed = None) -> object:
+        """Call the function, or give the trials of a condition.
+
+        Returns
+        -------
+        object
+            Channel x time matrices, or a recording for the test to prepare.
+
+        Raises
+        ------
+        InputError
+            If the model lacks the condition, or has options that only the reference may set.
+        """
         if callable(self._source):
-            return self._call(condition=condition, rng=rng)
+            return self._call(rng, condition=condition)
         source = of_condition(self._source, condition, f"The model {self.name!r}")
         if is_path(source) and not ({"table", "sampling_rate"} & set(self.params) or needs_preparing(source)):
             return load(source, **self.params)

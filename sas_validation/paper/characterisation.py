@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from ..generators import (
     CorrelatedBlock,
     ErdosRenyi,
     MatrixGenerator,
+    OneCluster,
     Uncorrelated,
     paper_graphs,
     paper_matrices,
@@ -29,6 +29,7 @@ from .study import COLOURS
 
 Curves = dict[str, Curve]
 Family = Callable[[int], Mapping[str, MatrixGenerator]]
+Change = Callable[[Array, Array, np.random.Generator], list[Array]]
 _SIZES = np.array([1 / 3, 2 / 3, 1, 3 / 2, 2])
 _NOISE = np.array([0, 0.001, 0.01, 0.03, 0.1, 0.2, 0.4, 0.6, 0.8, 1])
 _FLIPPED = _NOISE / 2
@@ -60,9 +61,7 @@ def _by_size(family: Family, setup: Setup) -> Curves:
     }
 
 
-def _against_changed(
-    family: Family, panel: str, x: Array, change: Callable[..., Any], setup: Setup
-) -> Curves:
+def _against_changed(family: Family, panel: str, x: Array, change: Change, setup: Setup) -> Curves:
     """Each matrix against versions of itself. `change` gives one for each x."""
     curves = {}
     for name, generator in counted(family(setup.n_curves).items(), f"Panel {panel}"):
@@ -83,7 +82,7 @@ def _flipped(matrix: Array, shares: Array, rng: np.random.Generator) -> list[Arr
     return [np.where(order < round(share * matrix.size), matrix == 0, matrix) for share in shares]
 
 
-def _mixed_with(noise: MatrixGenerator) -> Callable[..., list[Array]]:
+def _mixed_with(noise: MatrixGenerator) -> Change:
     def mix(matrix: Array, shares: Array, rng: np.random.Generator) -> list[Array]:
         other = noise(rng)
         return [(1 - share) * other + share * matrix for share in shares]
@@ -91,7 +90,9 @@ def _mixed_with(noise: MatrixGenerator) -> Callable[..., list[Array]]:
     return mix
 
 
-def _by_shift(generator: Any, unrelated: str, other: MatrixGenerator, setup: Setup) -> Curves:
+def _by_shift(
+    generator: CorrelatedBlock | OneCluster, unrelated: str, other: MatrixGenerator, setup: Setup
+) -> Curves:
     shifts, fixed = (
         (_SHIFTS * setup.n_curves).astype(int),
         generator.sample(setup.repeats, setup.rng("fixed")),
@@ -194,11 +195,11 @@ def characterisation(setup: Setup) -> Outcome:
         "A": _by_size(paper_matrices, setup),
         "B": _against_changed(paper_matrices, "B", _NOISE, _perturbed, setup),
         "C": _against_changed(paper_matrices, "C", _STRUCTURE, _mixed_with(normal), setup),
-        "D": _by_shift(paper_matrices(setup.n_curves)["CB"], "UC", normal, setup),
+        "D": _by_shift(CorrelatedBlock(setup.n_curves), "UC", normal, setup),
         "E": _by_size(paper_graphs, setup),
         "F": _against_changed(paper_graphs, "F", _FLIPPED, _flipped, setup),
         "G": _against_changed(paper_graphs, "G", _STRUCTURE, _mixed_with(random), setup),
-        "H": _by_shift(paper_graphs(setup.n_curves)["OC"], "ER", random, setup),
+        "H": _by_shift(OneCluster(setup.n_curves), "ER", random, setup),
     }
     title, figure = (
         "Size, perturbation, added structure and shifts (simulated)",

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from .._utils.matrix import Array
 
@@ -30,12 +30,12 @@ class Curve:
         steps, noise = sign * np.diff(self.mean), np.maximum(self.sd[1:], self.sd[:-1])
         return bool(steps.sum() > max(self.sd[0], self.sd[-1]) and (steps > -noise).all())
 
-    def rows(self, panel: str, series: str) -> list[dict[str, Any]]:
+    def rows(self, panel: str, series: str) -> list[dict[str, object]]:
         return [
             {"panel": panel, "series": series, "x": x, "mean": m, "sd": s}
             for x, m, s in zip(self.x, self.mean, self.sd)
         ]
 
-    def draw(self, ax: Any, colour: str, label: str, line: str = "-") -> None:
+    def draw(self, ax: Axes, colour: str, label: str, line: str = "-") -> None:
         ax.plot(self.x, self.mean, line, color=colour, label=label, marker=".", ms=4)
         ax.fill_between(self.x, self.mean - self.sd, self.mean + self.sd, color=colour, alpha=0.2, lw=0)

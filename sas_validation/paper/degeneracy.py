@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +22,9 @@ _PLACES: tuple[Place, ...] = ("center", "low", "high")
 _SHARES = np.array([0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95])
 
 
-def _curves(generator: Any, shift: int, where: Place, counts: Array, setup: Setup) -> tuple[Curve, Curve]:
+def _curves(
+    generator: CorrelatedBlock | OneCluster, shift: int, where: Place, counts: Array, setup: Setup
+) -> tuple[Curve, Curve]:
     """Self- and cross-similarity. The same matrices serve at every count."""
     sides = [
         x.sample(setup.repeats, setup.seed) for x in (generator, replace(generator, shift=(shift, shift)))
@@ -82,7 +83,10 @@ def _claims(thetas: dict[tuple[str, Place], Array], counts: Array) -> tuple[Clai
 def degeneracy(setup: Setup) -> Outcome:
     n = setup.n_curves
     counts = np.unique([0, 2, 4, *(_SHARES * n).round().astype(int), n - 1, n])
-    families = {"CB": (CorrelatedBlock(n), 2 * n // 3), "OC": (OneCluster(n), n // 2)}
+    families: dict[str, tuple[CorrelatedBlock | OneCluster, int]] = {
+        "CB": (CorrelatedBlock(n), 2 * n // 3),
+        "OC": (OneCluster(n), n // 2),
+    }
     title, figure = "Tied singular values (simulated)", Figure((13, 7), layout="constrained")
     figure.suptitle(
         f"{title}\nLines are means, and bands one standard deviation. Cross is with the block or cluster "

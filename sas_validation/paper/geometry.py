@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._utils.drawing import BLUE, GREY, RED, tidy
@@ -25,7 +26,7 @@ def _rotation(degrees: float) -> Array:
     return np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
 
 
-def _draw_ellipses(axes: Any) -> list[dict[str, Any]]:
+def _draw_ellipses(axes: Sequence[Axes]) -> list[dict[str, object]]:
     pair = [
         _rotation(left) @ np.diag(values) @ _rotation(right).T
         for left, values, right in ((15, (2, 0.8), 30), (55, (1.6, 0.6), 50))

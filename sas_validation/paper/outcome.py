@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._utils.random import stream
 
@@ -68,7 +69,7 @@ class Outcome:
     summary: str = ""
 
 
-def span(values: Any, form: str = ".1f") -> str:
+def span(values: ArrayLike, form: str = ".1f") -> str:
     low, high = (format(x, form) for x in (np.min(values), np.max(values)))
     return low if low == high else f"{low} to {high}"
 

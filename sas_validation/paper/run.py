@@ -8,10 +8,10 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 from .._utils.errors import InputError, Option, check_choice
-from .._utils.random import to_seed
+from .._utils.random import Seed, to_seed
 from ..inference.results import installed_versions
 from ..report.files import check_target, write_atomically
 from ..report.saving import spreadsheet_text
@@ -22,7 +22,11 @@ from .geometry import geometry
 from .gratings import gratings
 from .outcome import QUICK, Outcome, Setup, markdown
 
-EXPERIMENTS: dict[str, Callable[[Setup], Outcome]] = {
+Experiment: TypeAlias = Literal[
+    "matrices", "characterisation", "degeneracy", "graphs", "subsampled", "v1", "gratings", "geometry",
+    "mouse", "reach",
+]  # fmt: skip
+EXPERIMENTS: dict[Experiment, Callable[[Setup], Outcome]] = {
     "matrices": classes.matrices,
     "characterisation": characterisation,
     "degeneracy": degeneracy,
@@ -43,11 +47,11 @@ _ANSWERS = {True: "holds", False: "**does not hold**", None: "not checked on the
 
 
 def reproduce(
-    names: Sequence[str] = (),
+    names: Experiment | Sequence[Experiment] = (),
     out: str | os.PathLike[str] = "sas-paper",
     *,
     quick: bool = False,
-    rng: int = 0,
+    rng: Seed = 0,
     v1_data: str | os.PathLike[str] | None = None,
     mouse_data: str | os.PathLike[str] | None = None,
     reach_data: str | os.PathLike[str] | None = None,
