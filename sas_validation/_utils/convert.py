@@ -148,7 +148,7 @@ def _refuse_lists(frame: Any, name: str) -> None:
         raise InputError(f"{name} is a list of spikes, and not yet a matrix. Bin it with load_trials.")
     if 2 <= len(names) <= 4 < len(frame) and isinstance(_index_labels(frame.index), Positions):
         a, b = frame.iloc[:, 0], frame.iloc[:, 1]
-        whole = a.dtype.kind in "iu" and b.dtype.kind in "iu"
+        whole = all(x.dtype.kind in "iuf" and (x % 1 == 0).all() for x in (a, b))
         if whole and isinstance(names[0], str) and a.isin(b).mean() > 0.5 and len(set(zip(a, b))) == len(a):
             warnings.warn(
                 f"{name} was taken as a matrix, but {some(names[:2])} look like the ends of edges. If they "

@@ -27,9 +27,16 @@ _WEIGHTS = (
     "|(?:fib(?:er|re)|streamline)count",
 )
 _TIME = re.compile(r"(?:spikes?)?(?:t|times?|timestamps?)")
-_NEURONS = ("(?:neuron|unit|cluster|sender|node|cell|spikecluster)s?(?:ids?|index|idx|number)?|gids?", "i|id")
+_NEURONS = (
+    "(?:neuron|unit|cluster|sender|node|cell|spikecluster)s?(?:ids?|index|idx|number)?|gids?",
+    "i|id|(?:channel|electrode)(?:id)?",
+)
 _UNIT = re.compile(
     r"(.+?)(?:[_ ]+(?:in[_ ])?([muµ]?s|m?sec|seconds)|\s*[(\[]([muµ]?s|m?sec|seconds)[)\]])", re.I
+)
+_TRIAL = re.compile(
+    "(?:trial|epoch|sweep|rep(?:etition|eat)?|run|(?:stimulus)?presentation|realis?z?ation)s?"
+    "(?:id|index|idx|number|num|no|nr)?"
 )
 
 
@@ -73,12 +80,16 @@ def is_time(name: object) -> bool:
     return bool(_TIME.fullmatch(simple_name(split_unit(str(name))[0])))
 
 
-def spike_columns(names: Sequence[object]) -> tuple[int, int] | None:
-    """The columns that the usual headers mark as neuron and time."""
+def is_trial(name: object) -> bool:
+    return bool(_TRIAL.fullmatch(simple_name(name)))
+
+
+def spike_columns(names: Sequence[object], certain: bool = False) -> tuple[int, int] | None:
+    """The columns that the usual headers mark as neuron and time. `certain` ones can mean nothing else."""
     times = [i for i, name in enumerate(names) if is_time(name)] if len(names) < 50 else []
     simple = [simple_name(name) for name in names] if len(times) == 1 else []
     # Letters such as i and t also name the columns of a matrix.
-    for pattern in _NEURONS if len(names) < 5 else _NEURONS[:1]:
+    for pattern in _NEURONS if len(names) < 5 and not certain else _NEURONS[:1]:
         found = _matching(simple, pattern)
         if found and len({simple[i][:2] for i in found}) == len(found):
             return found[0], times[0]

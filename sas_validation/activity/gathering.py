@@ -13,6 +13,7 @@ from .._utils.labels import Label, label_key
 from .._utils.matrix import is_instance
 from ..io import formats, side_files
 from ..io.contents import Numbers
+from ..io.in_memory import is_spike_table
 from ..io.inputs import Input
 from ..io.paths import is_path, natural_key, reading
 from ..io.recordings import Segment, Signal, Spikes
@@ -29,7 +30,7 @@ from .selection import Selection
 def by_condition(source: object) -> TypeGuard[Mapping[object, object]]:
     """Whether it is a dict of conditions. Some recordings are mappings too, of neurons or of signals."""
     recording = is_instance(source, "pynapple", "TsGroup") or is_instance(source, "xarray", "Dataset")
-    return isinstance(source, Mapping) and not recording
+    return isinstance(source, Mapping) and not recording and not is_spike_table(source)
 
 
 def gather(

@@ -12,14 +12,11 @@ import numpy as np
 
 from .._utils import memory
 from .._utils.errors import InputError
-from .._utils.headers import spike_columns
 from .contents import Edges, Numbers
 from .inputs import UNPACK_ADVICE, Input
 from .read_options import ReadOptions
 from .recordings import Segment
-from .tables.columns import Columns
-from .tables.time_tables import read_time_table
-from .variables import Unread, read_variables
+from .variables import Unread, lists_spikes, read_variables
 
 
 def _npy_entry(stream: IO[bytes], size: int) -> Unread:
@@ -47,12 +44,17 @@ def _npy_entry(stream: IO[bytes], size: int) -> Unread:
     return Unread(shape, dtype, read)
 
 
-def read_npy(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:
+def _npy(file: Input) -> dict[str, Any]:
+    """The array, or each of its named fields."""
     size = file.stream.seek(0, io.SEEK_END)
-    return read_variables({"": _npy_entry(file.rewound(), size).read()}, file.name, False, options)
+    entry = _npy_entry(file.rewound(), size)
+    if not entry.dtype.names:
+        return {"": entry}
+    records = entry.read()
+    return {name: records[name] for name in entry.dtype.names}
 
 
-def _members(file: Input) -> dict[str, Any]:
+def _npz(file: Input) -> dict[str, Any]:
     archive = zipfile.ZipFile(file.rewound())
     members = {info.filename[:-4]: info for info in archive.infolist() if info.filename.endswith(".npy")}
     if {"format", "shape", "data"} <= members.keys():
@@ -62,24 +64,14 @@ def _members(file: Input) -> dict[str, Any]:
     return {name: _npy_entry(archive.open(info), info.file_size) for name, info in members.items()}
 
 
-def read_npz(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:
-    return read_variables(_members(file), file.name, False, options)
+def _variables(file: Input) -> dict[str, Any]:
+    return _npz(file) if file.members else _npy(file)
 
 
-def is_npz_recording(file: Input, options: ReadOptions) -> bool:
-    """Whether its vectors are the columns of a list of spikes, as from ``np.savez(file, **events)``."""
-    if options.key is not None or not (
-        options.spike_columns or spike_columns([x[:-4] for x in file.members])
-    ):
-        return False
-    return all(len(member.shape) < 2 for member in _members(file).values())
+def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:
+    return read_variables(_variables(file), file.name, False, options)
 
 
-def read_npz_recording(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:
-    if not is_npz_recording(file, options):
-        return read_npz(file, options)
-    members = _members(file)
-    longest = max(member.shape for member in members.values())
-    vectors = {name: x.read() for name, x in members.items() if x.shape == longest and x.dtype.kind in "iuf"}
-    table = Columns(list(vectors), list(vectors.values()), np.arange(1, longest[0] + 1))
-    return read_time_table(table, file.name, False, options)
+def is_recording(file: Input, options: ReadOptions) -> bool:
+    """Whether it has the columns of a list of spikes, as from ``np.savez(file, **events)``."""
+    return lists_spikes(_variables(file), options)

@@ -57,8 +57,9 @@ def to_numbers(lists: Sequence[Edges], options: ReadOptions) -> list[Numbers]:
         if options.symmetric is edges.undirected is None and rows is columns and len(i) >= 20:
             one_way += [edges.name] * bool((i <= j).all() or (i >= j).all())
         matrix = _matrix(edges, i, j, (rows, columns), bool(undirected), options)
+        of_other_nodes = options.transpose and rows is not columns
         numbers = Numbers(
-            matrix, edges.name, rows, columns, row_facts=edges.row_facts,
+            matrix, edges.name, rows, columns, row_facts={} if of_other_nodes else edges.row_facts,
             facts={} if edges.subject is None else {str(options.subjects): edges.subject},
         )  # fmt: skip
         result.append(numbers if options.label_file is None else side_files.relabelled(numbers, options))

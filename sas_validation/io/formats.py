@@ -27,7 +27,6 @@ from . import (
     nwb,
     phy,
     sonata,
-    spike_lists,
     tvb,
 )
 from .contents import Edges, Numbers
@@ -51,7 +50,7 @@ class Format:
     recording: Reader | None = None
     #: The options that its readers follow, among those that not every format can.
     options: Sequence[str] = ()
-    #: With both readers: whether this input is a recording.
+    #: For a format that may hold matrices: whether this input is a recording.
     is_recording: Callable[[Input, ReadOptions], bool] = lambda file, options: False
     #: What ``format=`` calls it.
     name: str | None = None
@@ -103,8 +102,7 @@ OBJECTS = (
            labelled_arrays.read_xarray, ("time_unit", "stack_axis", "transpose"), labelled_arrays.has_time),
     Format("a DataFrame", _of("pandas", "DataFrame"), *_FRAMES, _FRAME, frames.is_recording),
     Format("a graph", _of("networkx", "Graph"), graphs.read_object, None, _GRAPH),
-    Format("arrays", lambda x: True, in_memory.read_arrays, spike_lists.read_nested, _ARRAY,
-           spike_lists.is_nested),
+    Format("arrays", lambda x: True, in_memory.read_arrays, in_memory.read, _ARRAY, in_memory.is_recording),
 )
 FILES = (
     Format("a Phy folder", lambda x: phy.is_folder(x.path), None, phy.read, ("cluster_groups",)),
@@ -125,11 +123,11 @@ FILES = (
              "Pass the array from xarray.open_dataarray."),
     _refused("a NIfTI or CIFTI image", lambda x: x.head[344:348] == b"n+1\0" or x.head[4:8] == b"n+2\0",
              "Read it with nibabel, and pass its matrix."),
-    Format("a .npy file", _starts(b"\x93NUMPY"), arrays.read_npy, None, _ARRAY, name="npy"),
+    Format("a .npy file", _starts(b"\x93NUMPY"), arrays.read, None, _ARRAY, arrays.is_recording, "npy"),
     Format("an .xlsx workbook", lambda x: any(name.startswith("xl/") for name in x.members), *_SHEET,
            _WORKBOOK, sheets.is_recording, "xlsx"),
-    Format("an .npz file", lambda x: any(name.endswith(".npy") for name in x.members), arrays.read_npz,
-           arrays.read_npz_recording, ("key", *_ARRAY), arrays.is_npz_recording, "npz"),
+    Format("an .npz file", lambda x: any(name.endswith(".npy") for name in x.members), arrays.read, None,
+           ("key", *_ARRAY), arrays.is_recording, "npz"),
     Format("a zip of The Virtual Brain", tvb.is_zip, tvb.read_zip, None, ("key", "transpose")),
     _refused("an OpenDocument sheet", lambda x: "content.xml" in x.members, "Save it as .xlsx or CSV."),
     _refused("a zip archive of other files", lambda x: x.members, "Unpack it, and name the files."),
@@ -146,7 +144,7 @@ FILES = (
     Format("a connectivity of The Virtual Brain", tvb.is_hdf5, tvb.read_hdf5, None, ("key", "transpose")),
     _refused("NeuroML", lambda x: x.has("neuroml") or "<neuroml" in x.opening,
              "Read it with libNeuroML, and save its projections as CSV with the columns pre, post, weight."),
-    Format("an HDF5 file", hdf5.recognise, hdf5.read, None, ("key", *_ARRAY), name="hdf5"),
+    Format("an HDF5 file", hdf5.recognise, hdf5.read, None, ("key", *_ARRAY), hdf5.is_recording, "hdf5"),
     Format("a Matrix Market file", _text("%%matrixmarket"), matrix_market.read, None, ("transpose",),
            name="mtx"),
     Format("GraphML", _text(".*<graphml"), graphs.read_graphml, None, _GRAPH, name="graphml"),

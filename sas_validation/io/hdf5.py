@@ -16,7 +16,7 @@ from .contents import Edges, Numbers
 from .inputs import UNPACK_ADVICE, Input
 from .read_options import ReadOptions
 from .recordings import Segment
-from .variables import Unread, read_variables
+from .variables import Unread, lists_spikes, read_variables
 
 
 def recognise(file: Input) -> bool:
@@ -50,6 +50,14 @@ def _check_source(node: Any, name: str, dataset: str) -> None:
 
 
 def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:
+    return read_variables(_variables(file, options), file.name, False, options)
+
+
+def is_recording(file: Input, options: ReadOptions) -> bool:
+    return lists_spikes(_variables(file, options), options)
+
+
+def _variables(file: Input, options: ReadOptions) -> dict[str, Any]:
     import h5py
 
     found: dict[str, Any] = {}
@@ -84,7 +92,7 @@ def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segmen
     visit(file.hdf5, "")
     if options.key and hasattr(node := file.hdf5.get(options.key), "dtype") and node.shape:
         found.setdefault(options.key.strip("/"), Unread(node.shape, node.dtype, partial(read_dataset, node)))
-    return read_variables(found, file.name, False, options)
+    return found
 
 
 def _sparse_group(group: Any) -> Any:

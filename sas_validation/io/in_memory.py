@@ -1,18 +1,85 @@
-"""Arrays, nested lists and ensembles that are already in memory, as trials."""
+"""Arrays, nested lists, dicts of columns and ensembles that are already in memory."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeGuard
 
 import numpy as np
 
 from .._utils.convert import is_one_matrix, unpack
-from .._utils.errors import InputError, Option
+from .._utils.errors import InputError, Option, some
+from .._utils.headers import spike_columns
 from .._utils.matrix import is_sparse
 from ..ensemble import Ensemble
-from .contents import Numbers
+from .contents import Edges, Numbers
 from .inputs import Input
 from .read_options import ReadOptions
+from .recordings import Segment
+from .spike_lists import are_spike_times, from_trains, is_train
+from .tables.columns import Columns
+from .tables.time_tables import read_time_table
+from .variables import as_list
+
+
+def is_spike_table(value: object) -> TypeGuard[Mapping[str, Any]]:
+    """Whether it is a dict of the columns of a list of spikes, as the events of NEST's recorders are."""
+    if not (isinstance(value, Mapping) and spike_columns(list(value))):
+        return False
+    return all(isinstance(x, list | tuple | np.ndarray) and np.ndim(x[:1]) == 1 for x in value.values())
+
+
+def _is_list(value: object) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.dtype == object and value.ndim > 0 and len(value) > 0
+    return isinstance(value, list | tuple) and len(value) > 0
+
+
+def _nested_trains(value: Any, options: ReadOptions) -> Sequence[Sequence[Any]] | None:
+    """For each trial, the spike times of each neuron, if that is what nested lists hold."""
+    if not _is_list(value):
+        return None
+    trials = [value] if all(map(is_train, value)) else value
+    if not all(map(_is_list, trials)) or not are_spike_times([x for own in trials for x in own], options):
+        return None
+    return trials
+
+
+def is_recording(given: Input, options: ReadOptions) -> bool:
+    return is_spike_table(given.value) or _nested_trains(given.value, options) is not None
+
+
+def read(given: Input, options: ReadOptions) -> Sequence[Segment | Edges | Numbers]:
+    """Spikes in any of their forms, or else arrays."""
+    value = given.value
+    if is_spike_table(value):
+        vectors = {str(name): np.asarray(vector) for name, vector in value.items()}
+        if len(set(map(len, vectors.values()))) > 1:
+            raise InputError(f"The columns {some(vectors)} of the list of spikes differ in length.")
+        if {"senders", "times"} <= vectors.keys() and options.time_unit is None and "offsets" not in vectors:
+            options.note("The senders and times were taken as NEST's, which are in milliseconds.")
+            vectors["time_ms"] = vectors.pop("times")
+        return read_time_table(Columns.from_vectors(vectors), given.name, True, options)
+    if (trials := _nested_trains(value, options)) is not None:
+        if trials[0] is value and _is_pairs(value):
+            raise InputError(
+                "These lists could be the times of each neuron, or ids beside times. For the first, put "
+                "them in a list of trials. For the second, pass one array with ",
+                Option("format", "spikes"), ".",
+            )  # fmt: skip
+        return from_trains(trials, given.name, True, options)
+    if isinstance(value, np.ndarray) and (listed := as_list(value, given.name, True, options)) is not None:
+        return listed
+    return read_arrays(given, options)
+
+
+def _is_pairs(lists: Sequence[Any]) -> bool:
+    """Whether equal lists have fractions in just one of two or three places, as ids beside times do."""
+    if len({np.size(x) for x in lists}) > 1:
+        return False
+    table = np.array([np.ravel(x) for x in lists], dtype=float)
+    table = table.T if len(table) < table.shape[1] else table
+    return len(table) > 3 and table.shape[1] in (2, 3) and (table % 1 > 0).any(axis=0).sum() == 1
 
 
 def read_arrays(given: Input, options: ReadOptions) -> Sequence[Numbers]:
@@ -20,9 +87,8 @@ def read_arrays(given: Input, options: ReadOptions) -> Sequence[Numbers]:
     if options.format == "spikes":
         raise InputError(
             Option("format", "spikes"),
-            " takes a file, a DataFrame, or a list of times for each neuron. Make "
-            "a DataFrame of an array of ids and times.",
-        )  # fmt: skip
+            " takes a file, a table of ids and times, or a list of times for each neuron.",
+        )
     if isinstance(value, Ensemble):
         times = value.times
         rate = (len(times) - 1) / (times[-1] - times[0]) if times is not None and len(times) > 1 else None

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._utils.errors import InputError, Option, some
-from .._utils.headers import is_time, split_unit
+from .._utils.headers import is_time, is_trial, split_unit
 from .._utils.labels import Labels, as_labels, simple_name
 from .._utils.matrix import is_instance
 from .._utils.units import unit_text
@@ -20,9 +20,6 @@ from .inputs import Input
 from .read_options import ReadOptions
 from .recordings import Gaps, Segment, Signal, Spikes, ready, sample_times, steady_rate
 
-_TRIAL = re.compile(
-    "(?:trial|epoch|rep(?:etition|eat)?|run|sweep|(?:stimulus)?presentation|condition|subject)s?(?:id)?"
-)
 _CHANNEL = re.compile(
     "(?:ch(?:an(?:nel)?)?|neuron|unit|cell|roi|electrode|region|area|node|sensor|space|output)s?(?:id|name)?"
 )
@@ -55,7 +52,9 @@ def read_xarray(given: Input, options: ReadOptions) -> Sequence[Segment | Number
         )
         return read_xarray_matrices(given, options)
     others = [x for x in array.dims if x != time]
-    trials = [x for x in others if _TRIAL.fullmatch(simple_name(x))]
+    trials = [
+        x for x in others if is_trial(x) or re.fullmatch("(?:condition|subject)s?(?:id)?", simple_name(x))
+    ]
     channels = [x for x in others if x not in trials]
     if len(channels) == 2 and not trials:
         trials = [x for x in others if not _CHANNEL.fullmatch(simple_name(x))]

@@ -63,9 +63,13 @@ def _with_objects(variables: dict[str, Any], path: Path) -> dict[str, Any]:
     """Strings and categoricals are objects, which mat-io decodes. Without it they stay `Opaque`."""
     names = [name for name, value in variables.items() if _has_objects(value)]
     try:
-        matio = import_extra("matio", "Reading MATLAB's strings")
+        import pandas as pd
+
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about classes that it leaves as they are
+            # Importing it sets this option of pandas for the whole program.
+            with pd.option_context("future.infer_string", pd.get_option("future.infer_string")):
+                matio = import_extra("matio", "Reading MATLAB's strings")
             decoded = matio.load_from_mat(str(path), variable_names=None if "None" in names else names)
     except Exception:  # the plain variables may be all that is wanted, and an Opaque that is needed says so
         return variables

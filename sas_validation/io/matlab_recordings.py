@@ -17,7 +17,7 @@ from .neo_objects import segments_of
 from .read_options import ReadOptions
 from .recordings import USUAL_CONDITIONS, Segment, Signal, ready, steady_rate
 from .spike_lists import are_spike_times, from_trains, is_train
-from .variables import flatten, read_variables, stated_rate
+from .variables import flatten, lists_spikes, read_variables, stated_rate
 
 Records = list[dict[str, Any]]
 
@@ -84,9 +84,14 @@ def _chosen(found: Mapping[str, Any], key: str | None) -> list[str]:
 def is_recording(file: Input, options: ReadOptions) -> bool:
     variables = read_matlab(file)
     found = _recordings(variables, options)
-    return _is_neo_block(variables) or any(
-        not _is_records(x) or ({"data", "spikes"} & set(x[0]) and {"trialId", *USUAL_CONDITIONS} & set(x[0]))
-        for x in (found[name] for name in _chosen(found, options.key))
+    return (
+        _is_neo_block(variables)
+        or lists_spikes(flatten(variables), options)
+        or any(
+            not _is_records(x)
+            or ({"data", "spikes"} & set(x[0]) and {"trialId", *USUAL_CONDITIONS} & set(x[0]))
+            for x in (found[name] for name in _chosen(found, options.key))
+        )
     )
 
 
@@ -130,7 +135,7 @@ def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segmen
         f"{name} was read as the spike times of {len(trials[0])} neurons in {len(trials)} trials; ",
         Option("transpose", not options.transpose), " reads it the other way round.",
     )  # fmt: skip
-    return from_trains(trials, name, False, options)
+    return from_trains(trials, name, False, options, transposable=True)
 
 
 def _struct_trials(name: str, records: Records, rate: float | None, options: ReadOptions) -> list[Numbers]:

@@ -15,8 +15,9 @@ from .._utils.matrix import Array, is_instance
 from .._utils.units import conversion_factor, unit_text
 from . import neo_files
 from .inputs import Input
+from .matlab import read_matlab
 from .read_options import ReadOptions
-from .recordings import Gaps, Marks, Segment, Signal, Signals
+from .recordings import Gaps, Marks, Segment, Signal, Signals, ready
 
 SUFFIXES = {
     ".fif": "MNE",
@@ -71,15 +72,34 @@ def read_file(file: Input, options: ReadOptions) -> Sequence[Segment]:
             faults.append(f"{type(error).__name__}: {error}")
             continue
         options.side_files += [type(path)(x) for x in getattr(value, "filenames", ()) if x]
+        if kind == "EEGLAB" and any("/" in name for name in getattr(value, "event_id", ())):
+            options.note("An epoch with several events has all their names as its condition, as in MNE.")
         # EDF's annotations stand for trials, and BrainVision's are events.
         return _segments(
             value, file.name, options, stored_units=kind not in ("MNE", "EEGLAB"), trials=kind == "EDF"
         )
+    if kind == "EEGLAB" and (segments := _bare_eeglab(file)):
+        return segments
     raise InputError(
         f"MNE cannot read this {kind} file ({'; '.join(faults)}). Save it again with the program that wrote "
         "it, "
         "or save its samples as a plain array."
     )
+
+
+def _bare_eeglab(file: Input) -> list[Segment]:
+    """A set with neither channel names nor events, which MNE refuses."""
+    variables = read_matlab(file)
+    eeg = variables.get("EEG", variables)
+    data = eeg.get("data")
+    if not isinstance(data, np.ndarray) or any(len(eeg.get(x, ())) for x in ("chanlocs", "event")):
+        return []
+    rate, start = eeg["srate"].item(), eeg["xmin"].item()
+    trials = np.atleast_3d(data).T
+    return [
+        Segment(f"epoch {i}", ready(Signal(x, rate, start, "uV"), "eeg"), zero=0.0 if start <= 0 else None)
+        for i, x in enumerate(trials)
+    ]
 
 
 def read_object(given: Input, options: ReadOptions) -> list[Segment]:

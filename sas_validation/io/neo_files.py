@@ -17,7 +17,7 @@ from .recordings import Segment
 #: Neo is not asked about these: they are ours to read, or say nothing by themselves.
 _NOT_FOR_NEO = re.compile(
     "|asc|csv|h5|json|mat|nix|npy|nwb|pickle|pkl|tsv|txt|xml|npz|xlsx?|gz|zip|edgelist|edges|el|ncol|hdf5|mtx"
-    "|graphml|gexf|gml|net|parquet|feather|md|py"
+    "|graphml|gexf|gml|net|parquet|feather|md|py|tab|adj|matrix|rst|pdf|png|jpe?g|svg|html|ya?ml|toml|ipynb|log"
 )
 #: The first would run code from the file. The others would make up a sampling rate or a channel count.
 _UNSAFE_READERS = (

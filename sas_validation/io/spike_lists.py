@@ -13,9 +13,7 @@ import numpy as np
 from .._utils.errors import InputError, Option, some
 from .._utils.labels import Label, as_labels, label_key
 from .._utils.matrix import Array
-from .contents import Coded, Numbers
-from .in_memory import read_arrays
-from .inputs import Input
+from .contents import Coded
 from .paths import natural_key
 from .read_options import ReadOptions
 from .recordings import Segment, Signal, Spikes, no_time_unit, spike_times, steady_rate, time_factor
@@ -136,7 +134,11 @@ def are_spike_times(trains: Sequence[Any], options: ReadOptions) -> bool:
 
 
 def from_trains(
-    trials: Sequence[Sequence[Any]], name: str, in_memory: bool, options: ReadOptions
+    trials: Sequence[Sequence[Any]],
+    name: str,
+    in_memory: bool,
+    options: ReadOptions,
+    transposable: bool = False,
 ) -> list[Segment]:
     """From the spike times of each neuron in each trial."""
     units = {str(x.dimensionality) for trial in trials for x in trial if hasattr(x, "dimensionality")}
@@ -154,29 +156,7 @@ def from_trains(
             f"{name}, trial {i}" if len(trials) > 1 else name,
             spikes=partial(Spikes, [train * factor for train in trial], start, np.inf),
             zero=0.0 if start else None,
-            transposable=not in_memory,
+            transposable=transposable,
         )
         for i, trial in enumerate(arrays)
     ]
-
-
-def _nested_trains(value: Any, options: ReadOptions) -> Sequence[Sequence[Any]] | None:
-    def is_list(x: object) -> bool:
-        return isinstance(x, list | tuple) or (isinstance(x, np.ndarray) and x.dtype == object and x.ndim > 0)
-
-    if not is_list(value) or not len(value):
-        return None
-    trials = [value] if all(map(is_train, value)) else value
-    if not all(is_list(trial) and len(trial) for trial in trials):
-        return None
-    return trials if are_spike_times([train for trial in trials for train in trial], options) else None
-
-
-def is_nested(given: Input, options: ReadOptions) -> bool:
-    return _nested_trains(given.value, options) is not None
-
-
-def read_nested(given: Input, options: ReadOptions) -> Sequence[Segment | Numbers]:
-    """Lists of spike times, or else arrays."""
-    trials = _nested_trains(given.value, options)
-    return read_arrays(given, options) if trials is None else from_trains(trials, given.name, True, options)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,12 +12,13 @@ import numpy as np
 
 from .._utils import memory
 from .._utils.errors import InputError, Option, shape_text, some
+from .._utils.headers import edge_columns, spike_columns
 from .._utils.labels import Labels, label_key
 from .._utils.matrix import Array, is_sparse
 from .._utils.units import unit_text
 from .contents import Edges, Numbers
 from .inputs import UNPACK_ADVICE
-from .read_options import EDGE_OPTIONS, ReadOptions
+from .read_options import ReadOptions
 from .recordings import Segment
 from .tables.columns import Columns
 from .tables.edge_layout import ask_if_edges, holds_edges
@@ -28,6 +29,7 @@ from .tables.time_tables import ask_if_spikes, read_time_table
 _BOTH = r"(?:(?:node|region|roi|area|neuron)_?)?(?:labels?|names?)|nodes|regions|areas|neurons"
 _LABEL_NAMES = r"rows|row_?(?:labels|names)|sources", r"columns|col(?:umn)?_?(?:labels|names)|targets"
 _CHANNELS = r"within_array_electrode_ID|(?:channel|ch|chan)_?(?:names|labels)|channels"
+_WEIGHTS = r"(?:edge_?)?(?:weights?|attr)|w"
 _RATES = r"fs|srate|fsample|sfreq|sampl(?:e|ing)_?(?:rate|freq(?:uency)?)"
 
 
@@ -110,6 +112,8 @@ def read_variables(
     tree: dict[str, Any], file: str, matlab: bool, options: ReadOptions
 ) -> Sequence[Numbers | Edges | Segment]:
     values = flatten(tree)
+    if vectors := named_columns(values, options):
+        return _as_table(Columns.from_vectors({name: _flat(x) for name, x in vectors.items()}), file, options)
     key = choose(values, options)
     value, name = values[key], f"{file}:{key}" if key else file
     if isinstance(value, Opaque):
@@ -120,9 +124,9 @@ def read_variables(
         for item in (value if isinstance(value, list) else [value])
         for part in _unstack(item, matlab, options)
     ]
-    if len(members) == 1 and (listed := _as_list(members[0], name, options)) is not None:
-        return listed
     beside = _beside(values, key)
+    if len(members) == 1 and (listed := as_list(members[0], name, False, options, beside)) is not None:
+        return listed
     wanted = options.subjects if isinstance(options.subjects, str) else ""
     subjects = _vector(beside, re.escape(wanted), len(members), options) if wanted else None
     found: list[Numbers] = []
@@ -138,8 +142,52 @@ def read_variables(
     return found
 
 
-def _as_list(array: Any, name: str, options: ReadOptions) -> Sequence[Edges | Segment] | None:
-    """For an array of a few columns that lists edges or spikes."""
+def named_columns(values: Mapping[str, Any], options: ReadOptions) -> dict[str, Any]:
+    """Vectors of one length that are named as the columns of edges or spikes, where there is no matrix."""
+    prefix = (options.key or "").strip("/")
+    shapes = {
+        name: (len(x),)
+        if isinstance(x, list) and all(isinstance(y, str) for y in x)
+        else getattr(x, "shape", ())
+        for name, x in values.items()
+        if not prefix or name.startswith((f"{prefix}.", f"{prefix}/"))
+    }
+    if options.format == "matrix" or any(sum(size > 1 for size in shape) > 1 for shape in shapes.values()):
+        return {}
+    longest = max((math.prod(shape) for shape in shapes.values() if shape), default=None)
+    paths = [name for name, shape in shapes.items() if shape and math.prod(shape) == longest]
+    vectors = {re.split("[./]", path)[-1]: values[path] for path in paths}
+    named = edge_columns(list(vectors)) or spike_columns(list(vectors))
+    usable = len(vectors) == len(paths) > 1 and (named or options.source or options.spike_columns)
+    return vectors if usable else {}
+
+
+def lists_spikes(values: Mapping[str, Any], options: ReadOptions) -> bool:
+    names = list(named_columns(values, options))
+    return bool(spike_columns(names)) and not edge_columns(names)
+
+
+def _flat(vector: Any) -> Array:
+    return np.ravel(vector.read() if isinstance(vector, Unread) else vector)
+
+
+def _as_table(
+    table: Columns, name: str, options: ReadOptions, in_memory: bool = False
+) -> Sequence[Edges | Segment]:
+    edges = edge_columns(table.names) or options.source is not None
+    if options.for_trials and edges:
+        raise InputError(f"{name} is an edge list, and not a recording. Read it with load.")
+    if options.for_trials:
+        return read_time_table(table, name, in_memory, options)
+    if spike_columns(table.names) and not edges:
+        raise InputError(f"{name} is a list of spikes, and not a finished matrix. Read it with load_trials.")
+    return read_edges(table, name, options)
+
+
+def as_list(
+    array: Any, name: str, in_memory: bool, options: ReadOptions, beside: dict[str, Any] | None = None
+) -> Sequence[Edges | Segment] | None:
+    """For an array that lists edges or spikes in a few columns, or in a few rows."""
     declared = options.format in ("edgelist", "spikes") or options.spike_columns is not None
     if not (isinstance(array, np.ndarray) and array.ndim == 2 and array.dtype.kind in "iuf"):
         if declared:
@@ -147,21 +195,28 @@ def _as_list(array: Any, name: str, options: ReadOptions) -> Sequence[Edges | Se
                 Option("format", options.format or "spikes"), " needs a plain table of numbers here."
             )
         return None
+    in_rows = 2 <= len(array) <= 3 and array.shape[1] > 5
     if not declared:
+        if options.format == "matrix":
+            return None
+        # Few rows of whole numbers are an ordinary matrix more often than few columns are.
+        ordered = (
+            in_rows
+            and 2 < len(np.unique(array[0])) < array.shape[1]
+            and (array[0, 1:] >= array[0, :-1]).all()
+        )
         numbered = options.source is not None and array.shape[0] != array.shape[1]
-        if options.format == "matrix" or not (numbered or holds_edges(array, name, options)):
+        if not (numbered or holds_edges(array.T if ordered else array, name, options)):
             ask_if_spikes(array, options)
             return None
-        if not options.given(EDGE_OPTIONS):
-            ask_if_edges(array.shape[1], options)
-    table = Columns(
-        [f"column {j}" for j in range(array.shape[1])], list(array.T), np.arange(1, len(array) + 1)
-    )
-    return (
-        read_time_table(table, name, False, options)
-        if options.for_trials
-        else read_edges(table, name, options)
-    )
+        ask_if_edges(
+            min(array.shape) if in_rows else array.shape[1], options, "rows" if in_rows else "columns"
+        )
+    vectors = {f"column {j}": vector for j, vector in enumerate(array if in_rows else array.T)}
+    if len(vectors) == 2 and not options.for_trials:
+        weights = _vector(beside or {}, _WEIGHTS, len(vectors["column 0"]), options)
+        vectors |= {"weight": np.array(weights)} if weights else {}
+    return _as_table(Columns.from_vectors(vectors), name, options, in_memory)
 
 
 def _unstack(value: Any, matlab: bool, options: ReadOptions) -> list[Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
@@ -44,6 +44,10 @@ def recoded(column: Coded, change: Callable[[Any], str]) -> Coded:
     return Coded(
         merged.keys, column.codes if len(merged.keys) == len(column.keys) else merged.codes[column.codes]
     )
+
+
+def rows_by_code(codes: Array) -> list[Array]:
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
 
 def cell_text(value: object) -> str:
@@ -93,6 +97,11 @@ class Columns:
     def from_rows(cls, names: list[str], rows: Sequence[Sequence[str]]) -> Columns:
         columns: list[Column] = [coded([row[j] for row in rows]) for j in range(len(names))]
         return cls(names, columns, np.arange(1, len(rows) + 1))
+
+    @classmethod
+    def from_vectors(cls, vectors: Mapping[str, Array]) -> Columns:
+        columns = [x if x.dtype.kind in "iuf" else coded(list(map(cell_text, x))) for x in vectors.values()]
+        return cls(list(vectors), columns, np.arange(1, len(next(iter(vectors.values()))) + 1))
 
     @classmethod
     def from_frame(cls, frame: Any) -> Columns:
@@ -177,9 +186,10 @@ class Columns:
     def cells(self, column: int) -> Coded:
         """As text."""
         values = self.columns[column]
-        if isinstance(values, Coded):
+        values = values if isinstance(values, Coded) else coded(values)
+        if not isinstance(values.keys, np.ndarray):
             return values
-        return recoded(coded(values), lambda x: "" if x != x else label_key(x))
+        return recoded(values, lambda x: "" if x != x else label_key(x))
 
     def text(self, column: int, rows: slice = slice(None)) -> list[str]:
         cells = (self if rows == slice(None) else self.take(np.arange(len(self))[rows])).cells(column)
@@ -231,7 +241,8 @@ class Columns:
             if not isinstance(column, Coded):
                 return column[rows]
             used = coded(column.codes[rows])
-            return Coded([column.keys[code] for code in np.asarray(used.keys).tolist()], used.codes)
+            keys, kept = column.keys, np.asarray(used.keys, dtype=int)
+            return Coded(keys[kept] if isinstance(keys, np.ndarray) else [keys[i] for i in kept], used.codes)
 
         return replace(self, columns=list(map(part, self.columns)), lines=self.lines[rows])
 
@@ -239,7 +250,7 @@ class Columns:
         """The rows of each value in a column: by rising number, or else in the order of the table."""
         ids = self.ids(column, what)
         keys = [str(key) for key in ids.keys]
-        parts = np.split(np.argsort(ids.codes, kind="stable"), np.cumsum(np.bincount(ids.codes))[:-1])
+        parts = rows_by_code(ids.codes)
         order = np.argsort(whole_numbers(keys) or range(len(keys)), kind="stable")
         return ((keys[i], self.take(parts[i])) for i in order)
 

@@ -21,7 +21,9 @@ from .labels import mostly_text
 from .numbers import is_number, is_text, whole_numbers
 
 _SUFFIXES = {".edgelist", ".edges", ".el", ".ncol"}
-_MOST_TITLES, _MOST_BARE_COLUMNS = 50, 8
+_MOST_TITLES = 50
+#: A table of bare numbers may be an edge list up to the first width, and is likely one up to the second.
+_WIDEST, _USUAL_WIDTH = 30, 8
 
 
 def find_header(
@@ -129,10 +131,8 @@ def _without_usual_header(grid: Grid, file: Input, options: ReadOptions) -> Colu
             raise _no_ends("Several columns hold names", options)
         if square or not whole or not first[0] or width < 2 or (width == 2 and len(body) <= 2):
             return None
-        if width > 3:
-            fractions = any(whole_numbers(filter(None, row[2:width])) is None for row in body[:100])
-            if not could_be_edges(len(body), width, list(zip(*nodes)), fractions, file.name, options):
-                return None
+        if width > 3 and not holds_edges(_opening(body, width), file.name, options, len(body)):
+            return None
         ask_if_edges(width, options)
     if named and not declared and width > 3 and options.source is None:
         if matching_names(grid):
@@ -160,22 +160,46 @@ def _no_ends(fact: str, options: ReadOptions) -> InputError:
     )  # fmt: skip
 
 
-def could_be_edges(
-    length: int,
-    width: int,
-    pairs: Sequence[tuple[object, object]],
-    fractions: bool,
-    name: str,
-    options: ReadOptions,
-) -> bool:
-    """For numbers whose first two columns are whole. `fractions` says that the others are not."""
-    if options.for_trials or not 2 <= width <= _MOST_BARE_COLUMNS or length <= width:
+def _opening(body: Sequence[Sequence[str]], width: int) -> Array:
+    """The first rows as numbers, with NaN for any other cell."""
+
+    def number(cell: str) -> float:
+        try:
+            return float(cell.replace(",", "."))
+        except ValueError:
+            return np.nan
+
+    width = min(width, _WIDEST + 1)
+    return np.array([list(map(number, [*row, *[""] * width][:width])) for row in body[:1000]])
+
+
+def holds_edges(values: Array, name: str, options: ReadOptions, length: int | None = None) -> bool:
+    """Whether numbers look so much like an edge list that the user has to say. Less doubt gives a warning.
+
+    `values` may be the opening of a table with `length` rows.
+    """
+    length, width = length or len(values), values.shape[1]
+    if options.for_trials or not 2 <= width <= _WIDEST or length <= min(width, _USUAL_WIDTH):
         return False
-    distinct = len(set(pairs)) > 0.8 * len(pairs)
-    if fractions or (distinct and (width <= 3 or options.given(EDGE_OPTIONS))):
-        return len(set(pairs)) > 2
-    sources, targets = map(set, zip(*pairs))
-    if len(set(pairs)) == len(pairs) and 2 * len(sources & targets) > len(sources) and length > 2 * width:
+    ends, others = values[:1000, :2], values[:1000, 2:]
+    if length == width or not np.isfinite(ends).all() or (ends % 1 != 0).any() or (ends < 0).any():
+        return False
+    pairs, (sources, targets) = len(np.unique(ends, axis=0)), map(set, ends.T.tolist())
+    distinct, shared = pairs > 0.8 * len(ends), 2 * len(sources & targets) > len(sources)
+    others = others[np.isfinite(others)]
+    if width <= _USUAL_WIDTH and (
+        (others % 1).any() or (distinct and (width <= 3 or options.given(EDGE_OPTIONS)))
+    ):
+        return pairs > 2
+    # Nodes come again and again, often in order, and their ids are unlike the values beside them.
+    repeat = distinct and 2 < len(sources) < len(ends) and len(targets) < len(ends)
+    ordered = repeat and (np.diff(ends, axis=0) >= 0).all(axis=0).any()
+    unlike = repeat and shared and np.isin(others, ends).mean() < 0.1
+    narrow = shared and width <= _USUAL_WIDTH
+    if narrow and (ordered or unlike):
+        return True
+    simple = pairs == len(ends) and (ends[:, 0] == ends[:, 1]).mean() < 0.1  # no pair twice, and few loops
+    if unlike or (ordered and length > 10) or (narrow and simple and length > 2 * width):
         options.warn(
             f"{name} was read as a matrix, though its first two columns could be the ends of edges. Say "
             "which: ", Option("format", "matrix"), " or ", Option("format", "edgelist"), ".",
@@ -183,25 +207,11 @@ def could_be_edges(
     return False
 
 
-def holds_edges(values: Array, name: str, options: ReadOptions) -> bool:
-    """As `could_be_edges`, for an array."""
-    opening = values[:1000]
-    if not 2 <= values.shape[1] <= _MOST_BARE_COLUMNS or not np.isfinite(opening[:, :2]).all():
-        return False
-    if (opening[:, :2] % 1 != 0).any() or (opening[:, :2] < 0).any():
-        return False
-    pairs, fractions = (
-        list(map(tuple, opening[:, :2].tolist())),
-        bool((np.nan_to_num(opening[:, 2:]) % 1).any()),
-    )
-    return could_be_edges(len(values), values.shape[1], pairs, fractions, name, options)
-
-
-def ask_if_edges(width: int, options: ReadOptions) -> None:
+def ask_if_edges(width: int, options: ReadOptions, axis: str = "columns") -> None:
     """Unless the options show that it is an edge list."""
     if not (options.given(EDGE_OPTIONS) or options.symmetric):
         what, other = ("a list of spikes", "spikes") if options.for_trials else ("an edge list", "edgelist")
         raise InputError(
-            f"{width} columns that start with whole numbers could be a matrix or {what}. Say which: ",
+            f"{width} {axis} that start with whole numbers could be a matrix or {what}. Say which: ",
             Option("format", "matrix"), " or ", Option("format", other), ".",
         )  # fmt: skip

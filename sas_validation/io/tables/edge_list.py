@@ -20,6 +20,10 @@ from .numbers import is_number, whole_numbers
 
 #: The headers of neuPrint, FlyWire, MICrONS and CATMAID, whose ids are names.
 _LONG_IDS = re.compile("rootid|bodyid|skid|skeletonid|seg(ment)?id")
+_DIRECTED = {
+    **dict.fromkeys(("true", "yes", "1"), "directed"),
+    **dict.fromkeys(("false", "no", "0"), "undirected"),
+}
 _PYNN = re.compile(r"#\s*columns\s*=\s*[\[(]\s*'i',\s*'j'")
 
 
@@ -77,10 +81,13 @@ def missing_text(count: int, place: str) -> str:
 
 
 def _with_directions(edges: Edges, table: Columns, options: ReadOptions) -> Edges:
-    """As Gephi marks each edge."""
-    column = find_name(table.names, "type")
+    """As Gephi marks each edge, or by a column that says whether it is directed."""
+    found = (find_name(table.names, name) for name in ("directed", "edgetype", "type", "direction"))
+    column = next((j for j in found if j is not None), None)
     kinds = Coded([], np.empty(0)) if column is None else table.cells(column)
     words = [key.lower() for key in kinds.keys]
+    if column is not None and simple_name(table.names[column]) == "directed":
+        words = [_DIRECTED.get(word, word) for word in words]
     if options.symmetric is not None or not {"undirected"} <= set(words) <= {"directed", "undirected"}:
         return edges
     options.note(f"The edges that {edges.name} marks as undirected were entered both ways.")

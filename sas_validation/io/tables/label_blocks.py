@@ -58,7 +58,9 @@ def matching_names(grid: Grid) -> Layout | None:
         return None
     header, names = rows[top], {row[side] for row in rows[top + 1 :]}
     body = [i for i in range(top + 1, len(rows)) if rows[i][side]]
-    body = [i for i in body if rows[i][side] in header or any(map(is_number, rows[i][side + 1 :]))]
+    body = [
+        i for i in body if rows[i][side] in header[side + 1 :] or any(map(is_number, rows[i][side + 1 :]))
+    ]
     numeric = [j for j in range(side + 1, len(header)) if any(is_number(rows[i][j]) for i in body)]
     columns = [j for j in range(side + 1, len(header)) if header[j] and (header[j] in names or j in numeric)]
     # Numbers without a label are passed over in the margins, but not among the data.

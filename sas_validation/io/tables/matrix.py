@@ -23,7 +23,11 @@ from .numbers import is_number, parse
 from .titles import first_table_row
 
 Rows = Sequence[Sequence[str]]
-_TARGET_FIRST = re.compile(r"(?:post|target|to|receiv)[^\\]*\\\s*(?:pre|source|from|send).*", re.IGNORECASE)
+_TARGET_FIRST = re.compile(
+    r"(?:post|target|to\b|receiv).*[\\/|]\s*(?:pre|source|from|send).*"
+    r"|(?:targets?|post(?:[-_ ]?syn(?:aptic)?)?)(?:[_ ](?:area|neuron|cell|region|id))?",
+    re.IGNORECASE,
+)
 
 
 def read_matrix(grid: Grid, name: str, options: ReadOptions) -> Numbers:
@@ -85,7 +89,7 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
         table, kept_columns = [row[1:] for row in table], kept_columns[1:]
     if options.labels in (None, "both") and (order := _columns_named_by_a_column(table)):
         if len(order) < len(table[0]):
-            left_out = some(name for j, name in enumerate(table[0]) if j not in order)
+            left_out = some(name or j + 1 for j, name in enumerate(table[0]) if j not in order)
             options.notes.append(f"The columns of text {left_out} in {name} were left out.")
         table, kept_columns = [[row[j] for j in order] for row in table], [kept_columns[j] for j in order]
     if re.fullmatch(SPREADSHEET_ERROR, table[0][0]):
@@ -96,6 +100,21 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
         header, labelled = find_labels(table)
     else:
         header, labelled = options.labels in ("both", "columns"), options.labels in ("both", "rows")
+
+    stacked = start > 0 and filled_width(grid.rows[start - 1]) == len(rows[0])
+    if (
+        stacked
+        and header
+        and labelled
+        and len(table) > 2
+        and not any(table[1][1:])
+        and table[1][0] not in table[0][1:]
+    ):
+        # Under several rows of labels, pandas gives the name of the index a row of its own.
+        options.notes.append(
+            f"Line {lines[kept_rows.pop(1)]} of {name} was skipped as the name of the index."
+        )
+        del table[1]
 
     # Along an axis without labels, an empty row or column may be data that is all missing.
     inner_rows, inner_columns = kept_rows[header:], kept_columns[labelled:]
@@ -235,11 +254,13 @@ def _labelled(values: Array, layout: Layout, name: str, options: ReadOptions) ->
                 ".",
             )
     rows, columns = _axis(row_cells), _axis(column_cells)
-    if options.transpose is None and _TARGET_FIRST.fullmatch(layout.corner):
+    if options.transpose is None and not options.for_trials and _TARGET_FIRST.fullmatch(layout.corner):
         options.warn(
             f"The corner of {name}, {layout.corner!r}, says target x source, and it was read as it stands. ",
             Option("transpose", True), " makes it source x target.",
         )  # fmt: skip
+    if row_cells and column_cells and not options.cells and not options.for_trials:
+        _warn_of_margins(row_cells, column_cells, name, options)
     if values.shape[0] == values.shape[1] and not options.for_trials:
         if row_cells and column_cells and same_names(row_cells, column_cells):
             order = positions_of(rows, columns)
@@ -251,6 +272,19 @@ def _labelled(values: Array, layout: Layout, name: str, options: ReadOptions) ->
             options.notes.append(f"{name} is square with labels on one side, and they were used for both.")
     places = layout.columns if order is None else [layout.columns[j] for j in order]
     return Numbers(values, name, rows, columns, place=replace(layout, rows=[], columns=places).place)
+
+
+def _warn_of_margins(rows: list[str], columns: list[str], name: str, options: ReadOptions) -> None:
+    """A square matrix with a few more columns or rows at its edge may have sizes or means there."""
+    for axis, own, other in (("columns", columns, rows), ("rows", rows, columns)):
+        nodes = set(other)
+        inner = [i for i, label in enumerate(own) if label in nodes]
+        square = len(inner) == len(other) == inner[-1] - inner[0] + 1 > 2 if inner else False
+        if square and 0 < len(own) - len(other) <= 3 and mostly_text(own):
+            options.warn(
+                f"{name} would be square without the {axis} {some(x for x in own if x not in nodes)}, which "
+                "were read as data. ", Option("cells"), " names the range to read.",
+            )  # fmt: skip
 
 
 def _axis(cells: list[str] | None) -> Labels:

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+import numpy as np
 
 from ..._utils.errors import InputError, Option
 from ..._utils.headers import edge_columns, is_time, spike_columns
+from ..._utils.matrix import Array
 from ..contents import Edges, Numbers
 from ..inputs import Input
 from ..paths import reading
 from ..read_options import ReadOptions
 from ..recordings import Segment
+from ..spike_lists import from_trains
 from .columns import Columns
 from .edge_layout import bare_columns, edge_table, find_header
 from .edge_list import read_edges
-from .grid import Grid
+from .grid import Grid, filled_width
 from .matrix import read_matrix
+from .numbers import is_text, parse
 from .text import read_text
 from .time_tables import ask_if_spikes, holds_recording, not_a_matrix, read_time_table
 from .workbook import read_xls, read_xlsx
@@ -58,8 +63,28 @@ def _time_table(grid: Grid, name: str, options: ReadOptions) -> Columns | None:
     return bare_columns(grid, name, options) if declared else None
 
 
+def _trains(grid: Grid, options: ReadOptions) -> list[Array] | None:
+    """Lines of rising numbers that differ in length, where spikes are asked for. An empty one is silent."""
+    if "spikes" not in (options.kind, options.format) or options.spike_columns or options.format == "matrix":
+        return None
+    if max(map(len, grid.rows)) < 4 or any(map(is_text, grid.rows[0])):
+        return None
+    grid = grid.whole()
+    rows = {line: row[: filled_width(row)] for line, row in zip(grid.lines, grid.rows)}
+    if len(set(map(len, rows.values())) - {0}) < 2 or any(is_text(x) for row in rows.values() for x in row):
+        return None
+    mark, first = grid.mark(0), 1 + options.skip_rows + len(grid.comments)
+    if first > grid.lines[0] or options.cells:  # the lines that are left out need not be empty ones
+        lines: Iterable[int] = rows
+    else:
+        lines = range(first, grid.lines[-1] + 1)
+    trains = [parse(rows.get(line, ()), mark, f"line {line}".format) for line in lines]
+    return trains if all((np.diff(x[~np.isnan(x)]) >= 0).all() for x in trains) else None
+
+
 def is_recording(file: Input, options: ReadOptions) -> bool:
-    return _time_table(read_grid(file, options), file.name, options) is not None
+    grid = read_grid(file, options)
+    return _trains(grid, options) is not None or _time_table(grid, file.name, options) is not None
 
 
 def read_matrices(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges]:
@@ -73,6 +98,9 @@ def read_matrices(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges
 
 def read_recording(file: Input, options: ReadOptions) -> Sequence[Numbers | Segment]:
     grid = read_grid(file, options)
+    if (trains := _trains(grid, options)) is not None:
+        options.note(f"Each line of {file.name} was read as the spike times of one neuron.")
+        return from_trains([trains], file.name, False, options)
     if (table := _time_table(grid, file.name, options)) is not None:
         return read_time_table(table, file.name, False, options)
     if edge_table(grid, file, options) is not None:

@@ -2,39 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..._utils.errors import InputError, Message, Option, some
-from ..._utils.headers import is_time, spike_columns, split_unit
+from ..._utils.headers import is_time, is_trial, spike_columns, split_unit
 from ..._utils.labels import simple_name
 from ..._utils.matrix import Array
 from ..contents import Coded
 from ..read_options import ReadOptions
-from ..recordings import Segment, Signal, ready, sample_times, spike_times, steady_rate
+from ..recordings import Segment, Signal, Signals, ready, sample_times, spike_times, steady_rate
 from ..spike_lists import listed_spikes, long_signal, spike_time_factor
-from .columns import Columns, coded, recoded
+from .columns import Columns, coded, recoded, rows_by_code
 from .labels import to_labels
-from .numbers import is_number, is_text
+from .numbers import is_number, is_text, whole_numbers
 
-_TRIALS = (
-    "trial", "trials", "trialid", "trialindex", "trialnumber", "trialnum", "epoch", "repetition", "rep",
-    "run",
-)  # fmt: skip
 #: With the trial's number, these tell trials apart: it may start again in each.
 _OF_TRIALS = (
-    "subject",
-    "animal",
-    "session",
-    "block",
-    "condition",
-    "cond",
-    "trialtype",
-    "stimulus",
-    "direction",
-)
+    "subject", "animal", "session", "block", "condition", "cond", "trialtype", "stimulus", "direction",
+)  # fmt: skip
 
 
 def _time_column(table: Columns) -> int | None:
@@ -64,20 +53,31 @@ def not_a_matrix(table: Columns) -> InputError:
 
 def ask_if_spikes(values: Array, options: ReadOptions) -> None:
     """For bare numbers: a few ids that repeat, beside times that mostly rise, are hardly a matrix."""
-    if options.format == "matrix" or values.ndim != 2 or values.shape[1] not in (2, 3) or len(values) < 8:
+    if options.format == "matrix" or values.ndim != 2 or values.dtype.kind not in "iuf":
         return
-    if values.dtype.kind != "f" or not np.isfinite(opening := values[:5000]).all():
+    if options.transpose or options.kind == "signal":
         return
-    whole = (opening % 1 == 0).all(axis=0) & (opening >= 0).all(axis=0)
-    if whole.sum() != values.shape[1] - 1 or (opening[:, ~whole] < 0).mean() > 0.5:
+    in_rows = len(values) < values.shape[1]
+    opening = (values.T if in_rows else values)[:5000]
+    if opening.shape[1] not in (2, 3) or len(opening) < 8 or not np.isfinite(opening).all():
         return
-    repeating = len(np.unique(opening[:, whole], axis=0)) <= len(opening) / 2
-    rising = (np.diff(opening[:, ~whole], axis=0) >= 0).mean() > 0.7
-    if repeating or (rising and len(np.unique(opening[:, whole], axis=0)) < len(opening)):
+    opening = opening.astype(float)
+    is_id = (opening % 1 == 0).all(axis=0) & (opening >= 0).all(axis=0)
+    if counted := is_id.all():  # the times may be in samples
+        is_id[opening.max(axis=0).argmax()] = False
+    if is_id.sum() != len(is_id) - 1:
+        return
+    times, neurons = opening[:, ~is_id].ravel(), len(np.unique(opening[:, is_id], axis=0))
+    repeating, steps = neurons <= len(opening) / 2, np.diff(times)
+    if in_rows or counted:  # a trigger beside a slow signal, or a clock beside counts, looks much the same
+        likely = repeating and neurons > 2 and (steps > 0).mean() > 0.8 and steps.std() > 0.5 * steps.mean()
+    else:
+        likely = repeating or ((steps >= 0).mean() > 0.7 and neurons < len(opening))
+    if likely and (times < 0).mean() <= 0.5:
         spikes = Option("format", "spikes") if options.for_trials else 'load_trials with format="spikes"'
         raise InputError(
-            f"{values.shape[1]} columns of ids and times could be a list of spikes. For that, use ", spikes,
-            ". For a matrix, give ", Option("format", "matrix"), ".",
+            f"{len(is_id)} {'rows' if in_rows else 'columns'} of ids and times could be a list of spikes. "
+            "For that, use ", spikes, ". For a matrix, give ", Option("format", "matrix"), ".",
         )  # fmt: skip
 
 
@@ -94,79 +94,89 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
     for row in np.flatnonzero(~np.isfinite(times))[:1]:
         raise InputError(f"A time is missing at {table.place(row, time)}. Fill it in, or remove the line.")
     others = [j for j in range(len(table.names)) if j not in (trial, neuron, time) and table.names[j]]
-    trials = _trials(table, trial, [j for j in others if simple_name(table.names[j]) in _OF_TRIALS])
+    outer = [j for j in others if simple_name(table.names[j]) in _OF_TRIALS or is_trial(table.names[j])]
+    trials = _trials(table, trial, outer)
+    groups = [rows for _, rows in trials]
+    by_trial = _constants(table, others if trial is None else [*others, trial], groups)
+    segments = [
+        Segment(
+            label or name,
+            facts={key: own[i] for key, own in by_trial.items()},
+            zero=None if trial is None else 0.0,
+        )
+        for i, (label, _) in enumerate(trials)
+    ]
     ids = None if neuron is None else _neurons(table, neuron, others)
     # Samples in long form have the same times for every neuron.
-    sampled = ids is None or (
-        bool(others)
-        and len(np.unique(times)) > 2
-        and len(np.unique(times)) * len(ids.keys) * len(trials) == len(table)
-    )
-    if ids is not None and not sampled:
-        if times.dtype.kind in "mM":
-            times, unit = sample_times(times, None, in_memory, options), "s"
-        times = spike_times(times)
-        trains = (
-            times[rows][ids.codes[rows] == code]
-            for _, rows in trials[:20]
-            for code in range(min(len(ids.keys), 50))
-        )
-        times = times * spike_time_factor(unit, trains, times, in_memory, options)
-    by_trial = {
-        table.names[j]: own
-        for j in others
-        if (own := _constant(table, j, [x for _, x in trials])) is not None
-    }
-    segments = []
-    for i, (label, rows) in enumerate(trials):
-        facts = {key: own[i] for key, own in by_trial.items()}
-        facts |= (
-            {} if trial is None else {table.names[trial]: table.text(trial, slice(rows[0], rows[0] + 1))[0]}
-        )
-        own_name = label or name
-        zero = None if trial is None else 0.0
-        if ids is not None and not sampled:
-            if not i:
-                per_neuron = _neuron_facts(table, ids, others)
-            spikes = partial(
-                listed_spikes,
-                Coded(ids.keys, ids.codes[rows]),
-                times[rows],
-                0,
-                options,
-                min(0.0, times.min()),
-                per_neuron,
+    stamps = len(np.unique(times)) if ids is not None and others else 0
+    if ids is None or (stamps > 2 and stamps * len(ids.keys) * len(trials) == len(table)):
+        values = [j for j in others if j not in outer]
+        seconds = partial(sample_times, stated=unit, in_memory=in_memory, options=options)
+        return [
+            replace(
+                segment,
+                signals=_signals(table, rows, values, ids, times[rows], seconds, segment.name),
+                zero=segment.zero if times[rows].min().astype(float) <= 0 else None,
             )
-            segments.append(Segment(own_name, spikes=spikes, facts=facts, zero=zero))
-            continue
-        part = table.take(rows) if len(trials) > 1 else table
-        numeric = [j for j in others if not any(map(is_text, part.text(j, slice(20))))]
-        numeric = [j for j in numeric if simple_name(table.names[j]) not in _OF_TRIALS]
-        if not numeric:
-            raise InputError(f"The table has times but no column of numbers among {some(table.names)}.")
-        if ids is None:
-            rate, start = steady_rate(sample_times(times[rows], unit, in_memory, options), own_name)
-            values = np.column_stack([part.numbers(j) for j in numeric])
-            signals = ready(Signal(values, rate, start, labels=to_labels([table.names[j] for j in numeric])))
-        else:
-            stamps, codes = np.unique(times[rows], return_inverse=True)
-            at = sample_times(stamps, unit, in_memory, options)[codes]
-            neurons = Coded(ids.keys, ids.codes[rows])
-            signals = [
-                (table.names[j], partial(long_signal, neurons, at, part.numbers(j), own_name))
-                for j in numeric
-            ]
-        segments.append(
-            Segment(
-                own_name, signals, facts=facts, zero=zero if zero is None or times[rows].min() <= 0 else None
-            )
+            for segment, rows in zip(segments, groups)
+        ]
+    if times.dtype.kind in "mM":
+        times, unit = sample_times(times, None, in_memory, options), "s"
+    times = spike_times(times)
+    trains = (times[x][ids.codes[x] == code] for x in groups[:20] for code in range(min(len(ids.keys), 50)))
+    times = times * spike_time_factor(unit, trains, times, in_memory, options)
+    by_neuron = _constants(table, others, rows_by_code(ids.codes) if others else [])
+    facts = {key: dict(zip(map(str, ids.keys), own)) for key, own in by_neuron.items()}
+    if unused := [table.names[j] for j in others if table.names[j] not in {*by_trial, *by_neuron}]:
+        options.note(
+            f"The columns {some(unused)} were not used. If one tells trials apart, name it first in ",
+            Option("spike_columns"), ".",
+        )  # fmt: skip
+    numbers = None if trial is None else whole_numbers(table.cells(trial).keys)
+    if numbers and max(numbers) - min(numbers) >= len(numbers):
+        options.note("The trials' numbers have gaps. A trial without any spike is not in such a list.")
+    start = min(0.0, times.min())
+    return [
+        replace(
+            x,
+            spikes=partial(listed_spikes, Coded(ids.keys, ids.codes[i]), times[i], 0, options, start, facts),
         )
-    return segments
+        for x, i in zip(segments, groups)
+    ]
+
+
+def _signals(
+    table: Columns, rows: Array, columns: Sequence[int], ids: Coded | None, times: Array,
+    seconds: Callable[[Array], Array], name: str,
+) -> Signals:  # fmt: skip
+    """Of one trial: its columns as channels or, beside a column of neurons, each as a signal of its own."""
+    part = table if len(rows) == len(table) else table.take(rows)
+    numeric = [j for j in columns if not any(map(is_text, part.text(j, slice(20))))]
+    if not numeric:
+        raise InputError(f"The table has times but no column of numbers among {some(table.names)}.")
+    if ids is None:
+        values = np.column_stack([part.numbers(j) for j in numeric])
+        labels = to_labels([table.names[j] for j in numeric])
+        return ready(Signal(values, *steady_rate(seconds(times), name), labels=labels))
+    stamps, codes = np.unique(times, return_inverse=True)
+    neurons, at = Coded(ids.keys, ids.codes[rows]), seconds(stamps)[codes]
+    return [(table.names[j], partial(long_signal, neurons, at, part.numbers(j), name)) for j in numeric]
+
+
+def _is_sampled(table: Columns, neuron: int, time: int) -> bool:
+    """Whether a column such as I or channel holds a signal, and not the neurons of spikes."""
+    if spike_columns(table.names, certain=True) or any(map(is_text, table.text(neuron, slice(20)))):
+        return False
+    steps = np.diff(table.numbers(time)[:1000])
+    steady = len(steps) > 3 and steps.min() > 0 and np.ptp(steps) < 0.05 * steps.min()
+    return steady or bool((table.numbers(neuron) % 1 > 0).any())
 
 
 def _roles(table: Columns, options: ReadOptions) -> tuple[int | None, int | None, int]:
     """The columns of trial, neuron and time."""
-    trial = table.usual(_TRIALS)
+    # Beside a trial, a run or an epoch is a larger part.
+    named_so = sorted(filter(is_trial, table.names), key=lambda x: not simple_name(x).startswith("trial"))
+    trial = table.usual(map(simple_name, named_so))
     advice = Message(Option("spike_columns", ("neuron", "time")), ", with the trial's first if there is one")
     if (named := options.spike_columns) is not None:
         if isinstance(named, str) or len(named) not in (2, 3):
@@ -174,7 +184,8 @@ def _roles(table: Columns, options: ReadOptions) -> tuple[int | None, int | None
         found = [table.find(name, "spike_columns") for name in named]
         return found[0] if len(found) == 3 else trial, found[-2], found[-1]
     if usual := spike_columns(table.names):
-        return trial, *usual
+        sampled = options.format != "spikes" and _is_sampled(table, *usual)
+        return trial, None if sampled else usual[0], usual[1]
     if options.format != "spikes" and (time := _time_column(table)) is not None:
         return trial, None, time
     width = len(table.names)
@@ -210,20 +221,21 @@ def _trials(table: Columns, trial: int | None, outer: Sequence[int]) -> list[tup
     codes = np.zeros(len(table), dtype=np.int64)
     for column in columns.values():
         codes = coded(codes * len(column.keys) + column.codes).codes
-    parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     return [
         (", ".join(f"{table.names[j]} {x.keys[x.codes[rows[0]]]}" for j, x in columns.items()), rows)
-        for rows in parts
+        for rows in rows_by_code(codes)
     ]
 
 
-def _constant(table: Columns, column: int, groups: Sequence[Array]) -> list[str] | None:
-    """The column's one value in each group of rows, if it has only one in each."""
-    stored = table.columns[column]
-    values = stored.codes if isinstance(stored, Coded) else np.nan_to_num(stored, nan=np.inf)
-    if any((values[rows] != values[rows[0]]).any() for rows in groups):
-        return None
-    return table.take(np.array([rows[0] for rows in groups])).text(column)
+def _constants(table: Columns, columns: Sequence[int], groups: Sequence[Array]) -> dict[str, list[str]]:
+    """Of those columns that have only one value in each group of rows: these values."""
+    found = {}
+    for j in columns:
+        stored = table.columns[j]
+        values = stored.codes if isinstance(stored, Coded) else np.nan_to_num(stored, nan=np.inf)
+        if not any((values[rows] != values[rows[0]]).any() for rows in groups):
+            found[table.names[j]] = table.take(np.array([rows[0] for rows in groups])).text(j)
+    return found
 
 
 def _neurons(table: Columns, neuron: int, others: Sequence[int]) -> Coded:
@@ -235,13 +247,3 @@ def _neurons(table: Columns, neuron: int, others: Sequence[int]) -> Coded:
         if len(pairs.keys) > size:
             return recoded(pairs, lambda x: f"{groups.keys[x // size]}/{ids.keys[x % size]}")  # noqa: B023
     return ids
-
-
-def _neuron_facts(table: Columns, ids: Coded, others: Sequence[int]) -> dict[str, Mapping[str, object]]:
-    groups = (
-        np.split(np.argsort(ids.codes, kind="stable"), np.cumsum(np.bincount(ids.codes))[:-1])
-        if others
-        else []
-    )
-    found = {table.names[j]: _constant(table, j, groups) for j in others}
-    return {name: dict(zip(map(str, ids.keys), own)) for name, own in found.items() if own is not None}
