@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from .blas import one_blas_thread
 from .errors import InputError, check_count
@@ -30,6 +30,16 @@ def stop_if_abandoned() -> None:
 def _on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
     with one_blas_thread():
         return function(*arguments)
+
+
+class _Task(Generic[T]):
+    """Hides the arguments from Dask, which may call a tuple that begins with a function."""
+
+    def __init__(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> None:
+        self.function, self.arguments = function, arguments
+
+    def run(self) -> T:
+        return self.function(*self.arguments)
 
 
 @dataclass(frozen=True)
@@ -105,7 +115,7 @@ def _in_order(
     try:
         while waiting or running:
             while waiting and len(running) < ahead:
-                running.append(executor.submit(function, *waiting.popleft()))
+                running.append(executor.submit(_Task.run, _Task(function, waiting.popleft())))
             while not running[0].done():
                 wait([running[0]], timeout=0.2)  # an endless wait is deaf to Ctrl-C on Windows
             result = running.popleft().result()
