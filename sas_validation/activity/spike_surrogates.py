@@ -67,7 +67,9 @@ def checked_options(name: str, options: Mapping[str, object]) -> dict[str, Any]:
     checked = {key: _checked(key, value) for key, value in options.items() if value is not None}
     if "dither" in checked:  # Elephant's own name for dt
         if "dt" in checked:
-            raise InputError("dither is another name for dt. Give only one of them.")
+            raise InputError(
+                "In ", Option("null_options"), ", dither is another name for dt. Give only one of them."
+            )
         checked["dt"] = checked.pop("dither")
     return checked
 

@@ -18,7 +18,7 @@ from .times import SLACK
 
 
 @dataclass(frozen=True, eq=False)
-class SpikeOrigin:
+class TrialSpikes:
     """The spikes that one matrix was made from."""
 
     cut: Cut
@@ -29,7 +29,7 @@ class SpikeOrigin:
     span: tuple[float, float]
 
     @classmethod
-    def around(cls, cut: Cut, sampler: Sampler, width: int, rows: Labels) -> SpikeOrigin:
+    def around(cls, cut: Cut, sampler: Sampler, width: int, rows: Labels) -> TrialSpikes:
         options, data = sampler.preparation, cut.trial.data
         start = cut.zero + options.first_time
         edges = [
@@ -69,3 +69,7 @@ class SpikeOrigin:
         return min(start, max(start - reach, trial.start, trial.data.t_start)), max(
             stop, min(stop + reach, end)
         )
+
+
+#: The name in pickles of version 0.1.
+SpikeOrigin = TrialSpikes

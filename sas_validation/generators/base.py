@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._utils.errors import InputError, check_count
+from .._utils.errors import InputError, Option, check_count
 from .._utils.matrix import Array
 from .._utils.random import Seed, stream, to_generator, to_seed
 from ..ensemble import Ensemble, as_ensemble
@@ -84,5 +84,7 @@ def scaled_bounds(
     """Half-open index bounds: those given, or else the paper's, scaled to `n`."""
     bounds = tuple(round(bound * n / PAPER_SIZE) for bound in paper) if given is None else tuple(given)
     if len(bounds) != len(paper) or bounds[0] < 0 or bounds[-1] > n or np.diff(bounds).min() <= 0:
-        raise InputError(f"{argument} must be {len(paper)} rising indices from 0 to n={n}, not {bounds}.")
+        raise InputError(
+            Option(argument), f" must be {len(paper)} rising indices from 0 to {n}, not {bounds}."
+        )
     return bounds

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._utils.errors import InputError, check_count
+from .._utils.errors import InputError, Option, check_count
 from .._utils.matrix import Array
 from .base import PAPER_SIZE, MatrixGenerator, scaled_bounds
 
@@ -94,8 +94,12 @@ class OneCluster(_Graph):
         super().__post_init__()
         if not (self.ratio > 0 and self.probabilities().max() <= 1):
             raise InputError(
-                f"ratio={self.ratio} with density={self.density} gives no valid connection probabilities. "
-                "Use a lower density, or a lower positive ratio."
+                f"A ratio of {self.ratio} at a density of {self.density} gives no valid connection "
+                "probabilities. Use a lower ",
+                Option("density"),
+                ", or a lower positive ",
+                Option("ratio"),
+                ".",
             )
 
     def _bounds(self) -> tuple[int, ...]:
@@ -213,7 +217,9 @@ class Subsampled(MatrixGenerator):
         full = self.generator(rng)
         check_count("rows", self.rows)
         if self.rows > len(full):
-            raise InputError(f"rows={self.rows} is more than the graph's {len(full)} nodes.")
+            raise InputError(
+                f"{self.rows} rows are more than the graph's {len(full)} nodes. Lower ", Option("rows"), "."
+            )
         return full[np.sort(np.random.default_rng(self.row_seed).choice(len(full), self.rows, replace=False))]
 
 

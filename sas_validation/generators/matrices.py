@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._utils.errors import InputError, check_choice, check_count
+from .._utils.errors import InputError, Option, check_choice, check_count
 from .._utils.matrix import Array, as_matrix, to_dense
 from .base import PAPER_SIZE, MatrixGenerator, scaled_bounds
 
@@ -163,7 +163,9 @@ def make_degenerate(matrix: ArrayLike, count: int, where: Place = "high") -> Arr
     check_count("count", count, least=0)
     u, s, v = np.linalg.svd(to_dense(as_matrix(matrix, "the matrix")), full_matrices=False)
     if count > len(s):
-        raise InputError(f"count={count} is more than the matrix's {len(s)} singular values.")
+        raise InputError(
+            f"{count} is more than the matrix's {len(s)} singular values. Lower ", Option("count"), "."
+        )
     if count:
         start = {"high": 0, "low": len(s) - count, "center": (len(s) - count + 1) // 2}[where]
         s[start : start + count] = s[start : start + count].mean()

@@ -16,7 +16,7 @@ def truncated_svd(matrix: Matrix, depth: int, name: str) -> tuple[Array, Array, 
     """The largest `depth` components as ``(u, s, v)``, with vectors as rows; fewer if the rank is lower.
 
     A Krylov method sees one direction of a repeated singular value and finds the others only by luck of
-    rounding. So the rest of the space is searched again from a new start until nothing larger turns up.
+    rounding. So the rest of the space is searched again from a new start until nothing larger is found.
     """
     if matrix.shape[0] < matrix.shape[1]:
         v, s, u = truncated_svd(matrix.T, depth, name)
