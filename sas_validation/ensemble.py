@@ -7,9 +7,10 @@ import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ._utils import html, memory
 from ._utils.convert import Item, is_one_matrix, to_item
@@ -25,7 +26,11 @@ from ._utils.labels import (
     take,
 )
 from ._utils.matrix import MISSING, Array, Matrix, Shape, common_shape, is_sparse, pad_to, to_dense
+from ._utils.types import Align, Matrices, Missing, Names, Populations
 from ._utils.units import conversion_factor, unit_text
+
+if TYPE_CHECKING:
+    from quantities import Quantity
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,19 +112,19 @@ class Ensemble:
 
     def __init__(
         self,
-        matrices: Any,
-        rows: Iterable[Any] | None = None,
-        columns: Iterable[Any] | None = None,
-        units: Any = None,
+        matrices: Matrices,
+        rows: Names | None = None,
+        columns: Names | None = None,
+        units: str | Quantity | None = None,
         name: str | None = None,
         *,
         names: Iterable[str] | None = None,
-        times: Any = None,
-        subjects: Iterable[Any] | None = None,
-        populations: Iterable[Any] | Mapping[Any, Any] | None = None,
-        align: str = "exact",
+        times: ArrayLike | None = None,
+        subjects: Names | None = None,
+        populations: Populations | None = None,
+        align: Align = "exact",
         pad: bool = False,
-        missing: str = "error",
+        missing: Missing = "error",
     ) -> None:
         source = as_ensemble(matrices, name or "the ensemble", align=align, pad=pad, missing=missing)
         self.__dict__.update(source.__dict__, info=dict(source.info), name=name or source.name)
@@ -177,6 +182,12 @@ class Ensemble:
 
     def __iter__(self) -> Iterator[Matrix]:
         return iter(self._matrices)
+
+    @overload
+    def __getitem__(self, index: int) -> Matrix: ...
+
+    @overload
+    def __getitem__(self, index: slice | Sequence[int] | Array) -> Ensemble: ...
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, Integral):

@@ -71,7 +71,7 @@ def to_dense(matrix: Matrix) -> Array:
     memory.require(
         8 * matrix.shape[0] * matrix.shape[1],
         f"A dense copy of a sparse {shape_text(matrix.shape)} matrix",
-        "Keep it sparse, and score its leading components with rank=20 or so.",
+        Message("Keep it sparse, and score its leading components with ", Option("rank", 20), " or so."),
     )
     return matrix.toarray()
 

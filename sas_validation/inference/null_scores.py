@@ -103,7 +103,7 @@ class NullScores:
     excess: NullTable
     picture: Array
     notes: tuple[str, ...]
-    #: For a baseline, the excess of its matrices' mean with each reference subject.
+    #: The excess of its matrices' mean with each reference subject, where that is asked for.
     of_mean: Array | None = None
 
 

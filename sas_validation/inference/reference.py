@@ -31,6 +31,8 @@ from .settings import Settings
 #: Prepared sets by the identity of their matrices, which are kept beside them so that it stays theirs.
 Memo = dict[tuple[int, ...], tuple[Ensemble, Prepared]]
 _BASELINE_MATRICES, _LARGE_BASELINE_MATRICES = 20, 8
+#: Nulls that a model could beat with just what they keep, by having no noise.
+_SMOOTH = ("degree", "strength", "rates")
 
 
 class Reference:
@@ -173,7 +175,8 @@ class Reference:
     def _surrogate_scores(self, null: Surrogates, count: int, key: tuple[int, ...]) -> NullScores | None:
         batches = surrogate_batches(self.ensemble, null, self.layout, count, self.settings, key)
         sample_of = partial(self._null_sample, False)
-        return score_null(self.sample, batches, count, sample_of, self.relabeller, with_mean=bool(key))
+        with_mean = bool(key) or (null.method in _SMOOTH and not any(map(is_sparse, self.ensemble)))
+        return score_null(self.sample, batches, count, sample_of, self.relabeller, with_mean)
 
     def _aligned(self, null: Ensemble) -> Ensemble:
         """The reference's labels are settled by now, so a null can only be brought to them."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -26,6 +26,10 @@ from .sample import Sample
 from .statistics import RESOLUTION, holm, theta
 
 K = TypeVar("K")
+_OTHER_SPECTRA = (
+    "The prediction's singular values are spread quite otherwise than the reference's, so it is not "
+    "'indistinguishable'."
+)
 
 
 def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
@@ -61,11 +65,15 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
             "there is no match. If their rows do not correspond, compare populations."
         )
     p_differs, distance = _of_the_distributions(reference, model, overlaps, excess, notes)
+    if signal and null.of_mean is not None:
+        p_match = max(p_match, _p_beyond_smoothness(excess, table, null, settings.alpha, notes))
     passes = paper["theta_null"] > 1 and max(paper["p_null"], p_match) < settings.alpha
     verdict = "no signal" if not signal else "above null" if passes else "at null"
-    if verdict == "above null" and p_differs is not None and _near_ceiling(paper["theta_ceiling"]):
+    if verdict == "above null" and p_differs is not None:
+        notes += [_OTHER_SPECTRA] * _spectra_differ(data, model)
         smallest = smallest_p(data.n_subjects, model.n_subjects, settings.n_resamples, symmetric=True)
-        verdict = "indistinguishable" if smallest < settings.alpha <= p_differs else verdict
+        if _is_close(paper["theta_ceiling"], notes) and smallest < settings.alpha <= p_differs:
+            verdict = "indistinguishable"
     for name in ("theta_null", "theta_ceiling"):
         if paper[name] is not None and math.isinf(paper[name]):
             paper[name] = None
@@ -82,7 +90,7 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
         p_match=p_match,
         p_differs=p_differs,
         p_differs_uncorrected=p_differs,
-        distance=distance if signal else None,
+        distance=distance if signal or excess.reference.min() > RESOLUTION else None,
         verdict=verdict,
         notes=tuple(dict.fromkeys([*notes, *reference.notes])),
         sas_values=sas_values,
@@ -98,16 +106,40 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
     )
 
 
-def _near_ceiling(theta_ceiling: float) -> bool:
-    """A score far above the ceiling is unlike the data too, which few matrices may be unable to prove."""
-    return -2 < theta_ceiling < 1
+def _spectra_differ(data: Sample, model: Sample) -> bool:
+    """Grossly, as those of a model cut to a low rank do, which a few matrices may be unable to prove."""
+    spectra = [x.singular.spectra.stack.s[:64, : x.singular.spectra.options.rank] for x in (data, model)]
+    width = max(x.shape[1] for x in spectra)
+    a, b = (np.pad(x / x.sum(axis=1, keepdims=True), [(0, 0), (0, width - x.shape[1])]) for x in spectra)
+    within = max(np.abs(x[:, None] - x).sum() / (len(x) * (len(x) - 1)) for x in (a, b))
+    return bool(np.abs(a[:, None] - b).sum(axis=2).mean() > max(2 * within, 0.2))
+
+
+def _is_close(theta_ceiling: float, notes: Sequence[str]) -> bool:
+    return theta_ceiling < 1 and _OTHER_SPECTRA not in notes
+
+
+def _p_beyond_smoothness(
+    excess: Excess, table: Array, null: NullScores, alpha: float, notes: list[str]
+) -> float:
+    """Of beating the null's mean. A model that may be the true one need not, since noisy data may not."""
+    mean = _baseline(excess, table, null, alpha)
+    if mean.beaten or (mean.p is None and excess.match > mean.match_of_mean + 0.1):
+        return 0.0
+    if excess.match > 0.05:
+        notes.append(
+            f"The mean of the null's matrices has a match of {mean.match_of_mean:.2f}, and the model has not "
+            "clearly more. What it has over single null matrices may be only its lack of noise."
+        )
+    low, high = excess.interval(alpha) or (excess.match - 0.25, excess.match + 0.25)
+    return 0.0 if low <= 1 <= high else mean.p or 1.0
 
 
 def _fitted_options(reference: Reference, model: Sample) -> dict[str, Any]:
-    floors = [x for x, name in zip(reference.steps.floors, reference.steps.transforms) if name == "log"]
+    scales = [x for x, name in zip(reference.steps.scales, reference.steps.transforms) if name == "log"]
     nested = reference.sample.ensemble.subjects or model.ensemble.subjects
     fitted = {
-        "log_floor": floors and floors[0],
+        "log_scale": scales and scales[0],
         "populations": reference.pooling and dict(reference.pooling.counts),
         "subjects": nested and [reference.sample.n_subjects, model.n_subjects],
     }
@@ -244,7 +276,7 @@ def corrected_over_conditions(comparisons: Mapping[K, Comparison]) -> dict[K, Co
         notes = [note for note in c.notes if note != _out_of_reach(alone)]
         notes += [f"p_differs is Holm-corrected over {len(tested)} conditions."]
         notes += [_out_of_reach(least)] * (least >= alpha)
-        close = _near_ceiling(theta(c.ceiling_values, c.values))
+        close = _is_close(theta(c.ceiling_values, c.values), notes)
         verdict = c.verdict
         if verdict in ("above null", "indistinguishable"):
             verdict = "indistinguishable" if close and least < alpha <= p else "above null"

@@ -65,9 +65,11 @@ def pair_angles(a: Stack, b: Stack, options: Options) -> SingularAngles:
     for number, (start, stop) in enumerate(zip(starts[starts < kept], stops)):
         in_a, in_b, paired = (slice(start, min(stop, rank)) for rank in (rank_a, rank_b, shared))
         vectors = a.u[:1, in_a], a.v[:1, in_a], b.u[:1, in_b], b.v[:1, in_b]
-        _, turn_a, turn_b = align_windows(*vectors, weights[None, paired], options)
-        for target, turn, source in zip((ua, va, ub, vb), (turn_a, turn_a, turn_b, turn_b), vectors):
-            target[paired] = turn[0].T @ source[0]
+        _, rotation_a, rotation_b = align_windows(*vectors, weights[None, paired], options)
+        for target, rotation, source in zip(
+            (ua, va, ub, vb), (rotation_a, rotation_a, rotation_b, rotation_b), vectors
+        ):
+            target[paired] = rotation[0].T @ source[0]
         window[paired] = number
 
     ua, va, ub, vb, weights = (x[:kept] for x in (ua, va, ub, vb, weights))

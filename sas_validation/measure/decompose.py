@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils import memory
-from .._utils.errors import AllZeroError, shape_text
+from .._utils.errors import AllZeroError, Message, Option, shape_text
 from .._utils.matrix import Array, Matrix, Shape, is_zero, to_dense
 from .options import Options
 from .shortcuts import shortcut_svd
@@ -33,7 +33,11 @@ def require_dense_memory(shape: Shape, count: int = 1) -> None:
     memory.require(
         8 * (count * min(m, n) * (m + n) + 3 * m * n + 5 * min(m, n) ** 2),
         f"The dense SVD of {count} matri{'ces' if count > 1 else 'x'} of {shape_text(shape)}",
-        "Use fewer matrices, or score the leading components only: rank=20 keeps sparse matrices sparse.",
+        Message(
+            "Use fewer matrices, or score the leading components only: ",
+            Option("rank", 20),
+            " keeps sparse matrices sparse.",
+        ),
     )
 
 
@@ -79,7 +83,9 @@ def _rounded(s: Array, decimals: int, name: str) -> Array:
     rounded = np.round(np.round(s, max(reliable, decimals)), decimals)
     if not rounded[0] > 0:
         raise AllZeroError(
-            f"decimals={decimals} rounds every singular value of {name} to zero (the largest is "
-            f"{s[0]:.3g}). Use more decimals, or rtol, which is relative."
+            Option("decimals", decimals),
+            f" rounds every singular value of {name} to zero (the largest is {s[0]:.3g}). Use more, or ",
+            Option("rtol"),
+            ", which is relative.",
         )
     return rounded[rounded > 0]

@@ -26,69 +26,75 @@ def find_windows(tied: Array) -> tuple[tuple[Array, ...], Array, Array]:
 def align_windows(
     ua: Array, va: Array, ub: Array, vb: Array, weights: Array, options: Options
 ) -> tuple[Array, Array, Array]:
-    """The singular angles of each window, and the turns of a's and of b's vectors that give them.
+    """The singular angles of each window, and the rotations of a's and of b's vectors that give them.
 
     The vectors come as (windows, vectors, length). `weights` is (windows, angles), with zeros where
-    ``rank`` cuts a window. A turn has one column for each angle.
+    ``rank`` cuts a window. A rotation has one column for each angle.
     """
     count = len(ua)
     left, right = ua @ ub.swapaxes(1, 2), va @ vb.swapaxes(1, 2)
     # The first half of the batch is U-aligned, and the second V-aligned.
-    turn_a, turn_b = _canonical_turns(np.concatenate([left, right]), np.concatenate([right, left]))
-    turn_a, turn_b = (turn.reshape(2, count, *turn.shape[1:]) for turn in (turn_a, turn_b))
+    rotation_a, rotation_b = _canonical_rotations(
+        np.concatenate([left, right]), np.concatenate([right, left])
+    )
+    rotation_a, rotation_b = (
+        rotation.reshape(2, count, *rotation.shape[1:]) for rotation in (rotation_a, rotation_b)
+    )
     angles = folded_angle(
-        _turned_elevations(ua, ub, left, turn_a, turn_b), _turned_elevations(va, vb, right, turn_a, turn_b)
+        _rotated_elevations(ua, ub, left, rotation_a, rotation_b),
+        _rotated_elevations(va, vb, right, rotation_a, rotation_b),
     )
     sums = angles.sum(axis=2)
     scores = (weights * options.similarity_of(angles)).sum(axis=2)
     side = np.where(np.abs(sums[0] - sums[1]) <= _EQUAL, scores[1] > scores[0], sums[1] < sums[0])
     chosen = side.astype(int), np.arange(count)
-    return angles[chosen], turn_a[chosen], turn_b[chosen]
+    return angles[chosen], rotation_a[chosen], rotation_b[chosen]
 
 
-def _turned_elevations(a: Array, b: Array, overlap: Array, turn_a: Array, turn_b: Array) -> Array:
-    cosines = np.einsum("swpj,swpj->swj", turn_a, overlap @ turn_b)
+def _rotated_elevations(a: Array, b: Array, overlap: Array, rotation_a: Array, rotation_b: Array) -> Array:
+    cosines = np.einsum("swpj,swpj->swj", rotation_a, overlap @ rotation_b)
     elevations = elevation_of(cosines)
     side, window = np.nonzero((np.abs(cosines) > NEARLY_PARALLEL).any(axis=2))
     if len(window):
         elevations[side, window] = elevation_between(
-            turn_a[side, window].swapaxes(1, 2) @ a[window], turn_b[side, window].swapaxes(1, 2) @ b[window]
+            rotation_a[side, window].swapaxes(1, 2) @ a[window],
+            rotation_b[side, window].swapaxes(1, 2) @ b[window],
         )
     return elevations
 
 
-def _canonical_turns(own: Array, other: Array) -> tuple[Array, Array]:
-    """Turns that make the overlap `own` diagonal. The overlap `other` settles what that leaves open."""
+def _canonical_rotations(own: Array, other: Array) -> tuple[Array, Array]:
+    """Rotations that make the overlap `own` diagonal. The overlap `other` settles what that leaves open."""
     size = min(own.shape[1:])
     index = np.arange(size)
-    turn_a, cosines, turn_b = _svd(own)
+    rotation_a, cosines, rotation_b = _svd(own)
     zero = cosines <= _EQUAL
     equal = (cosines[:, :-1] - cosines[:, 1:] <= _EQUAL) & ~zero[:, 1:]
 
     # Equal cosines share a rotation. Each group is shifted clear of the others, so that one
     # eigendecomposition diagonalises all of a window's groups and keeps them in their places.
     if len(which := np.flatnonzero(equal.any(axis=1))):
-        a, b = turn_a[which, :, :size], turn_b[which, :, :size]
+        a, b = rotation_a[which, :, :size], rotation_b[which, :, :size]
         group = np.zeros((len(which), size))
         group[:, 1:] = np.cumsum(~equal[which], axis=1)
         block = a.swapaxes(1, 2) @ other[which] @ b
         block = (block + block.swapaxes(1, 2)) / -2 * (group[:, :, None] == group[:, None, :])
         block[:, index, index] += 3 * group
-        rotation = np.linalg.eigh(block)[1]
-        turn_a[which, :, :size], turn_b[which, :, :size] = a @ rotation, b @ rotation
+        extra = np.linalg.eigh(block)[1]
+        rotation_a[which, :, :size], rotation_b[which, :, :size] = a @ extra, b @ extra
 
-    # At zero cosines the two matrices turn independently. Falling values above 1 on the diagonal hold
+    # At zero cosines the two matrices rotate independently. Falling values above 1 on the diagonal hold
     # the settled vectors in their places.
     if len(which := np.flatnonzero(zero[:, -1])):
-        a, b = turn_a[which], turn_b[which]
+        a, b = rotation_a[which], rotation_b[which]
         settled = (~zero[which]).sum(axis=1)[:, None]
         block = a.swapaxes(1, 2) @ other[which] @ b
         block *= (np.arange(block.shape[1]) >= settled)[:, :, None]
         block *= (np.arange(block.shape[2]) >= settled)[:, None, :]
         block[:, index, index] += np.where(index < settled, 1 + settled - index, 0)
-        rotation_a, _, rotation_b = _svd(block)
-        turn_a[which], turn_b[which] = a @ rotation_a, b @ rotation_b
-    return turn_a[:, :, :size], turn_b[:, :, :size]
+        extra_a, _, extra_b = _svd(block)
+        rotation_a[which], rotation_b[which] = a @ extra_a, b @ extra_b
+    return rotation_a[:, :, :size], rotation_b[:, :, :size]
 
 
 def _svd(blocks: Array) -> tuple[Array, Array, Array]:

@@ -24,7 +24,7 @@ class Steps:
     after: Layout
     transforms: tuple[Transform, ...] = ()
     #: For each transform, the reference's smallest weight at that point.
-    floors: tuple[float, ...] = ()
+    scales: tuple[float, ...] = ()
     pooling: Pooling | None = None
     #: Whether triangles are mirrored.
     mirror: bool = False
@@ -48,9 +48,9 @@ class Steps:
         steps = cls(layout, layout, mirror=mirror, no_diagonal=no_diagonal)
         for transform in transforms:
             if transform != "center" or not pooling:
-                floor = smallest_weight(list(steps._unfilled(reference))) if transform == "log" else 1.0
+                scale = smallest_weight(list(steps._unfilled(reference))) if transform == "log" else 1.0
                 steps = replace(
-                    steps, transforms=(*steps.transforms, transform), floors=(*steps.floors, floor)
+                    steps, transforms=(*steps.transforms, transform), scales=(*steps.scales, scale)
                 )
         measured = layout.measured
         if pooling:  # centring comes last, since it would make a sparse network dense
@@ -112,11 +112,11 @@ class Steps:
         return changed
 
     def _one(self, matrix: Matrix, name: str, populations: tuple[str, ...] | None) -> Matrix:
-        for transform, floor in zip(self.transforms, self.floors):
-            matrix = transformed(matrix, transform, floor, name)
+        for transform, scale in zip(self.transforms, self.scales):
+            matrix = transformed(matrix, transform, scale, name)
         if self.pooling:
             matrix = self.pooling.pooled(matrix, populations or ())
-            for transform in self.transforms[len(self.floors) :]:
+            for transform in self.transforms[len(self.scales) :]:
                 matrix = transformed(matrix, transform, 1.0, name)
         elif self.no_diagonal:
             whole = with_mean_diagonal(matrix, self.before)

@@ -23,17 +23,17 @@ def _on_values(matrix: Matrix, function: Callable[[Array], Array]) -> Matrix:
     return changed
 
 
-def log(matrix: Matrix, floor: float) -> Matrix:
-    """log10(1 + |w| / floor), with the sign of w."""
-    return _on_values(matrix, lambda w: np.sign(w) * np.log1p(np.abs(w) / floor) / np.log(10))
+def log(matrix: Matrix, scale: float) -> Matrix:
+    """log10(1 + |w| / scale), with the sign of w."""
+    return _on_values(matrix, lambda w: np.sign(w) * np.log1p(np.abs(w) / scale) / np.log(10))
 
 
-def binary(matrix: Matrix, floor: float) -> Matrix:
+def binary(matrix: Matrix, scale: float) -> Matrix:
     """1 where there is an entry."""
     return _on_values(matrix, lambda w: np.abs(np.sign(w)))
 
 
-def center(matrix: Matrix, floor: float) -> Matrix:
+def center(matrix: Matrix, scale: float) -> Matrix:
     """Less the mean of its entries."""
     dense = to_dense(matrix)
     centred = dense - np.nanmean(dense)
@@ -41,7 +41,7 @@ def center(matrix: Matrix, floor: float) -> Matrix:
     return centred * (np.nanmax(np.abs(centred)) > 1e-13 * np.nanmax(np.abs(dense)))
 
 
-def rank(matrix: Matrix, floor: float) -> Matrix:
+def rank(matrix: Matrix, scale: float) -> Matrix:
     """Each entry's mean rank, counted from that of the smallest value, over the number of entries."""
     if is_sparse(matrix) and (matrix.data.min(initial=1) < 0 or matrix.nnz == np.prod(matrix.shape)):
         matrix = to_dense(matrix)
@@ -81,9 +81,9 @@ def smallest_weight(matrices: Sequence[Matrix]) -> float:
     return float(np.quantile(values, 0.01, method="lower")) if len(values) else 1.0
 
 
-def transformed(matrix: Matrix, transform: Transform, floor: float, name: str) -> Matrix:
+def transformed(matrix: Matrix, transform: Transform, scale: float, name: str) -> Matrix:
     if isinstance(transform, str):
-        return TRANSFORMS[transform](matrix, floor)
+        return TRANSFORMS[transform](matrix, scale)
     unmeasured = np.isnan(stored_values(matrix))
     result = transform(filled(matrix, ~unmeasured) if unmeasured.any() else matrix.copy())
     result = as_matrix(result, f"The transform of {name}").copy()

@@ -14,22 +14,22 @@ REFERENCE = CLUSTERED.sample(10, rng=1)
 
 
 def test_every_field_from_its_definition(rng):
-    reference, prediction, null = (
+    reference, prediction, random = (
         list(x.sample(4, rng)) for x in (CLUSTERED, TwoClusters(90), ErdosRenyi(90))
     )
-    cross, floor = (
-        np.array([[textbook.sas(a, b) for b in other] for a in reference]) for other in (prediction, null)
+    cross, null = (
+        np.array([[textbook.sas(a, b) for b in other] for a in reference]) for other in (prediction, random)
     )
     own = np.array([textbook.sas(a, b) for i, a in enumerate(reference) for b in reference[:i]])
-    c = sv.compare(reference, prediction, null=null)
-    assert (c.sas, c.null, c.ceiling) == pytest.approx((cross.mean(), floor.mean(), own.mean()))
+    c = sv.compare(reference, prediction, null=random)
+    assert (c.sas, c.null, c.ceiling) == pytest.approx((cross.mean(), null.mean(), own.mean()))
     assert c.theta_null == pytest.approx(
-        (cross.mean() - floor.mean()) / np.sqrt((cross.var() + floor.var()) / 2)
+        (cross.mean() - null.mean()) / np.sqrt((cross.var() + null.var()) / 2)
     )
     assert c.theta_ceiling == pytest.approx(
         (own.mean() - cross.mean()) / np.sqrt((cross.var() + own.var()) / 2)
     )
-    assert c.normalized == pytest.approx((cross.mean() - floor.mean()) / (own.mean() - floor.mean()))
+    assert c.normalized == pytest.approx((cross.mean() - null.mean()) / (own.mean() - null.mean()))
     assert c.p_null == pytest.approx(1 / 70)
     assert cross.min() < c.interval[0] < c.sas < c.interval[1] < cross.max()
     np.testing.assert_allclose(c.sas_values, cross)

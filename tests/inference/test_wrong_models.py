@@ -15,7 +15,6 @@ from helpers import ROOT, orthogonal, ring, shared
 #: From a separate prototype: the true source, rank one of its strengths, rank 3, and its mean.
 EXPECTED = {
     "B6": (0.94, 0.31, 0.55, 1.07),
-    "BOLD": (1.01, 0.58, 0.83, 1.14),
     "reach6": (0.98, 0.72, 0.87, 1.38),
     "simulated graphs": (1.00, 0.42, 0.98, 1.09),
 }
@@ -109,11 +108,18 @@ def test_the_table(name, request, rng):
 
 
 def test_a_smooth_model_is_not_indistinguishable_in_any_split_of_few_people():
-    data = np.load(shared("human/bold_correlations.npy"))
-    for others in combinations(range(7), 3):
-        smooth = [truncated(data[i], 3) for i in others]
-        c = sv.compare(np.delete(data, others, axis=0), smooth, baselines=None, locate=None, n_null=8)
-        assert c.verdict != "indistinguishable"
+    data, found = np.load(shared("human/bold_correlations.npy")), []
+    for others in map(list, combinations(range(7), 3)):
+        test = ConnectivityTest(np.delete(data, others, axis=0), baselines=None, locate=None, n_null=8)
+        cut = cut_models(data[others])
+        true, *smooth = (
+            test.judge(ConnectivityModel(x))
+            for x in (data[others], cut["strengths"], cut["rank 3"], cut["mean"])
+        )
+        assert true.passed and "indistinguishable" not in {x.verdict for x in smooth}
+        found.append([x.match for x in (true, *smooth)])
+    # One split's match is anywhere from 0.7 to 1.3, so the prototype's figures are held to the mean of all.
+    assert np.mean(found, axis=0)[[0, 1, 3]] == pytest.approx([1.01, 0.58, 1.14], abs=0.1)
 
 
 def test_more_models_that_deserve_to_lose(rng):
@@ -183,6 +189,20 @@ def test_hubs_alone_do_not_beat_the_strength_null():
     assert any("plain shuffle" in note for note in c.notes)
     assert list(c.baselines) == ["strength"] and not c.baselines["strength"].beaten
     assert not sv.compare(reference, hubs, null="strength", n_null=30).passed
+    assert sv.compare(reference[:4], reference[4:], null="strength", n_null=30).passed
+
+
+@pytest.mark.parametrize("null", ["degree", "strength", "rates"])
+def test_what_a_null_keeps_cannot_beat_it_by_having_no_noise(null, rng):
+    if null == "rates":
+        data = np.array([simulated_counts(rng) for _ in range(16)])
+        smooth = np.repeat(data[8:].mean(axis=2, keepdims=True), 20, axis=2)
+    else:
+        data = np.asarray(OneCluster(60).sample(16, rng))
+        smooth = cut_models(data[8:])["strengths"]
+    test = ConnectivityTest(data[:8], null=null, n_null=40, baselines=None)
+    assert test.judge(ConnectivityModel(data[8:])).passed
+    assert not test.judge(ConnectivityModel(smooth)).passed
 
 
 def test_a_triangle_against_the_whole_matrix_is_pointed_out():

@@ -1,3 +1,5 @@
+from itertools import permutations, product
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -89,7 +91,27 @@ def test_errors_point_to_pooling(rng):
     assert any("so few relabellings" in note for note in two.notes)
 
 
-def test_the_simulated_microcircuit():
+def plainly_pooled(runs):
+    members = [np.array(runs.populations) == name for name in sorted(set(runs.populations))]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        tables = [np.nan_to_num(np.corrcoef(x)) + np.diag(np.full(len(x), np.nan)) for x in runs]
+    return [np.array([[np.nanmean(x[a][:, b]) for b in members] for a in members]) for x in tables]
+
+
+def plain_excess(pairs, rng):
+    """Of matrices without ties."""
+    (ua, sa, va), (ub, sb, vb) = (np.linalg.svd(side) for side in zip(*pairs))
+    shares = np.minimum(*(s / s.sum(axis=1, keepdims=True) for s in (sa, sb)))
+
+    def overlap(order):
+        cosines = (ua * ub[:, order]).sum(axis=1), (va * vb[:, :, order]).sum(axis=2)
+        angles = np.arccos(np.clip(cosines, -1, 1)).mean(axis=0)
+        return (shares * np.abs(1 - angles / (np.pi / 2))).sum(axis=1).mean()
+
+    return overlap(np.arange(8)) - np.mean([overlap(rng.permutation(8)) for _ in range(2000)])
+
+
+def test_the_simulated_microcircuit(rng):
     test = CorrelationTest(
         microcircuit("true", range(1, 9)), pool=1, null="time_shift", n_null=40, baselines=None
     )
@@ -97,7 +119,13 @@ def test_the_simulated_microcircuit():
         group: test.judge(ActivityModel(microcircuit(group, range(first, first + 8)))).comparison
         for group, first in (("true", 9), ("larger", 51), ("cut", 31), ("near_silent", 61))
     }
-    print({k: (c.match, c.p_differs, c.verdict, c.where()) for k, c in found.items()})
-    assert [c.match for c in found.values()] == pytest.approx([0.96, 0.99, 1.08, 0.03], abs=0.05)
+    # The prototype drew few relabellings, which matters at 8 x 8. The plain calculation draws many.
+    assert [c.match for c in found.values()] == pytest.approx([0.96, 0.99, 1.08, 0.03], abs=0.1)
+    data = plainly_pooled(microcircuit("true", range(1, 9)))
+    ceiling = plain_excess(list(permutations(data, 2)), rng)
+    for group, first in (("true", 9), ("cut", 31)):
+        pairs = list(product(data, plainly_pooled(microcircuit(group, range(first, first + 8)))))
+        assert found[group].match == pytest.approx(plain_excess(pairs, rng) / ceiling, abs=0.02)
+    assert [c.p_differs for c in found.values()] == pytest.approx([0.98, 0.14, 0.003, 0.001], abs=0.05)
     assert [c.differs for c in found.values()] == [False, False, True, True]
     assert not found["near_silent"].passed

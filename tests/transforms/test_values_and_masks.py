@@ -18,7 +18,7 @@ QUICK = {"n_null": 5, "baselines": None}
 @pytest.mark.parametrize(
     ("transform", "by_hand"),
     [
-        ("log", lambda x, floor: np.sign(x) * np.log10(1 + abs(x) / floor)),
+        ("log", lambda x, scale: np.sign(x) * np.log10(1 + abs(x) / scale)),
         ("center", lambda x, _: x - x.mean()),
         ("binary", lambda x, _: x != 0),
         ("rank", lambda x, _: stats.rankdata(x).reshape(x.shape) - stats.rankdata(x).min()),
@@ -141,7 +141,7 @@ def test_the_options_are_saved(cls, tmp_path):
     )
     model = (ActivityModel if cls is ActivityTest else ConnectivityModel)(graphs)
     saved = report.load(report.save(test.judge([model]), tmp_path / "r.json")).entries[0].comparison
-    assert (saved.measure, saved.options["transform"], saved.options["log_floor"]) == (
+    assert (saved.measure, saved.options["transform"], saved.options["log_scale"]) == (
         "cosine",
         ["log", "function sqrt"],
         1.0,
