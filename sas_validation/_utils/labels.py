@@ -45,6 +45,8 @@ def simple_name(name: object) -> str:
 
 def informative(sets: Sequence[Labels]) -> list[Labels]:
     """Drop default indices where they meet names, or only each other."""
+    if not any(isinstance(labels, Positions) for labels in sets):
+        return list(sets)
     given = [labels for labels in sets if labels is not None and not isinstance(labels, Positions)]
     numbered = bool(given) and all(label_key(label).isdigit() for labels in given for label in labels)
     return [None if isinstance(labels, Positions) and not numbered else labels for labels in sets]

@@ -75,6 +75,8 @@ def gather(
     # Those that the recording does not take are the trial table's.
     for_table = TABLE_OPTIONS if is_path(selection.table) else ()
     formats.refuse_idle(found, selection, ["key"], for_table)
+    if all(isinstance(trial.data, Signal) for trial in trials):
+        selection.refuse_idle(["neurons"], "a signal")
     if selection.table is None and not any(
         isinstance(x, Segment) and x.tables for _, _, own in found for x in own
     ):
@@ -126,7 +128,14 @@ def _united(
     if not lists:
         return changed
     fired = {label_key(label): label for data in lists for label in data.labels or ()}
-    grouped = selection.populations is not None or any("population" in (data.facts or {}) for data in lists)
+    # Neurons that come in populations of their own need not be the reference's.
+    named = selection.populations if isinstance(selection.populations, str) else selection.usual_populations
+    grouped = (selection.populations is not None and "populations" not in selection.shared) or any(
+        find_name(list(data.facts or {}), name) is not None
+        for data in lists
+        for name in ("population", named)
+        if name
+    )
     if known and not grouped and set(fired) <= set(map(label_key, known)):
         labels = list(known)
         if len(fired) < len(labels):
@@ -171,9 +180,16 @@ def _with_populations(
         # A file or a list is read once for all trials that have the same channels.
         key = data if wanted is None or facts else (data.labels, data.n_channels)
         if key not in known:
-            known[key] = side_files.populations_of(
-                facts, data.labels, data.n_channels, wanted, selection, data.populations
-            )
+            try:
+                known[key] = side_files.populations_of(
+                    facts, data.labels, data.n_channels, wanted, selection, data.populations
+                )
+            except InputError as error:
+                if getattr(data, "first_id", None) is None or "entries" not in str(error):
+                    raise
+                raise InputError(
+                    error, " Neurons that never fire are added by ", Option("neurons"), "."
+                ) from error
         # The annotations have served, and may hold what cannot be pickled with the result.
         changed[original] = replace(data, populations=known[key], facts=None)
     return changed

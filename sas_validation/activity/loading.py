@@ -129,8 +129,8 @@ def load_trials(
     where
         Keep only trials with these values, as in ``{"block": 2}``.
     subjects
-        Whom each trial is from: a list with an entry for each trial or file, a file of those, or the name of
-        an annotation, column or field.
+        Whom each trial is from: a list with an entry for each trial or file, a dict by file name, a file of
+        either, or the name of an annotation, column or field.
     populations
         The population of each channel: a list, a dict by label, a file of either, or the name of an
         annotation or column. By default, the annotation ``population``.

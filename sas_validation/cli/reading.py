@@ -178,7 +178,8 @@ def own_flags(texts: Iterable[str] | None, name: str) -> dict[str, Any]:
 def model_arguments(arguments: Arguments) -> dict[str, Any]:
     """The arguments as they hold for a model's files: without the reference's own, with --model-option."""
     own = own_flags(arguments.get("model_option"), "model_option")
-    return {**arguments, **dict.fromkeys(_REFERENCE_ONLY), **own}
+    inherited = ["populations"] * (arguments.get("populations") is not None and "populations" not in own)
+    return {**arguments, **dict.fromkeys(_REFERENCE_ONLY), **own, "inherited": inherited}
 
 
 def _keywords(arguments: Arguments, flags: Iterable[str]) -> dict[str, Any]:
@@ -215,7 +216,7 @@ def _shared(files: str | Sequence[str], given: Iterable[str], arguments: Argumen
         name for name in given if name in formats.PARTICULAR or name in (*_MATRICES_ONLY, *RECORDINGS)
     ]
     others = [formats.options_of(x) for x in named if x not in own] if doubtful else []
-    return [name for name in doubtful if any(name in taken for taken in others)]
+    return [*arguments.get("inherited", ()), *(x for x in doubtful if any(x in taken for taken in others))]
 
 
 def _selecting(files: Sequence[str], arguments: Arguments) -> dict[str, Any]:

@@ -132,8 +132,8 @@ def load(
     rename
         New labels by old ones: a dict, or a file of two columns.
     subjects
-        Whom each matrix is from: a list with an entry for each matrix or file, a file of those, or the name
-        of a struct field, a variable or a column of an edge list, which is then split by it.
+        Whom each matrix is from: a list with an entry for each matrix or file, a dict by file name, a file of
+        either, or the name of a struct field, a variable or a column of an edge list, which is split by it.
     populations
         The population of each row: a list, a dict by label, a file of either, or the name of a variable or
         of an attribute of the nodes.

@@ -89,7 +89,10 @@ def node_axis(
         places = [list(map(place.__getitem__, own)) for own in names]
     if not labels:
         raise InputError("The graph has no nodes.")
-    return labels, [np.asarray(at, dtype=np.int64)[column.codes] for at, column in zip(places, ends)]
+    return labels, [
+        np.asarray(at, dtype=np.int32 if len(labels) < 2**31 else np.int64)[column.codes]
+        for at, column in zip(places, ends)
+    ]
 
 
 def _refuse_numbering(count: object, first: str | None) -> None:

@@ -18,12 +18,14 @@ _NOT_DATA = re.compile(
     r"|.*\.(md|rst|pdf|png|jpe?g|svg|html|json|ya?ml|toml|py|m|r|sh|ipynb|log)$",
     re.IGNORECASE,
 )
+_DIGITS = re.compile("([0-9]+)")
 
 
 def natural_key(text: str) -> tuple[list[Any], str]:
     """Sorts ``trial2`` before ``trial10``."""
-    parts = re.split(r"([0-9]+)", text.casefold())
-    return [int(part) if i % 2 else part for i, part in enumerate(parts)], text
+    parts: list[Any] = _DIGITS.split(text.casefold())
+    parts[1::2] = map(int, parts[1::2])
+    return parts, text
 
 
 def is_path(value: Any) -> bool:

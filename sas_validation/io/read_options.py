@@ -17,7 +17,7 @@ from .._utils.matrix import MISSING
 T = TypeVar("T")
 FileName: TypeAlias = str | PathLike[str]
 Nodes: TypeAlias = int | Iterable[Label]
-Subjects: TypeAlias = FileName | Iterable[Label]
+Subjects: TypeAlias = FileName | Iterable[Label] | Mapping[str, Label]
 Populations: TypeAlias = FileName | Iterable[Label] | Mapping[Label, Label]
 Where: TypeAlias = Mapping[str, object]
 FormatName: TypeAlias = Literal[

@@ -58,11 +58,15 @@ def _from_file(
     table = [list(column) for column in zip(*([*row, *[""] * width][:width] for row in rows))]
     heads = list(map(simple_name, rows[0]))
     usual = [j for x in _HEADERS[argument] for j, head in enumerate(heads) if re.fullmatch(x, head)]
+    best = [j for j, head in enumerate(heads) if re.fullmatch(_HEADERS[argument][0], head)]
     for j, column in enumerate(table if keys and width > 1 else ()):
         place = {label_key(cell): i for i, cell in enumerate(column)}
         found = [match(key, place) for key in keys or ()]
         others = [k for k in range(width) if k != j and (width == 2 or mostly_text(table[k]))]
-        wanted = [k for k in usual if k != j or argument == "subjects"] or others[: len(others) == 1]
+        # A column of subjects may name the files too, unless another has as good a header.
+        named = [k for k in usual if k != j]
+        named = [j] if argument == "subjects" and j in usual and not set(named) & set(best) else named
+        wanted = named or others[: len(others) == 1]
         if None not in found and wanted:
             return [table[wanted[0]][place[str(key)]] for key in found]
         if j == 0 and not blanks and any(found) and not all(map(is_number, keys or ())):
@@ -166,6 +170,22 @@ def populations_of(
     otherwise: tuple[str, ...] | None = None,
 ) -> tuple[str, ...] | None:
     """For `count` rows. By default they are those stored as "population", if all rows have one."""
+    try:
+        return _populations(facts, labels, count, wanted, options, otherwise)
+    except InputError as error:
+        if "populations" not in options.shared:
+            raise
+        raise InputError(
+            error, " A model's own go into ", Option("model_option", "populations=FILE"), "."
+        ) from error
+
+
+def _populations(
+    facts: RowFacts, labels: Labels, count: int, wanted: object, options: ReadOptions,
+    otherwise: tuple[str, ...] | None,
+) -> tuple[str, ...] | None:  # fmt: skip
+    if wanted is None and not facts:
+        return otherwise
     keys = list(map(label_key, labels)) if labels else None
     name = "population" if wanted is None else wanted
     if isinstance(name, str) and (found := find_name(list(facts), name)) is not None:
@@ -200,7 +220,7 @@ def populations_of(
 
 
 def _listed(wanted: object, argument: str) -> list[object]:
-    if not isinstance(wanted, Iterable) or isinstance(wanted, Mapping):
+    if not isinstance(wanted, Iterable):
         raise InputError(Option(argument), f" must be a list, a file or a name, not {wanted!r}.")
     return list(wanted)
 
@@ -223,6 +243,12 @@ def subjects_of(
             if len(files) == len(facts):
                 raise
             given = _from_file(wanted, "subjects", len(facts), None, options)
+    elif isinstance(wanted, Mapping):
+        by_file = {str(name): subject for name, subject in wanted.items()}
+        keys = [_names_file(file, by_file) for file in files]
+        if absent := [file for file, key in zip(files, keys) if key is None]:
+            raise InputError(Option("subjects"), f" has no entry for {some(absent)}. Add them.")
+        given = [by_file[str(key)] for key in keys]
     else:
         given = _listed(wanted, "subjects")
     if len(given) not in (len(facts), len(files)):

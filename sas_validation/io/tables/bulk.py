@@ -1,4 +1,4 @@
-"""Parsing large tables with NumPy once their layout is known.
+"""Parsing large tables with NumPy or pandas once their layout is known.
 
 Each function gives None where the text is not plain enough. It is then read cell by cell, which also finds
 the place of an error.
@@ -6,6 +6,7 @@ the place of an error.
 
 from __future__ import annotations
 
+import io
 import re
 import warnings
 from collections.abc import Iterable, Sequence
@@ -14,10 +15,13 @@ from typing import Any
 import numpy as np
 
 from ..._utils.matrix import Array
+from ..contents import Coded
 from .grid import COMMENT, Grid, Line
 
 _INTEGER = re.compile("0|[1-9][0-9]{0,18}")
-_FLOAT = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?(?:e[-+]?[0-9]+)?")
+_FLOAT = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?(?:e[-+]?[0-9]+|E-[0-9]+)?")
+#: For a shorter text, importing pandas takes longer than NumPy's parser does.
+_WORTH_PANDAS = 2**22
 
 
 def _loadtxt(lines: Iterable[str], delimiter: str, **more: Any) -> Array | None:
@@ -61,16 +65,59 @@ def parse_wide(rows: Sequence[Sequence[str]], columns: list[int], mark: str) -> 
 
 def parse_rest(grid: Grid, width: int) -> Array | None:
     """The lines after the grid's opening, as bare numbers."""
-    values = _loadtxt((grid.all_lines or [])[grid.lines[-1] :], grid.delimiter, ndmin=2)
+    assert grid.long is not None
+    values = _loadtxt(grid.long.lines[grid.lines[-1] :], grid.delimiter, ndmin=2)
     return values if values is not None and values.shape[1] == width else None
 
 
-def parse_columns(grid: Grid, first: int) -> tuple[list[Array], Array] | None:
+def _read_csv(grid: Grid, skip: int, kinds: Sequence[str]) -> list[Array | Coded] | None:
+    """Only where each line is a row, and pandas finds the expected types by itself.
+
+    Told that a column holds integers, it would also take those that went through a float.
+    """
+    import pandas as pd
+
+    long, delimiter = grid.long, grid.delimiter
+    if long is None or any(line.count('"') % 2 for line in grid.opening[:skip]):
+        return None
+    exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", pd.errors.DtypeWarning)
+        try:
+            frame = pd.read_csv(
+                long.path or io.BytesIO(long.read().encode()), sep=r"\s+" if delimiter == " " else delimiter,
+                header=None, skiprows=skip, na_filter=False, skip_blank_lines=False, compression=None,
+                **({} if exact else {"float_precision": "round_trip"}),
+            )  # fmt: skip
+        except (ValueError, OverflowError, Warning):
+            return None
+    if [f"{x.kind}8" if x.kind in "ifub" else "O" for x in frame.dtypes] != list(kinds):
+        return None
+    columns: list[Array | Coded] = []
+    for j, kind in enumerate(kinds):
+        if kind != "O":
+            columns.append(frame[j].to_numpy())
+            continue
+        codes, keys = frame[j].factorize(use_na_sentinel=False)
+        keys = keys.tolist()
+        if (
+            set(map(type, keys)) != {str}
+            or "\n" in "".join(keys)
+            or (j == 0 and any(map(COMMENT.match, keys)))
+        ):
+            return None
+        if j in (0, len(kinds) - 1) and "" in keys:  # it may be an empty line, or one that is cut short
+            return None
+        columns.append(Coded(keys, codes))
+    return columns
+
+
+def parse_columns(grid: Grid, first: int) -> tuple[Sequence[Array | Coded], Array] | None:
     """The columns from the row `first` to the end of the text, and the line of each row.
 
     Columns are integers, floats or untrimmed text, as the opening suggests.
     """
-    assert grid.all_lines is not None
+    assert grid.long is not None
     start, opening = grid.lines[first], [row for row in grid.rows[first:] if any(row)]
     if len(set(map(len, opening))) > 1:
         return None
@@ -81,7 +128,11 @@ def parse_columns(grid: Grid, first: int) -> tuple[list[Array], Array] | None:
             return "i8"
         return "f8" if points and all(map(_FLOAT.fullmatch, cells)) else "O"
 
-    kinds, lines = [kind(cells) for cells in zip(*opening)], grid.all_lines[start - 1 :]
+    kinds = [kind(cells) for cells in zip(*opening)]
+    if grid.long.size > _WORTH_PANDAS and (columns := _read_csv(grid, start - 1, kinds)):
+        count = len(columns[0].codes if isinstance(columns[0], Coded) else columns[0])
+        return columns, np.arange(start, start + count)
+    lines = grid.long.lines[start - 1 :]
     for tolerant in (False, True):
         if tolerant:
             kinds = ["O"] * len(kinds)

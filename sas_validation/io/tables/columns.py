@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -29,7 +30,12 @@ def coded(values: Sequence[str] | Array) -> Coded:
         if values.dtype.kind != "f" and len(values) and 0 <= values.min() <= values.max() < 8 * len(values):
             values = np.ascontiguousarray(values, dtype=np.int64)
             present = np.bincount(values) > 0
-            return Coded(np.flatnonzero(present), (np.cumsum(present) - 1)[values])
+            return Coded(
+                np.flatnonzero(present), values if present.all() else (np.cumsum(present) - 1)[values]
+            )
+        if values.dtype.kind != "f" and len(values) > 100_000 and "pandas" in sys.modules:  # it hashes them
+            codes, keys = sys.modules["pandas"].factorize(values, sort=True)
+            return Coded(keys, codes)
         return Coded(*np.unique(values, return_inverse=True))
     first: dict[str, int] = {}
     rows = np.fromiter(map(first.setdefault, values, range(len(values))), np.int64, len(values))
@@ -130,7 +136,7 @@ class Columns:
         if rows and longer and len({row[0] for row in rows}) == len(rows):
             names = ["", *names]  # R leaves the row names without a heading
         names = names[: max(filled_width(names), 1)]
-        if grid.all_lines is not None:
+        if grid.long is not None:
             table = cls._in_bulk(grid, names, kept[0]) if kept else None
             return table or cls.from_grid(grid.whole(), header, start, options)
         width, remarks = len(names), []
@@ -150,7 +156,9 @@ class Columns:
     def _in_bulk(cls, grid: Grid, names: list[str], first: int) -> Columns | None:
         if (parsed := parse_columns(grid, first)) is None or len(parsed[0]) < len(names):
             return None
-        columns: list[Column] = [recoded(coded(x), str.strip) if x.dtype == object else x for x in parsed[0]]
+        columns: list[Column] = [
+            x if isinstance(x, np.ndarray) and x.dtype != object else _trimmed(x) for x in parsed[0]
+        ]
         texts = [column.keys for column in columns if isinstance(column, Coded)]
         joined = "".join(chain.from_iterable(texts))
         beyond = any(not isinstance(x, Coded) or any(x.keys) for x in columns[len(names) :])
@@ -201,7 +209,7 @@ class Columns:
     def numbers(self, column: int) -> Array:
         values = self.columns[column]
         if not isinstance(values, Coded):
-            return values.astype(float)
+            return values.astype(float, copy=False)
         keys = list(values.keys)
         return parse(keys, self.mark, lambda key: self.place(int((values.codes == key).argmax()), column))[
             values.codes
@@ -267,6 +275,10 @@ class Columns:
                     f". The column {name!r} holds {some(sorted(cells.keys), 10)}.",
                 )  # fmt: skip
         return self if keep.all() else self.take(np.flatnonzero(keep))
+
+
+def _trimmed(cells: Column) -> Coded:
+    return recoded(cells if isinstance(cells, Coded) else coded(cells), str.strip)
 
 
 def _is_rounded(cell: str) -> bool:

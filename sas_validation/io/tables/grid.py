@@ -5,9 +5,11 @@ from __future__ import annotations
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from ..._utils import memory
@@ -54,6 +56,20 @@ class Line(Sequence[str]):
 
 
 @dataclass
+class LongText:
+    """A text whose layout is worked out from its opening, and that is split into lines only if need be."""
+
+    size: int
+    read: Callable[[], str]
+    #: The file, if it holds just this text in ASCII.
+    path: Path | None = None
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.read().split("\n")
+
+
+@dataclass
 class Grid:
     """The rows of a text file or worksheet, with the line each stands on. Comments are set aside."""
 
@@ -63,8 +79,9 @@ class Grid:
     delimiter: str = ""
     decimal: str | None = None
     comments: list[str] = field(default_factory=list)
-    #: Every line of the text, where `rows` holds only its opening.
-    all_lines: list[str] | None = None
+    #: Where `rows` holds only the opening: all of the text, and the lines that the opening has.
+    long: LongText | None = None
+    opening: Sequence[str] = ()
 
     def fill(self, lines: list[str]) -> None:
         """With these lines of text, which are the file's from its first on."""
@@ -92,10 +109,10 @@ class Grid:
 
     def whole(self) -> Grid:
         """With all rows."""
-        if self.all_lines is None:
+        if self.long is None:
             return self
-        grid = replace(self, rows=[], lines=[], all_lines=None)
-        grid.fill(self.all_lines)
+        grid = replace(self, rows=[], lines=[], long=None)
+        grid.fill([*self.opening, *self.long.lines[len(self.opening) :]])
         return grid
 
     def mark(self, start: int) -> str:

@@ -31,7 +31,7 @@ _TARGET_FIRST = re.compile(
 
 
 def read_matrix(grid: Grid, name: str, options: ReadOptions) -> Numbers:
-    if grid.all_lines is not None and (matrix := _tall(grid, name, options)):
+    if grid.long is not None and (matrix := _tall(grid, name, options)):
         return matrix
     grid = grid.whole()
     layout = _layout(grid, name, options)
@@ -91,7 +91,8 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
         if len(order) < len(table[0]):
             left_out = some(name or j + 1 for j, name in enumerate(table[0]) if j not in order)
             options.notes.append(f"The columns of text {left_out} in {name} were left out.")
-        table, kept_columns = [[row[j] for j in order] for row in table], [kept_columns[j] for j in order]
+        if order != list(range(len(table[0]))):
+            table, kept_columns = [[row[j] for j in order] for row in table], [kept_columns[j] for j in order]
     if re.fullmatch(SPREADSHEET_ERROR, table[0][0]):
         raise InputError(
             f"{table[0][0]!r} at line {lines[kept_rows[0]]} is a spreadsheet's error. Correct it."

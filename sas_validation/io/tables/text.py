@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import io
 import re
+from functools import partial
+from typing import BinaryIO
 
 import numpy as np
 
@@ -12,12 +14,14 @@ from ..._utils import memory
 from ..._utils.errors import InputError, Option
 from ..inputs import Input
 from ..read_options import ReadOptions
-from .grid import COMMENT, TOO_LARGE, WIDE, Grid, clean, split_one
+from .grid import COMMENT, TOO_LARGE, WIDE, Grid, LongText, clean, split_one
 from .numbers import is_text
 
 _DELIMITERS = "\t;|, "
 #: The layout of a long table of short lines is worked out from this many of them.
 _OPENING_LINES = 300
+#: The bytes in which those lines are looked for.
+_HEAD = 2**18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,31 +34,54 @@ _EDGE_DATA = re.compile(r" \{(?:[^{}\n]*'weight': (?:np\.\w+\()?([^,(){}\n]+))?[
 
 
 def read_text(file: Input, options: ReadOptions) -> Grid:
-    text, comments = decoded(file, options), []
-    if re.match(r"\S+ \S+ \{", text) and _EDGE_DATA.search(text):
-        text, comments = _EDGE_DATA.sub(lambda match: f" {match[1] or 1}", text), ["source target weight"]
-    line_length = min(len(text), 2**16) / (1 + text.count("\n", 0, 2**16))
-    memory.require(150 * len(text) / (1 + line_length), "Parsing this text", TOO_LARGE)
-    lines = text.split("\n")
-    del text
+    lines, long, comments = _lines(file, options)
     if not options.cells:
         lines[: options.skip_rows] = [""] * min(options.skip_rows, len(lines))
     delimiter = options.delimiter
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0]):  # Excel's hint
         delimiter, lines[0] = delimiter or declared[1], ""
-    opening = lines[: options.skip_rows + _OPENING_LINES]
-    abridge = (
-        len(lines) > 2 * len(opening)
-        and not options.cells
-        and all(0 < len(line) <= WIDE and line.count('"') % 2 == 0 for line in opening[-100:])
-        and not COMMENT.match(opening[-100])
+    grid = Grid(
+        [], [], delimiter or _find_delimiter(lines), options.decimal, comments, long, lines if long else ()
     )
-    delimiter = delimiter or _find_delimiter(opening if abridge else lines)
-    grid = Grid([], [], delimiter, options.decimal, comments, lines if abridge else None)
-    grid.fill(opening if abridge else lines)
+    grid.fill(lines)
     if not any(map(any, grid.rows)):
         raise InputError("The file holds no table, only blank or comment lines.")
     return grid
+
+
+def _lines(file: Input, options: ReadOptions) -> tuple[list[str], LongText | None, list[str]]:
+    """All lines, or the opening of a long text and that text; and a header that the form implies."""
+    size, head = file.stream.seek(0, io.SEEK_END), file.rewound().read(_HEAD)
+    memory.require(150 * size * (1 + head.count(b"\n")) / (1 + len(head)), "Parsing this text", TOO_LARGE)
+    on_disk = size > len(head) and not isinstance(file.stream, io.BytesIO) and options.encoding is None
+    if on_disk and b"{" not in head and _is_ascii(file.rewound()):
+        if opening := _opening(head.decode().replace("\r\n", "\n").replace("\r", "\n"), options):
+            return opening, LongText(size, partial(decoded, file, options), file.path), []
+        memory.require(8 * size, "Reading this text", TOO_LARGE)
+        with file.path.open(encoding="ascii", buffering=2**16) as stream:  # without a copy of the whole
+            return [line.removesuffix("\n") for line in stream], None, []
+    text, comments = decoded(file, options), []
+    if re.match(r"\S+ \S+ \{", text) and _EDGE_DATA.search(text):
+        text, comments = _EDGE_DATA.sub(lambda match: f" {match[1] or 1}", text), ["source target weight"]
+    if opening := _opening(text, options):
+        return opening, LongText(len(text), lambda: text), comments
+    return text.split("\n"), None, comments
+
+
+def _opening(text: str, options: ReadOptions) -> list[str] | None:
+    """The first lines, if they are short and many more follow."""
+    count = options.skip_rows + _OPENING_LINES
+    lines = text[: 2 * count * (WIDE + 1)].split("\n", 2 * count)
+    last = lines[count - 100 : count]
+    plain = all(0 < len(line) <= WIDE and line.count('"') % 2 == 0 for line in last)
+    usable = len(lines) > 2 * count and plain and not options.cells and not COMMENT.match(last[0])
+    return lines[:count] if usable else None
+
+
+def _is_ascii(stream: BinaryIO) -> bool:
+    """And without the control characters of a damaged file, at which other parsers end a cell."""
+    blocks = iter(partial(stream.read, 2**16), b"")
+    return all(np.frombuffer(block, np.int8).min() >= 9 and b"\x1a" not in block for block in blocks)
 
 
 def decoded(file: Input, options: ReadOptions) -> str:

@@ -163,13 +163,17 @@ def _signals(
     return [(table.names[j], partial(long_signal, neurons, at, part.numbers(j), name)) for j in numeric]
 
 
+def _has_fractions(table: Columns, column: int) -> bool:
+    return bool((np.abs(np.modf(table.numbers(column))[0]) > 0).any())
+
+
 def _is_sampled(table: Columns, neuron: int, time: int) -> bool:
     """Whether a column such as I or channel holds a signal, and not the neurons of spikes."""
     if spike_columns(table.names, certain=True) or any(map(is_text, table.text(neuron, slice(20)))):
         return False
     steps = np.diff(table.numbers(time)[:1000])
     steady = len(steps) > 3 and steps.min() > 0 and np.ptp(steps) < 0.05 * steps.min()
-    return steady or bool((table.numbers(neuron) % 1 > 0).any())
+    return steady or _has_fractions(table, neuron)
 
 
 def _roles(table: Columns, options: ReadOptions) -> tuple[int | None, int | None, int]:
@@ -194,7 +198,7 @@ def _roles(table: Columns, options: ReadOptions) -> tuple[int | None, int | None
             f"It is not clear which of {some(table.names, 8)} hold the spikes. Give ", advice, "."
         )
     cells = [table.text(j, slice(1000)) for j in range(width)]
-    fractional = [j for j in range(width) if all(map(is_number, cells[j])) and (table.numbers(j) % 1).any()]
+    fractional = [j for j in range(width) if all(map(is_number, cells[j])) and _has_fractions(table, j)]
     time = fractional[0] if len(fractional) == 1 else width - 1
     *first, neuron = (j for j in range(width) if j != time)
     roles = f"{table.names[first[0]]!r} as the trial, " if first else ""
