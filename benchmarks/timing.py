@@ -1,8 +1,12 @@
 """Timing two things side by side, and the rows that come of it."""
 
+import contextlib
 import statistics
+import subprocess
 import time
 from dataclasses import dataclass
+
+import psutil
 
 
 @dataclass
@@ -46,3 +50,16 @@ def side_by_side(*functions, repeats=5):
 def timed(work, ours, yardstick, target, repeats=5, name="SVD", baseline=""):
     mine, theirs = side_by_side(ours, yardstick, repeats=repeats)
     return Row(work, seconds(mine), f"{name}: {seconds(theirs)}", mine / theirs, target, baseline)
+
+
+def with_peak_memory(command, folder):
+    """The seconds and the most bytes that a process takes."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    with contextlib.suppress(psutil.NoSuchProcess):
+        while process.poll() is None:
+            peak = max(peak, process.memory_info().rss)
+            time.sleep(0.02)
+    if process.wait() > 1:
+        raise RuntimeError(f"{command} failed")
+    return time.perf_counter() - start, peak

@@ -122,9 +122,12 @@ def _angles(a: Any, b: Any, align: str, missing: str, options: Options) -> Singu
     check_choice("align", align, ALIGNMENTS)
     roles = "matrix a", "matrix b"
     pair = _matched(_single(a, roles[0], missing), _single(b, roles[1], missing), roles, align, options)
-    workers = Workers(n_jobs=1, progress=False)
-    first, second = (Spectra(list(x), x.names, options, workers, shortcut=False) for x in pair)
-    return one_pair(first, second)
+    large = min(pair[0].matrix_shape) >= 200 and pair[0].matrix_shape == pair[1].matrix_shape
+    workers = Workers(None if large else 1, progress=False)
+    if large:  # side by side, and by the shortcut where that is as accurate
+        both = Spectra([x[0] for x in pair], [x.names[0] for x in pair], options, workers)
+        return one_pair(both, both, 0, 1)
+    return one_pair(*(Spectra(list(x), x.names, options, workers, shortcut=False) for x in pair))
 
 
 @checked

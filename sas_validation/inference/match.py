@@ -69,19 +69,20 @@ class Excess:
         own = self.run_variance()
         return None if own is None else self._interval(self.model - self.null, [own], 1.0, alpha)
 
-    def against(
-        self, other: Excess, alpha: float, variance: Part | None = None
-    ) -> tuple[tuple[float, float] | None, float | None]:
-        """The interval and two-sided p-value of the difference in match, paired by reference subject.
+    def _own_parts(self, other: Excess, variance: Part | None = None) -> list[Part] | None:
+        first, second = self.run_variance(other), variance or other.run_variance(self)
+        return None if first is None or second is None else [first, second]
 
-        `variance` is that of the other's mean, if its runs are not independent.
-        """
-        own = [self.run_variance(other), variance or other.run_variance(self)]
-        if own[0] is None or own[1] is None:
-            return None, None
-        differences, parts = self.model - other.model, [own[0], own[1]]
+    def interval_against(self, other: Excess, alpha: float) -> tuple[float, float] | None:
+        """Of the difference in match, paired by reference subject."""
+        parts = self._own_parts(other)
+        return None if parts is None else self._interval(self.model - other.model, parts, 0.0, alpha)
+
+    def p_against(self, other: Excess, variance: Part | None = None) -> float | None:
+        """Two-sided, and paired too. `variance` is that of the other's mean, if its runs are dependent."""
+        parts, differences = self._own_parts(other, variance), self.model - other.model
         paired = [variance_of_mean(differences)] if len(differences) > 1 else []
-        return self._interval(differences, parts, 0.0, alpha), p_two_sided(differences.mean(), parts + paired)
+        return None if parts is None else p_two_sided(differences.mean(), parts + paired)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class NullTable:
     #: For each column a number that is shared by those with the same sources. None for independent matrices.
     groups: Array | None
 
-    @property
+    @cached_property
     def by_reference(self) -> Array:
         known = ~np.isnan(self.table)
         sums, counts = np.nansum(self.table, axis=1), known.sum(axis=1)

@@ -45,7 +45,7 @@ def _pair(name: str, a: Comparison, other: str, b: Comparison) -> Pair:
         return replace(
             pair, note="They met the reference with different labels or entries, so there is no test."
         )
-    interval, p = a.excess.against(b.excess, a.options["alpha"])
+    interval, p = a.excess.interval_against(b.excess, a.options["alpha"]), a.excess.p_against(b.excess)
     if p is None:
         return replace(pair, note="A test needs several matrices of a model, or three of the reference.")
     if interval is None:

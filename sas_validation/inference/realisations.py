@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -55,12 +56,13 @@ def realise(
 
     `key` selects the random streams, as for `stream`.
     """
-    tasks = [(run, convert, stream(settings.seed, *key, i)) for i in range(count)]
+    streams = partial(stream, settings.seed, *key)
     quiet = Workers(executor=settings.workers.executor, progress=False)
-    [(first, whole)] = quiet.map(_produce, tasks[:1], role, threads=False)
+    [(first, whole)] = quiet.map(_produce, [(run, convert, streams(0))], role, threads=False)
     if whole:
         return first
-    rest = settings.workers.map(_produce, tasks[1:], f"Running {role}", threads=False)
+    tasks = [(run, convert, streams(i)) for i in range(1, count)]
+    rest = settings.workers.map(_produce, tasks, f"Running {role}", threads=False)
     drawn = [first, *(ensemble for ensemble, _ in rest)]
     named = [x._with(names=(f"realisation {i} of {role}",) * len(x)) for i, x in enumerate(drawn)]
     return settings.ensemble(named, role, activity)

@@ -30,7 +30,6 @@ from .settings import Settings
 
 #: Prepared sets by the identity of their matrices, which are kept beside them so that it stays theirs.
 Memo = dict[tuple[int, ...], tuple[Ensemble, Prepared]]
-_BASELINE_MATRICES, _LARGE_BASELINE_MATRICES = 20, 8
 #: Nulls that a model could beat with just what they keep, by having no noise.
 _SMOOTH = ("degree", "strength", "rates")
 
@@ -213,8 +212,8 @@ class Reference:
 
     @cached_property
     def baselines(self) -> dict[str, NullScores]:
-        large = np.prod(self.layout.shape, dtype=float) > 500**2
-        count = _LARGE_BASELINE_MATRICES if large else _BASELINE_MATRICES
+        side = np.prod(self.layout.shape, dtype=float) ** 0.5
+        count = 20 if side <= 250 else 12 if side <= 500 else 8  # large surrogates vary less
         scores = {
             name: self._surrogate_scores(Surrogates(name), count, (zlib.crc32(name.encode()),))
             for name in self._baseline_names()

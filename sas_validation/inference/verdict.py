@@ -221,13 +221,11 @@ def _of_match(reference: Reference, table: Array, excess: Excess, notes: list[st
 
 def _baseline(excess: Excess, table: Array, scores: NullScores, alpha: float) -> Baseline:
     """A model of the hubs alone could beat noisy surrogates by being smooth, but not their mean."""
-    rivals = [(scores.excess.by_reference, scores.excess.variance(table))]
-    if scores.of_mean is not None:
-        rivals.append((scores.of_mean, rivals[0][1]))
+    variance, runs = scores.excess.variance(table), np.nanmean(scores.excess.table, axis=0)
     matches, p_values = [], []
-    for by_reference, variance in rivals:
-        rival = replace(excess, model=by_reference, runs=np.nanmean(scores.excess.table, axis=0))
-        p = excess.against(rival, alpha, variance)[1]
+    for by_reference in [scores.excess.by_reference, *([] if scores.of_mean is None else [scores.of_mean])]:
+        rival = replace(excess, model=by_reference, runs=runs)
+        p = excess.p_against(rival, variance)
         matches.append(rival.match)
         p_values.append(p if p is None or excess.match > rival.match else 1.0)
     p = None if None in p_values else max(x or 0.0 for x in p_values)

@@ -53,12 +53,12 @@ def relabelled_overlaps(
                 Stack(*(x[:, :leading] for x in (y.u, y.s, y.v, y.tied))) for y in (first, second)
             )
     size = _block_size(first, second)
-    step = int(np.clip(_RELABELLED_BYTES // second.bytes_each, 1, size))
+    step = max(1, min(_RELABELLED_BYTES // second.bytes_each, size if size < _BLOCK else len(draws)))
     rows, tasks = _split(len(first), size), []
     for part in _split(len(draws), step):
-        used = [i for i, _, _ in draws[part]]
-        moves = [(i - min(used), *orders) for i, *orders in draws[part]]
-        tasks += [(first[block], second[min(used) : max(used) + 1], moves, options) for block in rows]
+        which, *orders = map(np.array, zip(*draws[part]))
+        used = second[which.min() : which.max() + 1]
+        tasks += [(first[block], used, which - which.min(), *orders, options) for block in rows]
     blocks = list(
         a.workers.map(_relabelled_block, tasks, "Relabelling", task_bytes=2 * size * first.bytes_each)
     )
@@ -74,12 +74,13 @@ def _without_dust(stack: Stack) -> Stack:
     return Stack(stack.u, stack.s * kept, stack.v, stack.tied & kept & np.roll(kept, -1, axis=1))
 
 
-def _relabelled_block(a: Stack, b: Stack, moves: list[tuple[int, Array, Array]], options: Options) -> Array:
-    which = [i for i, _, _ in moves]
-    u, v = (np.empty((len(moves), *x.shape[1:])) for x in (b.u, b.v))
-    for place, (i, rows, columns) in enumerate(moves):
-        b.u[i].take(rows, axis=1, out=u[place], mode="clip")
-        b.v[i].take(columns, axis=1, out=v[place], mode="clip")
+def _relabelled_block(
+    a: Stack, b: Stack, which: Array, rows: Array, columns: Array, options: Options
+) -> Array:
+    u, v = (
+        np.hstack(x).take(orders + which[:, None] * x.shape[2], axis=1, mode="clip").swapaxes(0, 1)
+        for x, orders in ((b.u, rows), (b.v, columns))
+    )
     return _score_block(a, Stack(u, b.s[which], v, b.tied[which]), options, False, (_shares,))[0]
 
 
@@ -93,9 +94,9 @@ def _shares(a: Array, b: Array, totals: tuple[Array, Array], options: Options) -
 
 def _block_size(first: Stack, second: Stack) -> int:
     size = _BLOCK
-    if widest := max(int(stack.tied.sum(axis=1).max()) for stack in (first, second)):
-        size = int(np.clip(2500 // widest, 1, _BLOCK_WITH_TIES))  # a pair then costs up to an SVD
-    return int(np.clip(_BLOCK_BYTES // first.bytes_each, 1, size))
+    if widest := max((int(x.tied.sum(axis=1).max()) for x in (first, second) if x.tied.any()), default=0):
+        size = min(2500 // widest, _BLOCK_WITH_TIES)  # a pair then costs up to an SVD
+    return max(1, min(_BLOCK_BYTES // first.bytes_each, size))
 
 
 def _tables(a: Spectra, b: Spectra | None, kinds: _Kinds) -> Array:
@@ -137,7 +138,8 @@ def _ready(a: Spectra, b: Spectra) -> tuple[Stack, Stack]:
 
 
 def _split(count: int, most: int) -> list[slice]:
-    edges = np.linspace(0, count, -(-count // most) + 1).round().astype(int).tolist()
+    parts = -(-count // most)
+    edges = [round(i * count / parts) for i in range(parts + 1)]
     return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
@@ -155,14 +157,14 @@ def _score_block(a: Stack, b: Stack, options: Options, triangle: bool, kinds: _K
     # NumPy's rounding depends on alignment, and on whether both factors are one array. Travel changes both.
     a = a.aligned()
     b = a if triangle else b.aligned()
-    kept = min(np.count_nonzero(a.s, axis=1).max(), np.count_nonzero(b.s, axis=1).max())
+    kept = min(int(np.count_nonzero(x.s.any(axis=0))) for x in (a, b))
     kept = min(kept, options.rank or kept)
     wanted = np.ones((len(a), len(b)), dtype=bool)
     if triangle:
         wanted = np.triu(wanted, 1)
     has_ties = a.tied.any() or b.tied.any()
-    alone_a, alone_b = (~(stack.tied | np.roll(stack.tied, 1, axis=1)).T for stack in (a, b))
-
+    if has_ties:
+        alone_a, alone_b = (~(stack.tied | np.roll(stack.tied, 1, axis=1)).T for stack in (a, b))
     spectra = a.s[:, : options.rank].sum(axis=1), b.s[:, : options.rank].sum(axis=1)
 
     sums, totals = np.zeros((len(kinds), *wanted.shape)), np.zeros(wanted.shape)

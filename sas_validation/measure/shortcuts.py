@@ -20,7 +20,7 @@ def shortcut_svd(matrix: Array, rtol: float) -> tuple[Array, Array, Array] | Non
         return None
     gap = max(_SMALLEST_GAP, 2 * rtol)
     try:
-        if m == n and np.array_equal(matrix[0], matrix[:, 0]) and np.array_equal(matrix, matrix.T):
+        if m == n and _within_rounding(matrix[0], matrix[:, 0]) and _within_rounding(matrix, matrix.T):
             return _from_eigenvectors(matrix, gap)
         if m <= n:
             return _from_gram(matrix, gap)
@@ -28,6 +28,11 @@ def shortcut_svd(matrix: Array, rtol: float) -> tuple[Array, Array, Array] | Non
         return result and (result[2], result[1], result[0])
     except np.linalg.LinAlgError:
         return None
+
+
+def _within_rounding(a: Array, b: Array) -> bool:
+    """As the two triangles from `np.corrcoef` are. An SVD's own error is no smaller."""
+    return np.array_equal(a, b) or bool((np.abs(a - b) <= 2 * np.finfo(float).eps * np.abs(a)).all())
 
 
 def _separated(s: Array, gap: float) -> bool:

@@ -112,6 +112,8 @@ class Spectra:
         (m, n), stack = self.shape, self.stack
         large = self._depth is not None or m * n >= _LARGE
         step = 1 if large else int(np.clip(10**8 // (m * n * min(m, n)), 1, 16))
+        if m * n * min(m, n) > 10**5:  # even a few are worth two threads
+            step = min(step, -(-len(which) // 2))
         chunks = [which[start : start + step] for start in range(0, len(which), step)]
         tasks = [
             ([(self._matrices[i], self._names[i]) for i in chunk], self.options, self._depth, shortcut)

@@ -62,13 +62,12 @@ class _Entries:
 
     def at(self, places: Array) -> tuple[Array, Array]:
         """The rows and columns of numbered places."""
-        m, n = self.layout.shape
+        n = self.layout.shape[1]
         if self.layout.measured is not None:
             return np.divmod(np.flatnonzero(self.free())[places], n)
         if self.symmetric:
-            starts = np.cumsum(np.arange(m))
-            rows = np.searchsorted(starts, places, side="right")
-            return rows, places - starts[rows - 1]
+            rows = (0.5 + np.sqrt(2 * places + 1.0)).astype(np.int64)  # row r starts at r (r - 1) / 2
+            return rows, places - rows * (rows - 1) // 2
         skipped = np.sort(self.on_diagonal[0] * n + self.on_diagonal[1]) - np.arange(len(self.diagonal))
         return np.divmod(places + np.searchsorted(skipped, places, side="right"), n)
 

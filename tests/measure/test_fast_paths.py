@@ -50,6 +50,18 @@ def test_the_shortcut_is_taken_and_is_an_svd(family, rng):
     np.testing.assert_allclose(v @ v.T, np.eye(len(s)), atol=1e-10)
 
 
+@pytest.mark.parametrize("kind", ["random", "correlations", "one with ties"])
+def test_one_large_pair_against_the_textbook(kind, rng):
+    a, b = rng.normal(size=(2, 200, 300))
+    if kind == "correlations":
+        a, b = np.corrcoef(a), np.corrcoef(b)
+        assert not np.array_equal(a, a.T) and shortcut_svd(a, 1e-10)
+    elif kind == "one with ties":
+        b = with_spectrum(np.repeat(np.arange(100.0, 0, -1), 2), (200, 300), rng)
+    assert sv.sas(a, b) == pytest.approx(textbook.sas(a, b), abs=1e-9)
+    assert sv.sas(a, 3 * a) == pytest.approx(1, abs=1e-9)
+
+
 def test_pairs_across_several_blocks(rng):
     many = rng.normal(size=(400, 3, 5))
     scores = sv.sas_matrix(many)
