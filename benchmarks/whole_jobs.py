@@ -92,7 +92,7 @@ def sparse(arguments):
     reference, model = (clustered(rng, arguments.nodes) for _ in range(2))
     matrices = [reference, model, *(shuffled(rng, reference) for _ in range(arguments.nulls))]
     yield timed(
-        f"`compare`, sparse, {arguments.nodes:,} nodes, `rank={RANK}`, 1 against 1 with {arguments.nulls} nulls",
+        f"sparse, {arguments.nodes:,} nodes, `rank={RANK}`, 1 against 1 with {arguments.nulls} nulls",
         lambda: sv.compare(reference, model, rank=RANK, n_null=arguments.nulls),
         lambda: [svds(matrix, RANK, random_state=0) for matrix in matrices],
         0.8,
@@ -106,9 +106,8 @@ def saving(_):
     with tempfile.TemporaryDirectory() as folder:
         size, start = report.save(result, Path(folder, "scan.json")).stat().st_size, time.perf_counter()
         report.write_html(result, Path(folder, "scan.html"))
-    print(
-        f"200 models save as {size / 1e6:.1f} MB, and their report takes {seconds(time.perf_counter() - start)}."
-    )
+        taken = seconds(time.perf_counter() - start)
+    print(f"200 models save as {size / 1e6:.1f} MB, and their report takes {taken}.")
     return ()
 
 

@@ -134,7 +134,7 @@ class Ensemble:
             raise InputError(f"The matrices are in {self.units}, which cannot be converted to {wanted}.")
         self.units = wanted
         self._matrices = [matrix * factor for matrix in self._matrices]
-        if hasattr(times, "rescale"):
+        if times is not None and hasattr(times, "rescale"):
             times = times.rescale("s").magnitude
         given = {
             "rows": (as_labels(rows), self.shape[1]),

@@ -127,7 +127,8 @@ def _angles(a: Any, b: Any, align: str, missing: str, options: Options) -> Singu
     if large:  # side by side, and by the shortcut where that is as accurate
         both = Spectra([x[0] for x in pair], [x.names[0] for x in pair], options, workers)
         return one_pair(both, both, 0, 1)
-    return one_pair(*(Spectra(list(x), x.names, options, workers, shortcut=False) for x in pair))
+    first, second = (Spectra(list(x), x.names, options, workers, shortcut=False) for x in pair)
+    return one_pair(first, second)
 
 
 @checked

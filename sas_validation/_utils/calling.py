@@ -75,4 +75,5 @@ def plain(value: Any) -> Any:
         return [plain(item) for item in value]
     if value is None or isinstance(value, str | int) or (isinstance(value, float) and np.isfinite(value)):
         return value
-    return f"function {value.__qualname__}" if hasattr(value, "__qualname__") else str(value)
+    name = getattr(value, "__qualname__", None) or getattr(value, "__name__", None)
+    return f"function {name}" if name else str(value)

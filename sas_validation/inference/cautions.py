@@ -35,8 +35,9 @@ def cautions(aligned: Aligned, angles: SingularAngles) -> list[str]:
             "data, the score is inflated."
         )
     if not 0.5 <= (ratio := _scale(reference, aligned.ensemble, model) / scale) <= 2:
+        rounded = float(f"{ratio:.2g}")
         notes.append(
-            f"The prediction's scale is {ratio:.3g} times the reference's, which the measure hardly sees. If "
+            f"The prediction's scale is {rounded:g} times the reference's, which the measure hardly sees. If "
             "size matters, check it apart; if not, check the units."
         )
     if mismatch := triangle_mismatch(

@@ -207,20 +207,23 @@ class Comparison:
             if self.ceiling is None
             else "the structure that the reference's matrices share"
         )
+        first = f"{name} has {number(100 * self.match, '.0f')}% of {whose}"
         if self.verdict == "at null":
+            if self.match >= 0.1 and (self.p_match or 1.0) < self.options["alpha"]:
+                return f"{first}, but is at null: its {self.measure_label} is not clearly above the null's."
             return f"{name} is not shown to have more of {whose} than the null has."
-        first = f"{name} has {number(100 * self.match, '.0f')}% of {whose}."
         if self.verdict == "indistinguishable":
             last = "could not be told from the data"
         else:
             last = "differs from the data" if self.differs else "is not shown to be like the data"
+        untested = "With one matrix on a side, it cannot be tested for a difference from the data."
         if not self.baselines:
-            return f"{first} It {last}."
+            return f"{first}. {untested if self.p_differs is None else f'It {last}.'}"
         unbeaten = {key: x for key, x in self.baselines.items() if not x.beaten}
         strongest = max((unbeaten or self.baselines).items(), key=lambda item: item[1].match_of_mean)[0]
         joint = "and" if bool(unbeaten) != (self.verdict == "indistinguishable") else "but"
-        amount = "not clearly more" if unbeaten else "more"
-        return f"{first} That is {amount} than {NULLS[strongest].stands_for} explain, {joint} it {last}."
+        second = f"That is {'not clearly ' * bool(unbeaten)}more than {NULLS[strongest].stands_for} explain"
+        return f"{first}. {second}" + (f". {untested}" if self.p_differs is None else f", {joint} it {last}.")
 
     def where(self) -> str | None:
         """The worst places in plain words, unless the model was tested and not found to differ."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from html import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,7 +25,7 @@ _WITHOUT_SCORE = {
 }
 #: From the weakest to the strongest.
 _OUTCOMES = ["other", "n/a", "error", "insufficient data", *VERDICTS]
-_WIDTH, _MOST_LINES = 140, 12
+_WIDTH, _MOST_LINES, _MOST_LINES_OF_SCAN = 140, 12, 3
 
 
 @dataclass(frozen=True)
@@ -204,8 +205,9 @@ class Section:
     def lines(self) -> Iterator[str]:
         """A sentence for each of the best models, and for each without a score."""
         standings = self.standings()
+        most = _MOST_LINES if standings[0].entries[0].parameters is None else _MOST_LINES_OF_SCAN
         for place, standing in enumerate(standings):
-            if place < _MOST_LINES or not standing.comparisons:
+            if place < most or not standing.comparisons:
                 yield standing.summary()
                 if where := standing.where():
                     yield f"  {where}"
@@ -249,6 +251,23 @@ def headline(results: Results) -> str:
     return (
         f"{len(by_model)} model{'s' * (len(by_model) > 1)}: {listed}."
         + f" {passed} passed what was asked." * strict
+        + _best_point(results)
+    )
+
+
+def _best_point(results: Results) -> str:
+    points = results.scan_points()
+    if all(distance is None and match is None for _, distance, match in points):
+        return ""
+    best, distance, _ = points[results.best_point()]
+    named = ", ".join(
+        f"{name}={x:.6g}" if isinstance(x, float) else f"{name}={x}" for name, x in best.items()
+    )
+    grid = {name: {x[name] for x, _, _ in points if type(x[name]) in (int, float)} for name in best}
+    edges = [name for name, own in grid.items() if len(own) > 2 and best[name] in (min(own), max(own))]
+    return f" The best point, by {'match' if distance is None else 'distance'}, is {named}." + (
+        f" It is at the end of the range of {' and '.join(edges)}, so a better one may lie beyond."
+        * bool(edges)
     )
 
 
@@ -281,4 +300,4 @@ def as_html(results: Results) -> str:
         tables.append(
             html.table(section.title, rows, header, section.notes(), [section.caption(), *section.lines()])
         )
-    return "".join(tables)
+    return "".join(tables) + f"<p>{escape(headline(results))}</p>"

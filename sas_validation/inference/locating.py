@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -96,13 +96,32 @@ def _blocks(
 
 
 def _places(aligned: Aligned, by: str, resamples: int, most: int | None = None) -> _Places:
-    data, model, settings = aligned.reference.sample, aligned.sample, aligned.reference.settings
+    data, model, measured = (
+        aligned.reference.sample,
+        aligned.sample,
+        aligned.reference.overlap_steps.after.measured,
+    )
     memory.require(
         24.0 * (data.n_subjects + model.n_subjects) * np.prod(data.completed.matrix_shape, dtype=float),
         "Locating differences, which needs dense matrices,",
         "Pool the neurons by population.",
     )
     first, second = _subject_means(data, most), _subject_means(model, most)
+    places = _tested(first, second, aligned, by, resamples)
+    if places.p is None or (places.p < aligned.reference.settings.alpha).sum() < 2:
+        return places
+    # One large error moves a matrix's mean, and so every entry. The median difference is deaf to it.
+    differences = second.mean(axis=0) - first.mean(axis=0)
+    shift = np.median(differences := differences if measured is None else differences[measured])
+    if shift**2 < 0.05 * np.median(np.square(differences)):
+        return places
+    p = _tested(first, second - shift, aligned, by, resamples).p
+    assert p is not None
+    return replace(places, p=np.maximum(places.p, p))
+
+
+def _tested(first: Array, second: Array, aligned: Aligned, by: str, resamples: int) -> _Places:
+    settings = aligned.reference.settings
     a, b, scale = len(first), len(second), np.abs(first).max() or 1.0
     labels, sizes, products = _parts(np.concatenate([first, second]) / scale, aligned, by)
     totals = np.einsum("kii->k", products)

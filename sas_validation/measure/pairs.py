@@ -78,7 +78,7 @@ def _relabelled_block(
     a: Stack, b: Stack, which: Array, rows: Array, columns: Array, options: Options
 ) -> Array:
     u, v = (
-        np.hstack(x).take(orders + which[:, None] * x.shape[2], axis=1, mode="clip").swapaxes(0, 1)
+        np.hstack(list(x)).take(orders + which[:, None] * x.shape[2], axis=1, mode="clip").swapaxes(0, 1)
         for x, orders in ((b.u, rows), (b.v, columns))
     )
     return _score_block(a, Stack(u, b.s[which], v, b.tied[which]), options, False, (_shares,))[0]

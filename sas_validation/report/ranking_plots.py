@@ -30,7 +30,8 @@ def plot_ranking(
     """The models of one test, best first, by their match and its interval, between the null and the data.
 
     On the right, a line leads from a model to each that it beats in `pairwise`. Several conditions make a
-    grid, unless one is named. Without a match, the measure itself is drawn between its null and ceiling.
+    grid, unless one is named. A baseline's band reaches from its match to that of its mean. Without
+    a match, the measure itself is drawn between its null and ceiling.
 
     Returns
     -------
@@ -109,6 +110,7 @@ def _match_levels(axes: Axes, c: Comparison, rows: list[float], handles: dict[st
     axes.plot([1, 1], rows, color=GREEN, lw=1)
     for (name, baseline), colour in zip(c.baselines.items(), (ORANGE, PINK, SKY) * len(c.baselines)):
         (handles[f"{name} baseline"],) = axes.plot([baseline.match] * 2, rows, "--", color=colour, lw=1.2)
+        axes.fill_betweenx(rows, baseline.match, baseline.match_of_mean, color=colour, alpha=0.12, lw=0)
     if (least := c.options.get("min_match")) is not None:
         (handles["min_match"],) = axes.plot([least] * 2, rows, ":", color="black", lw=1)
 
@@ -222,7 +224,7 @@ def plot_scan(result: Result, *, ax: Axes | None = None) -> Axes:
     axes.plot(x[best], deciding[best], "*", color="black", ms=13, label=f"best, by {name}")
     axes.axhline(0, color=GREY, lw=0.8)
     axes.set(xlabel=literal(varied[0]), ylabel=f"under {measure}")
-    _legend(axes, {label: handle for handle, label in zip(*axes.get_legend_handles_labels())})
+    axes.legend(fontsize="small", framealpha=0.7, edgecolor="none")
     return tidy(axes)
 
 

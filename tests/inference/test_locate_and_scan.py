@@ -57,6 +57,13 @@ def test_time_bins_blocks_and_masked_rows(rng):
         sv.locate(data, runs, by="block")
 
 
+def test_one_large_error_does_not_make_the_other_blocks_differ(rng):
+    data, runs = rng.normal(size=(2, 10, 16, 16))
+    runs[:, :4, 8:12] += 30  # which moves each matrix's mean by two standard deviations
+    blocks = sv.locate(data, runs, by="block", populations=np.repeat(list("abcd"), 4))
+    assert blocks.query("differs").index.tolist() == [("a", "c")]
+
+
 def test_one_against_one_has_differences_but_no_test(rng):
     table = sv.locate(*rng.normal(size=(2, 5, 5)))
     assert table.p.isna().all() and not table.differs.any() and table.difference.is_monotonic_decreasing
@@ -76,6 +83,8 @@ def test():
 def test_a_scan_finds_the_truth_and_survives_a_failure(test, tmp_path):
     scan = test.scan(network, {"ratio": np.array([-1, 2, 5, 12])})
     assert scan.best == pickle.loads(pickle.dumps(scan)).best == {"ratio": 5}
+    assert str(scan).endswith("The best point, by distance, is ratio=5.")
+    assert "at the end of the range of ratio" in str(test.scan(network, {"ratio": [1, 2, 5]}))
     table = scan.table().set_index("ratio")
     assert table.verdict[-1] == "error" and "diverged" in table.notes[-1]
     assert table.match[12] > table.match[5]  # which is why the distance decides
