@@ -169,16 +169,15 @@ def main():
                 cells += [(row, size.replace(",", " v "), *rate) for rate in rates(runs)]
             print(row, "is done", file=sys.stderr, flush=True)
     table = pd.DataFrame(cells, columns=["null", "size", "kind", "statistic", "events", "runs"])
-    print(markdown(table))
+    print(markdown(table, [size.replace(",", " v ") for size in arguments.sizes]))
     tested = table[(table.kind != "power") & (table.runs > 0)]
     high = tested[binom.sf(tested.events - 1, tested.runs, BOUND) < 0.025]
     print(f"\nAbove {BOUND} beyond sampling error:", high.to_string() if len(high) else "none")
     return int(len(high) > 0)
 
 
-def markdown(table):
+def markdown(table, sizes):
     """Each cell has false positives / power for a p-value, and the coverage for an interval, in percent."""
-    sizes = list(dict.fromkeys(table["size"]))
     lines = ["| statistic | null | " + " | ".join(sizes) + " |", "| --- " * (len(sizes) + 2) + "|"]
     table = table.assign(interval=table.kind == "interval")
     for (_, statistic, null), rows in sorted(
