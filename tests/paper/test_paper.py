@@ -157,3 +157,18 @@ def test_the_recorded_page_is_what_the_code_writes_from_the_records(tmp_path):
         paper.reproduce(["graphs"], tmp_path, log=str).read_bytes()
         == (ROOT / "scores/paper/claims.md").read_bytes()
     )
+
+
+def test_the_manual_counts_the_recorded_claims():
+    answers = {
+        file.stem: [claim["holds"] for claim in json.loads(file.read_text())["claims"]]
+        for file in (ROOT / "scores/paper").glob("*.json")
+    }
+    simulated = [x for name, own in answers.items() if name not in ("v1", "gratings") for x in own]
+    page, every = (
+        (ROOT / "scores/README.md").read_text("utf-8"),
+        simulated + answers["v1"] + answers["gratings"],
+    )
+    for own in (simulated, answers["v1"], answers["gratings"]):
+        assert f"| {own.count(True)} | {own.count(False)} | {own.count(None)} |" in page
+    assert f"{len(every)} claims, {every.count(True)} hold, {every.count(False)} do not" in page
