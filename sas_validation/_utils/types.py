@@ -32,7 +32,6 @@ Mask: TypeAlias = Literal["diagonal"] | Array | _Shaped | Sequence[Sequence[bool
 Transform: TypeAlias = Literal["log", "center", "binary", "rank"] | Callable[[Array], Matrices]
 Transforms: TypeAlias = Transform | Sequence[Transform]
 Requirement: TypeAlias = Literal["above null", "indistinguishable"]
-TimeZero: TypeAlias = Literal["start", "event", "peak", "condition_peak"]
 By: TypeAlias = Literal["row", "column", "block"]
 
 NullName: TypeAlias = Literal[

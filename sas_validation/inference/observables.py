@@ -159,7 +159,7 @@ class Activity(Connectivity):
             members = list(observation.values()) if isinstance(observation, Mapping) else [observation]
             if not members:
                 raise InputError("The reference is an empty dict: there is no condition to judge.")
-            if {"table", "sampling_rate"} & set(steps) or any(map(needs_preparing, members)):
+            if any(needs_preparing(member, steps) for member in members):
                 observation = load_trials(observation, **steps, **self._facts)
                 steps, self._facts = {}, {}
             references = self._by_condition(observation, names)

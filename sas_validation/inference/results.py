@@ -175,11 +175,8 @@ class Results:
             {x: "Int64" if x in ("rank", *_COUNTS) else "float64" for x in frame if x not in _TEXT}
         )
         scanned = pd.DataFrame([row.entry.parameters or {} for row in rows])
-        return (
-            scanned.rename(columns=lambda name: f"{name}_parameter" if name in frame else name).join(frame)
-            if scanned.size
-            else frame
-        )
+        scanned = scanned.rename(columns=lambda name: f"{name}_parameter" if name in frame else name)
+        return pd.concat([frame.iloc[:, :3], scanned, frame.iloc[:, 3:]], axis=1)
 
     def pairwise(self) -> pd.DataFrame:
         """Each model against each other of its test and condition.

@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Literal
 
+import pandas as pd
+import quantities as pq
+
 from .._utils.keywords import documented, implemented_by
+from .._utils.labels import Label
+from .._utils.matrix import Array
 from .._utils.random import Seed
 from .._utils.types import (
     Align,
@@ -15,17 +20,27 @@ from .._utils.types import (
     Mask,
     MeasureName,
     Missing,
-    Names,
     Null,
-    Populations,
     Requirement,
     Similarity,
-    TimeZero,
     Transforms,
     Weight,
 )
+from ..activity.loading import Alignment
+from ..activity.times import Amount
 from ..capabilities import ProducesActivity, ProducesSpikeTrains
 from ..inference.observables import Activity, Connectivity
+from ..io.read_options import (
+    FileName,
+    FormatName,
+    LabelAxes,
+    Nodes,
+    Populations,
+    StackAxis,
+    Subjects,
+    TimeUnit,
+    Where,
+)
 from .base import TEST_OPTIONS, SASTest, start
 from .m2m import SASTestM2M
 
@@ -88,9 +103,9 @@ class ActivityTest(SASTest):
         mask: Mask | None = None,
         pool: int | None = None,
         populations: Populations | None = None,
-        subjects: Names | None = None,
+        subjects: Subjects | None = None,
         locate: By | Literal["auto"] | None = "auto",
-        align: Align | TimeZero = "exact",
+        align: Align | Alignment = "exact",
         match_scale: bool = False,
         pad: bool = False,
         alpha: float = 0.05,
@@ -104,28 +119,43 @@ class ActivityTest(SASTest):
         n_jobs: int | None = None,
         executor: Executor | None = None,
         progress: bool | None = None,
-        align_to: TimeZero = "start",
+        align_to: Alignment | None = None,
         event: str | None = None,
-        window: object = None,
-        search: object = None,
-        unequal: str = "error",
-        bin_size: object = None,
-        smoothing: object = None,
-        resample: object = None,
-        channels: object = None,
-        baseline: object = None,
+        window: tuple[Amount, Amount] | None = None,
+        search: tuple[Amount, Amount] | None = None,
+        unequal: Literal["error", "crop", "pad"] = "error",
+        bin_size: Amount | None = None,
+        smoothing: Amount | Callable[[pq.Quantity], pq.Quantity] | None = None,
+        resample: Amount | None = None,
+        channels: Label | Sequence[Label] | slice | Array | None = None,
+        baseline: tuple[Amount, Amount] | None = None,
         zscore: bool = False,
-        table: object = None,
-        condition_by: str | bool | None = None,
-        epochs: object = None,
-        where: Mapping[str, object] | None = None,
-        kind: str | None = None,
+        table: FileName | pd.DataFrame | Mapping[str, Collection[object]] | None = None,
+        condition_by: str | Literal[False] | None = None,
+        epochs: str | Sequence[str] | Literal[False] | None = None,
+        where: Where | None = None,
+        kind: Literal["signal", "spikes"] | None = None,
         signal: str | int | None = None,
         key: str | None = None,
-        sampling_rate: object = None,
-        units: object = None,
+        sampling_rate: Amount | None = None,
+        units: str | pq.Quantity | None = None,
+        transpose: bool | None = None,
+        stack_axis: StackAxis | None = None,
+        time_unit: TimeUnit | None = None,
+        spike_columns: Sequence[Label] | None = None,
+        neurons: Nodes | None = None,
+        cluster_groups: Collection[str] | None = None,
         onset: str | None = None,
-        table_options: Mapping[str, object] | None = None,
+        table_options: Mapping[str, str | int] | None = None,
+        format: FormatName | None = None,
+        sheet: str | int | None = None,
+        labels: LabelAxes | None = None,
+        blank: Literal["skip", "keep"] | None = None,
+        cells: str | None = None,
+        skip_rows: int = 0,
+        delimiter: str | None = None,
+        decimal: Literal[".", ","] | None = None,
+        encoding: str | None = None,
     ) -> None: ...
 
 
