@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import sciunit
@@ -50,11 +50,18 @@ class SASSuite(Portable, sciunit.TestSuite):
         self,
         tests: sciunit.Test | Iterable[sciunit.Test] | Mapping[str, sciunit.Test],
         name: str | None = None,
-        **options: Any,
+        *,
+        weights: Sequence[float] | None = None,
+        include_models: Sequence[Model] | None = None,
+        skip_models: Sequence[Model] | None = None,
+        hooks: Mapping[sciunit.Test, Mapping[str, object]] | None = None,
+        optimizer: Callable[..., object] | None = None,
     ) -> None:
         if not isinstance(tests, Mapping):
             tests = _listed(tests, sciunit.Test, "Make one with ConnectivityTest(reference).")
-        super().__init__(tests, name or "SAS validation", **options)
+        super().__init__(
+            tests, name or "SAS validation", weights, include_models, skip_models, hooks, optimizer
+        )
 
     def judge(
         self,
@@ -63,7 +70,12 @@ class SASSuite(Portable, sciunit.TestSuite):
         stop_on_error: bool = False,
         deep_error: bool = False,
     ) -> SuiteResult:
-        """Judge every model in every test. Incapable models get N/A, and broken ones an ErrorScore."""
+        """Judge every model in every test. Incapable models get N/A, and broken ones an ErrorScore.
+
+        Returns
+        -------
+        SuiteResult
+        """
         models = _listed(
             models, sciunit.Model, "Wrap matrices, files or a function in ConnectivityModel or ActivityModel."
         )

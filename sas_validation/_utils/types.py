@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from os import PathLike
-from typing import Literal, Protocol, TypeAlias
+from typing import Literal, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,8 @@ class _Shaped(Protocol):
     def shape(self) -> tuple[int, ...]: ...
 
 
+#: The name of a group or a condition.
+Key = TypeVar("Key", bound=Hashable)
 #: One matrix or many: arrays, nested lists, sparse arrays, Quantities, DataFrames, graphs or an Ensemble.
 Matrices: TypeAlias = ArrayLike | _Shaped | Iterable[object]
 Files: TypeAlias = str | PathLike[str] | Sequence[str | PathLike[str]]

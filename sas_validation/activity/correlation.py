@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from .._utils import memory
 from .._utils.convert import Item
-from .._utils.errors import InputError, check_choice, some
-from .._utils.matrix import stored_values, to_dense
+from .._utils.errors import InputError, Option, check_choice, some
+from .._utils.matrix import Matrix, stored_values, to_dense
+from .._utils.types import Matrices
 from ..ensemble import Ensemble, as_ensemble, assemble
 from .cutting import is_constant
 
@@ -22,13 +23,13 @@ class ActivityOrigin:
     """The trial behind a correlation matrix. Activity nulls are made from it, and then correlated."""
 
     activity: Ensemble
-    statistic: str
+    statistic: Literal["correlation", "covariance"]
 
-    def derive(self, surrogate: Any) -> Ensemble:
+    def derive(self, surrogate: Matrix) -> Ensemble:
         return correlate(self.activity._with(_matrices=[surrogate]), self.statistic)
 
 
-def correlate(trials: Any, statistic: str = "correlation") -> Ensemble:
+def correlate(trials: Matrices, statistic: Literal["correlation", "covariance"] = "correlation") -> Ensemble:
     """The ``"correlation"`` or ``"covariance"`` matrix of each channel x time matrix.
 
     A silent or constant channel counts as uncorrelated with the others, with a note. A trial in which all
@@ -54,7 +55,9 @@ def correlate(trials: Any, statistic: str = "correlation") -> Ensemble:
         )
     if samples < 2:
         raise InputError(
-            "A correlation needs at least two columns of time. Use a smaller bin_size or longer trials."
+            "A correlation needs at least two columns of time. Use a smaller ",
+            Option("bin_size"),
+            " or longer trials.",
         )
     memory.require(
         8.0 * (count + 2) * channels**2,

@@ -6,8 +6,6 @@ is taken as it is. Any model that has the method has the capability, whichever c
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import sciunit
 
@@ -32,9 +30,9 @@ class ProducesConnectivity(_ByMethod):
 
     _method = "produce_connectivity"
 
-    def produce_connectivity(self, rng: np.random.Generator | None = None) -> Any:
+    def produce_connectivity(self, rng: np.random.Generator | None = None) -> object:
         """A source x target matrix, or an ensemble of them. Draw all randomness from `rng`."""
-        self.unimplemented()
+        return self.unimplemented()
 
 
 class ProducesActivity(_ByMethod):
@@ -42,9 +40,11 @@ class ProducesActivity(_ByMethod):
 
     _method = "produce_activity"
 
-    def produce_activity(self, condition: str | None = None, rng: np.random.Generator | None = None) -> Any:
+    def produce_activity(
+        self, condition: str | None = None, rng: np.random.Generator | None = None
+    ) -> object:
         """One trial or many: Neo objects, to be prepared as the reference was, or channel x time matrices."""
-        self.unimplemented()
+        return self.unimplemented()
 
 
 class ProducesSpikeTrains(_ByMethod):
@@ -54,6 +54,6 @@ class ProducesSpikeTrains(_ByMethod):
 
     def produce_spiketrains(
         self, condition: str | None = None, rng: np.random.Generator | None = None
-    ) -> Any:
+    ) -> object:
         """A ``neo.SpikeTrain`` for each neuron, silent ones too, or one such list for each trial."""
-        self.unimplemented()
+        return self.unimplemented()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import partial
 from os import PathLike
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from .settings import Settings
 
 #: Matrices by condition. Without conditions there is the one key None.
 ByCondition = dict[Any, Ensemble]
+Statistic = Literal["correlation", "covariance"]
 
 
 def read_matrices(
@@ -230,13 +231,13 @@ def _is_finished(ensemble: Ensemble) -> bool:
     )
 
 
-def _correlated(ensemble: Ensemble, statistic: str) -> Ensemble:
+def _correlated(ensemble: Ensemble, statistic: Statistic) -> Ensemble:
     from ..activity import correlate
 
     return ensemble if _is_finished(ensemble) else correlate(ensemble, statistic)
 
 
-def _read_correlated(read: Convert, statistic: str, output: Any) -> tuple[Ensemble, bool]:
+def _read_correlated(read: Convert, statistic: Statistic, output: Any) -> tuple[Ensemble, bool]:
     ensemble, whole = read(output)
     return _correlated(ensemble, statistic), whole
 

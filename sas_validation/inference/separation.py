@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
@@ -14,7 +14,7 @@ from .._utils.calling import plain
 from .._utils.errors import InputError, check_choice
 from .._utils.keywords import implemented_by
 from .._utils.matrix import Array
-from .._utils.types import Align, Matrices, MeasureName, Missing, Similarity, Weight
+from .._utils.types import Align, Key, Matrices, MeasureName, Missing, Similarity, Weight
 from .._utils.workers import Workers
 from ..ensemble import Ensemble, as_ensemble
 from ..layout import Layout
@@ -51,15 +51,15 @@ class Separability:
 
     measure: str
     scores: Array
-    groups: dict[Any, slice]
+    groups: dict[Hashable, slice]
     notes: tuple[str, ...] = ()
 
-    def values(self, a: Any, b: Any) -> Array:
+    def values(self, a: Hashable, b: Hashable) -> Array:
         """The scores between two groups, or among the different matrices of one."""
         block = self.scores[self.groups[a], self.groups[b]]
         return distinct_pairs(block) if a == b else block.ravel()
 
-    def _table(self, cell: Callable[[Any, Any], float]) -> pd.DataFrame:
+    def _table(self, cell: Callable[[Hashable, Hashable], float]) -> pd.DataFrame:
         import pandas as pd
 
         names = list(self.groups)
@@ -124,7 +124,7 @@ def _separability(
 
 @implemented_by(_separability)
 def separability(  # type: ignore[empty-body]
-    groups: Mapping[Any, Matrices],
+    groups: Mapping[Key, Matrices],
     measure: MeasureName | Literal["frobenius", "eigenangle"] | str | Callable[[Array, Array], float] = "sas",
     *,
     align: Align = "exact",

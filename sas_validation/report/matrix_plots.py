@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from .._utils.drawing import BLUE, ORANGE, draw_components, literal, new_axes, tidy
 from .._utils.errors import InputError, check_choice
-from .._utils.types import Matrices
+from .._utils.types import Key, Matrices
 from ..inference import Comparison, Separability, separability
 from ..inference.example import Example
 from ..measure.angles import SingularAngles
@@ -84,8 +84,13 @@ def plot_matrices(
     return axes
 
 
-def plot_pairs(groups: Separability | Mapping[Any, Matrices], *, ax: Axes | None = None) -> Axes:
-    """The heat map of all pairs, by condition. Takes what `separability` takes or returns."""
+def plot_pairs(groups: Separability | Mapping[Key, Matrices], *, ax: Axes | None = None) -> Axes:
+    """The heat map of all pairs, by condition. Takes what `separability` takes or returns.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     result = groups if isinstance(groups, Separability) else separability(groups)
     axes = new_axes(ax, (5.6, 4.6))
     scores = np.ma.masked_array(
@@ -109,7 +114,12 @@ def plot_pairs(groups: Separability | Mapping[Any, Matrices], *, ax: Axes | None
 def plot_components(
     result: Result | SingularAngles, *, condition: str | None = None, ax: Axes | None = None
 ) -> Axes:
-    """Each component's weight and angle: of `singular_angles`, or of a comparison's typical pair."""
+    """Each component's weight and angle: of `singular_angles`, or of a comparison's typical pair.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     parts = result if isinstance(result, SingularAngles) else as_comparison(result, condition).example
     return draw_components(new_axes(ax), parts.weight, parts.angle)
 
@@ -125,6 +135,10 @@ def plot_vectors(
     """A leading singular vector of both matrices: ``"left"`` over the rows, or ``"right"`` over the columns.
 
     Components count from 1. A comparison keeps the first three of its typical pair.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
     """
     check_choice("side", side, ("left", "right"))
     which, labels, names = int(side == "right"), None, ("a", "b")

@@ -32,7 +32,12 @@ def draw_histogram(
 
 
 def plot_distributions(result: Result, *, condition: str | None = None, ax: Axes | None = None) -> Axes:
-    """The scores of the null, the model and the reference itself against the reference, with theta."""
+    """The scores of the null, the model and the reference itself against the reference, with theta.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
     c, axes = as_comparison(result, condition), new_axes(ax)
     parts = [
         (c.null_values, GREY, "null", True),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import traceback
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from .._utils import drawing, html
 from .._utils.convert import is_one_matrix
 from .._utils.errors import AllZeroError
 from .._utils.portable import Portable
+from .._utils.types import Matrices
 from ..inference.comparison import VERDICTS, Comparison, number
 from ..inference.display import summary_over_conditions
 from ..measure.options import OPTION_NAMES
@@ -72,7 +73,7 @@ class SASScore(Portable, sciunit.Score):
     def __init__(
         self,
         score: float,
-        related_data: dict[str, Any] | None = None,
+        related_data: dict[str, object] | None = None,
         *,
         comparisons: Mapping[str | None, Comparison] | None = None,
         unscored: Mapping[str | None, str] | None = None,
@@ -86,7 +87,7 @@ class SASScore(Portable, sciunit.Score):
             raise InvalidScoreError(f"SAS lies between 0 and 1, so it cannot be {score}.")
 
     @classmethod
-    def compute(cls, observation: Any, prediction: Any, **kwargs: Any) -> sciunit.Score:
+    def compute(cls, observation: Matrices, prediction: Matrices, **kwargs: object) -> sciunit.Score:
         """The bare SAS of two matrices, or its mean over all pairs of two ensembles.
 
         Keywords that are not options of `sas` are ignored.
@@ -107,12 +108,12 @@ class SASScore(Portable, sciunit.Score):
     @classmethod
     def plot(
         cls,
-        a: Any,
-        b: Any,
+        a: Matrices,
+        b: Matrices,
         ax: Axes | None = None,
-        palette: Any = None,
-        sample_names: Any = None,
-        **kwargs: Any,
+        palette: Sequence[str | tuple[float, ...]] | None = None,
+        sample_names: Sequence[str] | None = None,
+        **kwargs: object,
     ) -> Axes:
         """The weight and angle of each component of two matrices, for NetworkUnit's ``visualize_score``."""
         angles = singular_angles(a, b, **_measure_options(kwargs))

@@ -10,6 +10,8 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 import pandas as pd
+import sciunit
+from numpy.typing import ArrayLike
 from sciunit.scores.collections import ScoreArray, ScoreMatrix
 from sciunit.scores.collections_m2m import ScoreMatrixM2M
 
@@ -17,6 +19,7 @@ from .._utils import html
 from .._utils.calling import plain
 from .._utils.errors import some
 from .._utils.portable import Portable, picklable
+from .._utils.types import Model
 from ..inference.results import Results, describe_error
 from .entries import distinct_names, entries_of, files_of, has_value
 from .score import SASScore
@@ -162,10 +165,10 @@ class SuiteResult(_Table, ScoreMatrix):
 
     def __init__(
         self,
-        tests: Sequence[Any],
-        models: Sequence[Any],
-        scores: Any = None,
-        weights: Any = None,
+        tests: Sequence[sciunit.Test],
+        models: Sequence[Model],
+        scores: ArrayLike | None = None,
+        weights: Sequence[float] | None = None,
         transpose: bool = False,
         name: str = "SAS validation",
         m2m: dict[str, M2MResult] | None = None,
@@ -193,10 +196,10 @@ class SuiteResult(_Table, ScoreMatrix):
         """Whether every model passed every SAS test that applies to it."""
         return self.results.passed
 
-    def get_test(self, test: Any) -> ScoreRow:
+    def get_test(self, test: sciunit.Test) -> ScoreRow:
         return ScoreRow(self.models, self._by_model()[:, _position(self.tests, test)], name=test.name)
 
-    def get_model(self, model: Any) -> ScoreRow:
+    def get_model(self, model: Model) -> ScoreRow:
         return ScoreRow(self.tests, self._by_model()[_position(self.models, model)], self.weights, model.name)
 
     def get_by_name(self, name: str) -> ScoreRow:
@@ -249,7 +252,7 @@ class M2MResult(_Table, ScoreMatrixM2M):
     The observation comes first, if there is one. The diagonal holds self-similarities.
     """
 
-    def __init__(self, test: Any, models: Sequence[Any], scores: Any) -> None:
+    def __init__(self, test: sciunit.TestM2M, models: Sequence[Model], scores: ArrayLike) -> None:
         members = [test] * (test.observation is not None) + list(models)
         pd.DataFrame.__init__(self, _cells(scores, (len(members),) * 2), index=members, columns=members)
         self.__dict__.update(test=test, models=list(models))

@@ -38,6 +38,7 @@ from .._utils.types import (
     Transforms,
     Weight,
 )
+from ..ensemble import Ensemble
 from ..inference.api import OPTIONS
 from ..inference.comparison import REQUIREMENTS
 from ..inference.engine import Engine, Outcome
@@ -149,7 +150,7 @@ class SASTest(Portable, sciunit.Test):
         self._made_from = self.observation, dict(self.params)
 
     @staticmethod
-    def _one_or_all(matrices: ByCondition) -> Any:
+    def _one_or_all(matrices: ByCondition) -> Ensemble | ByCondition:
         return next(iter(matrices.values())) if len(matrices) == 1 else dict(matrices)
 
     @property
@@ -177,7 +178,7 @@ class SASTest(Portable, sciunit.Test):
     def _lacks(self, model: Model) -> str:
         return f"{model.name} has no {' or '.join(x._method for x in self.required_capabilities)}"
 
-    def generate_prediction(self, model: Model, position: int = 0) -> Any:
+    def generate_prediction(self, model: Model, position: int = 0) -> Ensemble | ByCondition:
         """The model's Ensemble, or a dict of them by condition. Each `position` draws differently."""
         self._refresh()
         return self._one_or_all(self._engine.predict(model, model.name, position))
