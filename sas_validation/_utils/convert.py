@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, SASWarning, some
-from .headers import edge_columns, spike_columns, usual_weight
+from .headers import edge_columns, spike_columns, time_axis, usual_weight
 from .labels import Labels, Positions, as_labels, label_key
 from .matrix import Array, Matrix, as_matrix, is_instance, is_sparse
 from .units import unit_text
@@ -105,6 +105,14 @@ def unpack(value: Any, name: str) -> Item:
         raise InputError(f"{name} is a recording and not yet a matrix. Bin or cut it with load_trials.")
     if is_instance(value, "mne.io", "BaseRaw") or is_instance(value, "pynapple", "TsGroup"):
         raise InputError(f"{name} is a recording and not yet a matrix. Cut it with load_trials.")
+    axes = list(value.dims) if is_instance(value, "xarray", "DataArray") else []
+    if is_instance(value, "pynapple", "TsdFrame") or (len(axes) == 2 and time_axis(axes) == axes[0]):
+        warnings.warn(
+            "A recording of time x channel was taken as a matrix as it stands, with times as its rows. "
+            "Pass it through load_trials for channel x time, or through np.asarray to keep it so.",
+            SASWarning,
+            stacklevel=2,
+        )
     if isinstance(value, PathLike):
         value = str(value)
     if is_instance(value, "pandas", "DataFrame"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from .labels import simple_name
 
@@ -80,6 +80,21 @@ def is_time(name: object) -> bool:
     return bool(_TIME.fullmatch(simple_name(split_unit(str(name))[0])))
 
 
+def time_column(names: Sequence[object]) -> int | None:
+    """Of samples: among the first few, or the last unless that is the letter t."""
+    last = [len(names) - 1] if len(names) > 3 and len(str(names[len(names) - 1])) > 1 else []
+    return next((j for j in (*range(min(len(names), 3)), *last) if is_time(names[j])), None)
+
+
+def time_axis(names: Iterable[object]) -> str | None:
+    """Among the names of an array's axes."""
+    for pattern in (f"time.*|{_TIME.pattern}", "samples?|bins?|frames?|steps?"):
+        for name in names:
+            if re.fullmatch(pattern, simple_name(split_unit(str(name))[0])):
+                return str(name)
+    return None
+
+
 def is_trial(name: object) -> bool:
     return bool(_TRIAL.fullmatch(simple_name(name)))
 
@@ -89,7 +104,7 @@ def spike_columns(names: Sequence[object], certain: bool = False) -> tuple[int, 
     times = [i for i, name in enumerate(names) if is_time(name)] if len(names) < 50 else []
     simple = [simple_name(name) for name in names] if len(times) == 1 else []
     # Letters such as i and t also name the columns of a matrix.
-    for pattern in _NEURONS if len(names) < 5 and not certain else _NEURONS[:1]:
+    for pattern in _NEURONS if (len(names) < 5 or "value" in simple) and not certain else _NEURONS[:1]:
         found = _matching(simple, pattern)
         if found and len({simple[i][:2] for i in found}) == len(found):
             return found[0], times[0]

@@ -48,15 +48,17 @@ def matrix_trials(found: Sequence[Numbers], selection: Selection) -> list[Trial]
                 "channel, give ", Option("table"), "; for spike times, ", Option("kind", "spikes"),
                 " and a list for each neuron.",
             )  # fmt: skip
-    matrices = [x.T for x in matrices] if selection.transpose else matrices
+    transposed = first.stored_transposed if selection.transpose is None else selection.transpose
+    matrices = [x.T for x in matrices] if transposed else matrices
     spiking = _are_spikes(matrices, first.units, selection)
-    _check_axes(first.name, matrices[0].shape, selection)
+    if not transposed:
+        _check_axes(first.name, matrices[0].shape, selection)
     owner = f"the struct array {first.name.partition('(')[0]}"
     key = selection.condition_key(list(first.facts), owner) if first.in_struct else None
     trials = []
     for numbers, matrix in zip(found, matrices):
         if not first.in_struct or selection.matches(numbers.facts, owner):
-            data = _data(numbers, matrix, bool(selection.transpose), spiking, selection)
+            data = _data(numbers, matrix, transposed, spiking, selection)
             value = ALL if key is None else numbers.facts.get(key)
             trial = Trial.whole(data, numbers.name, condition_name(value) if np.size(value) == 1 else None)  # type: ignore[arg-type]
             fault = None if matrix.size else "no data"
@@ -109,9 +111,25 @@ def _data(
     labels, rate = numbers.columns if transposed else numbers.rows, _rate(numbers, selection)
     labels = None if isinstance(labels, Positions) else labels
     facts: Any = {"facts": numbers.row_facts, "populations": None if transposed else numbers.populations}
+    _note_clock(matrix, labels, selection)
     if spiking:
         return replace(Spikes.from_counts(matrix, rate, labels), **facts)
     return Signal(matrix.T, rate, 0.0, numbers.units or unit_text(selection.units), labels, **facts)
+
+
+def _note_clock(matrix: Array, labels: Labels, selection: Selection) -> None:
+    """For a first channel that is the times, or the numbers of the samples."""
+    if len(matrix) < 2 or matrix.shape[1] < 10 or selection.picks_channels:
+        return
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(matrix[:2, :1000].astype(float))
+        clock, other = (steps.min(axis=1) > 0) & (np.ptp(steps, axis=1) <= 1e-3 * steps.min(axis=1))
+    if clock and not other:
+        name = f", {labels[0]!r}," if labels else ""
+        (selection.warn if labels else selection.note)(
+            f"The first channel{name} rises in equal steps, as a clock does. "
+            "If it is one, leave it out with ", Option("channels"), ".",
+        )  # fmt: skip
 
 
 def _rate(numbers: Numbers, selection: Selection) -> float:
@@ -154,7 +172,8 @@ def _continuous(numbers: Numbers, selection: Selection) -> list[Trial]:
             f"Either axis of {shape_text(array.shape)} could be time. Give ", Option("transpose", True),
             " for time x channel, or ", Option("transpose", False), ".",
         )  # fmt: skip
-    tall = array.shape[0] > array.shape[1] if selection.transpose is None else selection.transpose
+    tall = numbers.stored_transposed or array.shape[0] > array.shape[1]
+    tall = tall if selection.transpose is None else selection.transpose
     matrix = array.T if tall else array
     spiking = selection.kind == "spikes" and _are_spikes([matrix], None, selection)
     return trials_of_table(_data(numbers, matrix, tall, spiking, selection), selection.own_table)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeGuard
 
-from .._utils.errors import InputError, Option
+from .._utils.errors import InputError, Option, some
 from .._utils.labels import Label, label_key
 from .._utils.matrix import is_instance
 from ..io import formats, side_files
@@ -47,10 +48,12 @@ def gather(
     for condition, member in source.items() if by_condition(source) else [(None, source)]:
         files = formats.find_sources(member) if is_path(member) else []
         unique = len({file.name for file in files}) == len(files)
-        names = [file.name if unique else str(file) for file in files] or ["the source"]
-        read = list(formats.read(files or [member], names, selection))
+        members = files or formats.members(member, selection)
+        names = [file.name if unique else str(file) for file in files]
+        names = names or [f"source {i}" if len(members) > 1 else "the source" for i in range(len(members))]
+        read = list(formats.read(members, names, selection))
         if selection.table is not None and len(read) > 1:
-            raise InputError(f"A trial table belongs to one recording, and there are {len(read)} files.")
+            raise InputError(f"A trial table belongs to one recording, and there are {len(read)}.")
         for given, kind, contents in read:
             selection.reads_table = "cells" in kind.options
             with reading(given.path) if given.file else nullcontext():
@@ -72,6 +75,8 @@ def gather(
     if not trials:
         met = [" that meets ", Option("where", selection.where)] if selection.where else [" in the source"]
         raise InputError("No trial was found", *met, ".")
+    if not by_condition(source):
+        _warn_of_spellings([trial.condition for trial in trials], selection)
     # Those that the recording does not take are the trial table's.
     for_table = TABLE_OPTIONS if is_path(selection.table) else ()
     formats.refuse_idle(found, selection, ["key"], for_table)
@@ -112,6 +117,17 @@ def _trials(contents: Sequence[formats.Content], selection: Selection) -> list[T
         ):
             _refuse_opaque(numbers, name)
     return trials
+
+
+def _warn_of_spellings(conditions: Sequence[str | None], selection: Selection) -> None:
+    spellings: dict[str, list[str]] = {}
+    for name in filter(None, dict.fromkeys(conditions)):
+        spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), []).append(name)
+    for alike in spellings.values():
+        if len(alike) > 1:
+            selection.warn(
+                f"The conditions {some(alike)} were kept apart. If they are one, spell them alike."
+            )
 
 
 def _refuse_opaque(members: Sequence[Trial | Numbers], name: str | None) -> None:

@@ -192,7 +192,7 @@ def load_trials(
 
 
 def read_trials(source: object, preparation: Preparation, selection: Selection) -> Conditions:
-    selection.event = preparation.event
+    selection.event, selection.picks_channels = preparation.event, preparation.channels is not None
     if preparation.bin_size is not None or preparation.smoothing is not None:
         selection.prefer = "spikes"
     with ExitStack() as stack:

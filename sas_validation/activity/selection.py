@@ -29,6 +29,8 @@ class Selection(ReadOptions):
     for_trials: bool = True
     #: The kind to take where a source has both, and `kind` is not given.
     prefer: str | None = field(default=None, init=False)
+    #: Whether the user has said which channels to keep.
+    picks_channels: bool = field(default=False, init=False)
     #: The annotation that held the reference's populations, which a model's output may have too.
     usual_populations: str | None = field(default=None, init=False)
     #: Whether the recording is itself a table, so that the options for reading one are its own.

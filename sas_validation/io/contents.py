@@ -22,8 +22,8 @@ class Numbers(Item):
     #: What is stored beside it, such as the other fields of a struct.
     facts: Mapping[str, object] = field(default_factory=dict)
     row_facts: RowFacts = field(default_factory=dict)
-    #: The format holds target x source.
-    target_first: bool = False
+    #: It is known to be stored as target x source, or as time x channel.
+    stored_transposed: bool = False
     #: In Hz, for activity, where the file states it.
     rate: float | None = None
     #: It is an element of a MATLAB struct array of trials.

@@ -98,6 +98,7 @@ OBJECTS = (
     Format("an MNE object", lambda x: mne_objects.is_mne(x.value), None, mne_objects.read_object),
     Format("a pynapple object", _of("pynapple", "Tsd", "TsdFrame", "TsdTensor", "Ts", "TsGroup"), None,
            labelled_arrays.read_pynapple),
+    Format("a list of pynapple's Ts", labelled_arrays.is_list_of_times, None, labelled_arrays.read_times),
     Format("an xarray object", _of("xarray", "DataArray", "Dataset"), labelled_arrays.read_xarray_matrices,
            labelled_arrays.read_xarray, ("time_unit", "stack_axis", "transpose"), labelled_arrays.has_time),
     Format("a DataFrame", _of("pandas", "DataFrame"), *_FRAMES, _FRAME, frames.is_recording),
@@ -227,8 +228,22 @@ def _in_folder(folder: Path) -> list[Path]:
     return runs or named or files
 
 
+def members(source: object, options: ReadOptions) -> Sequence[object]:
+    """The objects of a list, if each is a recording with axes of its own. Otherwise the source alone."""
+    kinds = (
+        ("pandas", "DataFrame"),
+        ("xarray", "DataArray"),
+        ("pynapple", "TsdFrame"),
+        ("pynapple", "TsGroup"),
+    )
+    if not (isinstance(source, list | tuple) and source and any(is_instance(source[0], *x) for x in kinds)):
+        return [source]
+    return source if getattr(source[0], "ndim", 2) > 1 and is_recording(source[0], options) else [source]
+
+
 def is_recording(source: object, options: ReadOptions) -> bool:
     """Whether a path or an object holds trials to cut, as opposed to finished matrices."""
+    source = members(source, options)[0]
     with ExitStack() as stack:
         given = (
             Input("the source", stack, source)

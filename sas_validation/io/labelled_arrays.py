@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from .._utils.errors import InputError, Option, some
-from .._utils.headers import is_time, is_trial, split_unit
+from .._utils.headers import is_trial, split_unit, time_axis
 from .._utils.labels import Labels, as_labels, simple_name
 from .._utils.matrix import is_instance
 from .._utils.units import unit_text
@@ -25,13 +24,9 @@ _CHANNEL = re.compile(
 )
 
 
-def _time_axis(array: Any) -> str | None:
-    return next((x for x in array.dims if is_time(x) or simple_name(x).startswith("time")), None)
-
-
 def has_time(given: Input, options: ReadOptions) -> bool:
     """Whether it has times of its own, or its time axis is not where a finished matrix has it."""
-    array, time = given.value, _time_axis(given.value)
+    array, time = given.value, time_axis(getattr(given.value, "dims", ()))
     return is_instance(array, "xarray", "Dataset") or (
         time is not None and (time in array.coords or time != array.dims[-1])
     )
@@ -44,9 +39,9 @@ def read_xarray_matrices(given: Input, options: ReadOptions) -> Sequence[Numbers
 def read_xarray(given: Input, options: ReadOptions) -> Sequence[Segment | Numbers]:
     array = given.value
     if is_instance(array, "xarray", "Dataset"):
-        timed = [(str(name), x) for name, x in array.data_vars.items() if _time_axis(x)]
+        timed = [(str(name), x) for name, x in array.data_vars.items() if time_axis(x.dims)]
         array = options.pick_signal(timed, "The Dataset")
-    if (time := _time_axis(array)) is None:
+    if (time := time_axis(array.dims)) is None:
         options.note(
             f"None of the dimensions {some(array.dims)} is called time, so the last was taken to be."
         )
@@ -99,6 +94,19 @@ def read_xarray(given: Input, options: ReadOptions) -> Sequence[Segment | Number
             )
         )
     return segments
+
+
+def is_list_of_times(given: Input) -> bool:
+    return isinstance(given.value, list | tuple) and any(
+        is_instance(x, "pynapple", "Ts") for x in given.value[:1]
+    )
+
+
+def read_times(given: Input, options: ReadOptions) -> list[Segment]:
+    """Each is a neuron, as in a list of Neo's spike trains."""
+    trains = [np.asarray(x.t, dtype=float) for x in given.value]
+    start = min(train.min(initial=0.0) for train in trains)
+    return [Segment("the recording", spikes=partial(Spikes, trains, start, np.inf))]
 
 
 def read_pynapple(given: Input, options: ReadOptions) -> list[Segment]:

@@ -271,7 +271,7 @@ def _finished(numbers: Numbers, options: ReadOptions) -> Item:
     item = Item.checked(
         values, numbers.name, options.missing, numbers.rows, numbers.columns, units=numbers.units
     )
-    if numbers.target_first if options.transpose is None else options.transpose:
+    if numbers.stored_transposed if options.transpose is None else options.transpose:
         item = item.transposed()
         item = replace(item, values=as_matrix(item.values, item.name, "ignore"))
     populations = side_files.populations_of(

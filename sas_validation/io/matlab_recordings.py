@@ -32,6 +32,18 @@ def _is_records(value: Any) -> bool:
     return any(_is_matrix(field) for record in records for field in record.values())
 
 
+def _as_raw(value: Any) -> Any:
+    """FieldTrip's time-locked data in the form of its raw data. Anything else stays as it is."""
+    order = value.get("dimord") if isinstance(value, dict) and "time" in value else None
+    if order == "rpt_chan_time" and getattr(value.get("trial"), "ndim", 0) == 3:
+        trials = list(value["trial"])
+    elif order == "chan_time" and _is_matrix(value.get("avg")):
+        trials = [value["avg"]]
+    else:
+        return value
+    return {**value, "trial": trials, "time": [value["time"]] * len(trials)}
+
+
 def _is_fieldtrip(value: Any) -> bool:
     if not (
         isinstance(value, dict) and isinstance(value.get("trial"), list) and {"fsample", "time"} & set(value)
@@ -61,7 +73,7 @@ def _spike_trains(value: Any, name: str, options: ReadOptions) -> list[list[Any]
 def _recordings(variables: Mapping[str, Any], options: ReadOptions, prefix: str = "") -> dict[str, Any]:
     """The variables that are recordings by their form, at any depth of plain structs."""
     found: dict[str, Any] = {}
-    for name, value in variables.items():
+    for name, value in zip(variables, map(_as_raw, variables.values())):
         fields = flatten(value, prefix + name) if _is_records(value) else {prefix + name: value}
         if spiking := {key: x for key, x in fields.items() if _spike_trains(x, key, options)}:
             found |= spiking
@@ -78,7 +90,8 @@ def _is_neo_block(variables: Mapping[str, Any]) -> bool:
 
 def _chosen(found: Mapping[str, Any], key: str | None) -> list[str]:
     """Those that `key` names, itself or by a part."""
-    return [x for x in found if key is None or key == x or key == f"{x}.trial" or x.startswith(f"{key}.")]
+    parts = ("", ".trial", ".avg")
+    return [x for x in found if key is None or key in (x + part for part in parts) or x.startswith(f"{key}.")]
 
 
 def is_recording(file: Input, options: ReadOptions) -> bool:

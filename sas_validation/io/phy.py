@@ -81,6 +81,10 @@ def _rate(folder: Path, options: ReadOptions) -> float:
         raise InputError(
             "No params.py states the sample_rate. Give it, as in ", Option("sampling_rate", "30kHz"), "."
         )
+    if found and options.sampling_rate and abs(options.sampling_rate / float(found[-1]) - 1) > 1e-6:
+        options.note(
+            f"params.py states {float(found[-1]):g} Hz, so ", Option("sampling_rate"), " was not used."
+        )
     options.side_files.append(file)
     return float(found[-1] if found else options.sampling_rate or 0)
 

@@ -79,4 +79,4 @@ def _numbers(values: Array, labels: list[str], file: Input, options: ReadOptions
             f"{file.name} is from The Virtual Brain, and was transposed to source x target; ",
             Option("transpose", False), " keeps it as it is stored.",
         )  # fmt: skip
-    return [Numbers(values, file.name, tuple(labels) or None, tuple(labels) or None, target_first=True)]
+    return [Numbers(values, file.name, tuple(labels) or None, tuple(labels) or None, stored_transposed=True)]

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _BOTH = r"(?:(?:node|region|roi|area|neuron)_?)?(?:labels?|names?)|nodes|regions
 _LABEL_NAMES = r"rows|row_?(?:labels|names)|sources", r"columns|col(?:umn)?_?(?:labels|names)|targets"
 _CHANNELS = r"within_array_electrode_ID|(?:channel|ch|chan)_?(?:names|labels)|channels"
 _WEIGHTS = r"(?:edge_?)?(?:weights?|attr)|w"
+_TIMES = r"t|times?|timestamps|time_?(?:vec(?:tor)?|axis|ms|s)"
 _RATES = r"fs|srate|fsample|sfreq|sampl(?:e|ing)_?(?:rate|freq(?:uency)?)"
 
 
@@ -139,7 +141,23 @@ def read_variables(
         facts = {wanted: subjects[i]} if subjects else {}
         rate = stated_rate(beside) if options.for_trials else None
         found.append(Numbers(member, own, *labels, units, facts=facts, row_facts=row_facts, rate=rate))
+    if options.for_trials and found and _time_is_first(beside, getattr(members[0], "shape", ()), options):
+        return [replace(numbers, stored_transposed=True) for numbers in found]
     return found
+
+
+def _time_is_first(beside: dict[str, Any], shape: tuple[int, ...], options: ReadOptions) -> bool:
+    """By a vector of times that fits only that axis. Its unit is not known, so its values are only noted."""
+    times = [_vector(beside, _TIMES, size, options) if size > 1 else None for size in shape]
+    start = next(filter(None, [*times, _vector(beside, "[xt]min", 1, options)]), [0])[0]
+    if isinstance(start, Real) and start < 0:
+        options.note(
+            f"The file's own times start at {start:g}, and were not used: time zero is the first sample."
+        )
+    first = len(shape) == 2 and bool(times[0]) and not times[1]
+    if first and options.transpose is None:
+        options.note("The file has a time for each row, and was read as time x channel.")
+    return first
 
 
 def named_columns(values: Mapping[str, Any], options: ReadOptions) -> dict[str, Any]:
@@ -200,11 +218,8 @@ def as_list(
         if options.format == "matrix":
             return None
         # Few rows of whole numbers are an ordinary matrix more often than few columns are.
-        ordered = (
-            in_rows
-            and 2 < len(np.unique(array[0])) < array.shape[1]
-            and (array[0, 1:] >= array[0, :-1]).all()
-        )
+        rising = in_rows and (array[:2, 1:] >= array[:2, :-1]).all(axis=1).tolist() == [True, False]
+        ordered = rising and 2 < len(np.unique(array[0])) < array.shape[1]
         numbered = options.source is not None and array.shape[0] != array.shape[1]
         if not (numbered or holds_edges(array.T if ordered else array, name, options)):
             ask_if_spikes(array, options)

@@ -64,6 +64,15 @@ def test_raw_whole_and_as_a_dataframe(raw):
     assert loaded.rows == NAMES
 
 
+@pytest.mark.parametrize("long_format", [False, True])
+def test_epochs_as_a_dataframe(long_format, mne, raw):
+    frame = mne.EpochsArray(DATA, raw.info, tmin=-0.2).to_data_frame(
+        scalings={"eeg": 1}, long_format=long_format
+    )
+    loaded = sv.load_trials(frame, window=(0, 0.2), channels=NAMES)["1"]
+    np.testing.assert_array_equal(list(loaded), DATA[:, :, 20:40])
+
+
 def test_a_file_of_epochs(mne):
     expected = mne.read_epochs(CASES / "a-epo.fif")["right"].get_data()
     np.testing.assert_array_equal(list(sv.load_trials(CASES / "a-epo.fif")["right"]), expected)
@@ -105,6 +114,23 @@ def test_xarray_goes_by_its_named_axes(order):
     np.testing.assert_array_equal(list(loaded), DATA[1::2])
     np.testing.assert_allclose(loaded.times, TIMES, atol=1e-12)
     assert (loaded.rows, loaded.populations) == (NAMES, ("x", "x", "y"))
+
+
+@pytest.mark.parametrize("time", ["time", "sample"])
+def test_a_list_of_xarrays(time):
+    xarray = pytest.importorskip("xarray")
+    trials = [xarray.DataArray(trial.T, dims=(time, "channel")) for trial in DATA]
+    np.testing.assert_array_equal(list(sv.load_trials(trials, sampling_rate=100)["all"]), DATA)
+    with pytest.warns(sv.SASWarning, match="time x channel"):
+        sv.Ensemble(trials)
+
+
+def test_lists_of_pynapple_objects():
+    nap = pytest.importorskip("pynapple")
+    trials = [nap.TsdFrame(t=TIMES, d=trial.T) for trial in DATA]
+    np.testing.assert_array_equal(list(sv.load_trials(trials)["all"]), DATA)
+    neurons = [nap.Ts(np.array([0.1, 0.5])), nap.Ts(np.array([0.2, 0.3]))]
+    assert sv.load_trials(neurons, bin_size=0.5)["all"][0].tolist() == [[1, 1], [2, 0]]
 
 
 def test_pynapple_keeps_its_own_times():

@@ -315,3 +315,54 @@ def test_where_and_conditions_mean_the_same_everywhere(wanted):
     for source, table in ((segments, None), (RAMP, {"onset": [0, 1], "condition": angles}), (spikes, None)):
         loaded = sv.load_trials(source, table, where={"condition": wanted}, window=(0, 1))
         assert list(loaded) == ["45"] and loaded[45.0] is loaded[45] is loaded["45.0"]
+
+
+def test_trials_are_numbered_anew_in_each_condition_or_have_one():
+    frame = pd.DataFrame({"trial": [1, 2, 1], "condition": list("aab"), "neuron": 0, "time_ms": 5})
+    assert {name: len(trials) for name, trials in sv.load_trials(frame).items()} == {"a": 2, "b": 1}
+    with pytest.warns(sv.SASWarning, match="several values of 'condition'"):
+        sv.load_trials(frame.assign(condition=list("abc")))
+    with pytest.warns(sv.SASWarning, match="'a', 'A' were kept apart"):
+        sv.load_trials(frame.assign(condition=list("aaA")))
+
+
+def test_trials_on_one_clock_warn(spikes):
+    frame = pd.DataFrame(spikes[0], columns=["neuron", "time_ms"]).assign(trial=np.arange(60) // 20)
+    with pytest.warns(sv.SASWarning, match="follow each other"):
+        sv.load_trials(frame)
+
+
+@pytest.mark.parametrize("form", ["frames", "files"])
+@pytest.mark.parametrize("order", [["time_s", *"ABC"], [*"ABC", "time_s"]])
+def test_trials_with_a_column_of_times(form, order, tmp_path, rng):
+    data = rng.normal(size=(2, 3, 20))
+    frames = [pd.DataFrame(x.T, columns=list("ABC")).assign(time_s=np.arange(20) / 50)[order] for x in data]
+    for i, frame in enumerate(frames):
+        frame.to_csv(tmp_path / f"{i}.csv", index=False)
+    loaded = sv.load_trials(frames if form == "frames" else tmp_path)["all"]
+    np.testing.assert_array_equal(list(loaded), data)
+    assert (loaded.rows, loaded.times[1]) == (tuple("ABC"), 0.02)
+
+
+def test_a_clock_among_the_channels(rng):
+    frame = pd.DataFrame({"sample": np.arange(20), "A": rng.random(20)})
+    with pytest.warns(sv.SASWarning, match="'sample', rises in equal steps"):
+        sv.load_trials(frame, sampling_rate=100, transpose=True)
+    assert sv.load_trials(frame, sampling_rate=100, transpose=True, channels="A")["all"].notes == ()
+
+
+def test_times_beside_an_array_tell_its_axes(tmp_path, rng):
+    samples = rng.normal(size=(50, 3))
+    scipy.io.savemat(tmp_path / "lfp.mat", {"lfp": samples, "t": np.arange(50) / 100 - 0.2, "Fs": 100})
+    loaded = sv.load_trials(tmp_path / "lfp.mat")["all"]
+    np.testing.assert_array_equal(loaded[0], samples.T)
+    assert "start at -0.2" in loaded.notes[0]
+
+
+@pytest.mark.parametrize(("field", "order"), [("trial", "rpt_chan_time"), ("avg", "chan_time")])
+def test_time_locked_fieldtrip(field, order, tmp_path, rng):
+    data, times = rng.normal(size=(4, 3, 50) if field == "trial" else (3, 50)), np.arange(50) / 100 - 0.2
+    locked = {field: data, "var": np.ones((3, 50)), "time": times, "dimord": order}
+    scipy.io.savemat(tmp_path / "locked.mat", {"locked": locked})
+    loaded = sv.load_trials(tmp_path / "locked.mat", window=(0, 0.1))["all"]
+    np.testing.assert_array_equal(list(loaded), data.reshape(-1, 3, 50)[:, :, 20:30])

@@ -175,6 +175,8 @@ def test_ordinary_counts_are_matrices(tmp_path, rng):
     for shape in [(12, 5), (40, 6), (30, 20), (3, 40), (2, 100), (9, 4)] * 5:
         np.save(tmp_path / "counts.npy", counts := rng.poisson(2, shape))
         np.testing.assert_array_equal(sv.load(tmp_path / "counts.npy")[0], counts)
+    np.save(tmp_path / "counts.npy", np.arange(18).reshape(6, 3))
+    assert sv.load(tmp_path / "counts.npy").shape == (1, 6, 3)
 
 
 def test_edges_in_rows_with_their_weights_beside_them(tmp_path):
@@ -296,3 +298,17 @@ def test_formats_that_are_not_read_are_named(content, name, function, tmp_path):
     (tmp_path / "network").write_bytes(content)
     with pytest.raises(sv.InputError, match=f"{name}.*not read"):
         function(tmp_path / "network")
+
+
+@pytest.mark.parametrize(
+    "text",
+    ['pre,post,w\n999,"1,001",0.5\n', "pre;post;w\n999;1.001;0,5\n", "pre;post;w\n-;-;-\n999;1 001;0,5\n"],
+)
+def test_ids_with_thousands_separators_keep_their_order(text, read):
+    loaded = read(text, ids="labels")
+    assert (loaded.rows, loaded[0].tolist()) == ((999, 1001), [[0, 0.5], [0, 0]])
+
+
+def test_a_header_alone_is_no_matrix(read):
+    with pytest.raises(sv.InputError):
+        read("area,V1,MT,Area 7\n")

@@ -128,9 +128,10 @@ class Columns:
 
     @classmethod
     def from_grid(cls, grid: Grid, names: Sequence[str], start: int, options: ReadOptions) -> Columns:
-        """The rows from `start` on. Empty rows, repeats of the header and remarks are passed over."""
+        """The rows from `start` on. Empty rows, dashes, repeats of the header and remarks are left out."""
         header, names = list(names), list(names)
-        kept = [i for i in range(start, len(grid.rows)) if any(grid.rows[i]) and list(grid.rows[i]) != header]
+        filled = (i for i in range(start, len(grid.rows)) if "".join(grid.rows[i]).strip("-"))
+        kept = [i for i in filled if list(grid.rows[i]) != header]
         rows, lines = [grid.rows[i] for i in kept], [grid.lines[i] for i in kept]
         longer = all(len(row) == len(names) + 1 and filled_width(row) > filled_width(names) for row in rows)
         if rows and longer and len({row[0] for row in rows}) == len(rows):
@@ -242,6 +243,9 @@ class Columns:
                 raise InputError(f"A {what} {fault} at {self.place(row, column)}. {advice}")
         if isinstance(keys, np.ndarray):
             return Coded(keys.astype(np.int64), ids.codes) if (keys % 1 == 0).all() else self.cells(column)
+        thousands = re.compile(f"[1-9][0-9]{{0,2}}(?:[{',' if self.mark == '.' else '.'}' ][0-9]{{3}})*|0")
+        if numbered and all(map(thousands.fullmatch, keys)):
+            return recoded(ids, lambda key: re.sub("[^0-9]", "", key))
         return ids
 
     def take(self, rows: Array) -> Columns:

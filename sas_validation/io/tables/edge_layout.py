@@ -187,13 +187,14 @@ def holds_edges(values: Array, name: str, options: ReadOptions, length: int | No
     pairs, (sources, targets) = len(np.unique(ends, axis=0)), map(set, ends.T.tolist())
     distinct, shared = pairs > 0.8 * len(ends), 2 * len(sources & targets) > len(sources)
     others = others[np.isfinite(others)]
+    connected = width <= 3 and len(sources | targets) <= 1.5 * len(ends)
     if width <= _USUAL_WIDTH and (
-        (others % 1).any() or (distinct and (width <= 3 or options.given(EDGE_OPTIONS)))
+        (others % 1).any() or (distinct and (connected or options.given(EDGE_OPTIONS)))
     ):
         return pairs > 2
     # Nodes come again and again, often in order, and their ids are unlike the values beside them.
     repeat = distinct and 2 < len(sources) < len(ends) and len(targets) < len(ends)
-    ordered = repeat and (np.diff(ends, axis=0) >= 0).all(axis=0).any()
+    ordered = repeat and (np.diff(ends, axis=0) >= 0).all(axis=0).sum() == 1
     unlike = repeat and shared and np.isin(others, ends).mean() < 0.1
     narrow = shared and width <= _USUAL_WIDTH
     if narrow and (ordered or unlike):

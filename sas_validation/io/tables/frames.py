@@ -9,7 +9,7 @@ from typing import Any
 from ..._utils import memory
 from ..._utils.convert import frame_item, names_own_rows
 from ..._utils.errors import InputError, Option, import_extra
-from ..._utils.headers import edge_columns, is_time, spike_columns
+from ..._utils.headers import edge_columns, spike_columns, time_column
 from ..contents import Edges, Numbers
 from ..inputs import UNPACK_ADVICE, Input
 from ..read_options import ReadOptions
@@ -41,7 +41,7 @@ def _time_table(frame: Any, options: ReadOptions) -> Columns | None:
         frame = frame.rename_axis("time")
     names = [*filter(None, frame.index.names), *frame.columns]
     declared = options.format == "spikes" or options.spike_columns is not None
-    if not (declared or spike_columns(names) or any(map(is_time, names[:3]))) or edge_columns(names):
+    if not (declared or spike_columns(names) or time_column(names) is not None) or edge_columns(names):
         return None
     table = Columns.from_frame(frame)
     return table if declared or holds_recording(table) else None

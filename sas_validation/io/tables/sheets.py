@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from ..._utils.errors import InputError, Option
-from ..._utils.headers import edge_columns, is_time, spike_columns
+from ..._utils.headers import edge_columns, spike_columns, time_column
 from ..._utils.matrix import Array
 from ..contents import Edges, Numbers
 from ..inputs import Input
@@ -48,9 +48,11 @@ def _time_table(grid: Grid, name: str, options: ReadOptions) -> Columns | None:
         return None
 
     def heads(row: Sequence[str]) -> bool:
-        # Only the first cells of a wide row are split for this.
-        timed = len(row) > 1 and any(is_time(row[j]) for j in range(len(row) if len(row) < 50 else 3))
-        return timed and bool(spike_columns(row) or any(map(is_time, row[:3]))) and not edge_columns(row)
+        return (
+            len(row) > 1
+            and (time_column(row) is not None or bool(spike_columns(row)))
+            and not edge_columns(row)
+        )
 
     declared = options.format == "spikes" or options.spike_columns is not None
     if header := find_header(grid, heads, widest=10**6):

@@ -147,6 +147,8 @@ def _find_delimiter(lines: list[str]) -> str:
             numeric = [row for row in numeric if not any(cell.endswith((",", ";")) for cell in row)]
         return 2 * len(numeric) > len(sample), 2 * len(rows) >= len(sample)
 
+    if len(content) == 1 and re.search(r",[^\W\d]", content[0]):  # a header alone, as in "V1,area 7"
+        return ","
     present = "".join(sample).replace("\t", "\t ")
     qualities = {x: quality(x) if x in present else (False, not sample) for x in _DELIMITERS}
     if any(splits for _, splits in map(qualities.__getitem__, "\t;|")):

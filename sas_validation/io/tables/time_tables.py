@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..._utils.errors import InputError, Message, Option, some
-from ..._utils.headers import is_time, is_trial, spike_columns, split_unit
+from ..._utils.headers import is_trial, spike_columns, split_unit, time_column
 from ..._utils.labels import simple_name
 from ..._utils.matrix import Array
 from ..contents import Coded
@@ -26,15 +26,11 @@ _OF_TRIALS = (
 )  # fmt: skip
 
 
-def _time_column(table: Columns) -> int | None:
-    return next((j for j, name in enumerate(table.names[:3]) if is_time(name)), None)
-
-
 def holds_recording(table: Columns) -> bool:
     """Whether it has the usual columns of spikes, or times that rise from row to row."""
     if spike_columns(table.names):
         return True
-    if (time := _time_column(table)) is None or len(table) < 3:
+    if (time := time_column(table.names)) is None or len(table) < 3:
         return False
     opening = table.take(np.arange(min(len(table), 200)))
     if getattr(opening.columns[time], "dtype", np.dtype(object)).kind in "mM":
@@ -72,7 +68,7 @@ def ask_if_spikes(values: Array, options: ReadOptions) -> None:
     if in_rows or counted:  # a trigger beside a slow signal, or a clock beside counts, looks much the same
         likely = repeating and neurons > 2 and (steps > 0).mean() > 0.8 and steps.std() > 0.5 * steps.mean()
     else:
-        likely = repeating or ((steps >= 0).mean() > 0.7 and neurons < len(opening))
+        likely = (repeating and neurons > 1) or ((steps >= 0).mean() > 0.7 and neurons < len(opening))
     if likely and (times < 0).mean() <= 0.5:
         spikes = Option("format", "spikes") if options.for_trials else 'load_trials with format="spikes"'
         raise InputError(
@@ -95,7 +91,7 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
         raise InputError(f"A time is missing at {table.place(row, time)}. Fill it in, or remove the line.")
     others = [j for j in range(len(table.names)) if j not in (trial, neuron, time) and table.names[j]]
     outer = [j for j in others if simple_name(table.names[j]) in _OF_TRIALS or is_trial(table.names[j])]
-    trials = _trials(table, trial, outer)
+    trials = _trials(table, trial, outer, options)
     groups = [rows for _, rows in trials]
     by_trial = _constants(table, others if trial is None else [*others, trial], groups)
     segments = [
@@ -135,6 +131,13 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
     numbers = None if trial is None else whole_numbers(table.cells(trial).keys)
     if numbers and max(numbers) - min(numbers) >= len(numbers):
         options.note("The trials' numbers have gaps. A trial without any spike is not in such a list.")
+    spans = np.array(sorted((times[rows].min(), times[rows].max()) for rows in groups))
+    if len(groups) > 1 and len(times) > len(groups) + 10 and (spans[1:, 0] >= spans[:-1, 1]).all():
+        options.warn(
+            "The trials follow each other in time, and yet their times were taken to count from each one's "
+            "own zero. Subtract their onsets, or leave out the column of trials and give ",
+            Option("table"), ".",
+        )  # fmt: skip
     start = min(0.0, times.min())
     return [
         replace(
@@ -190,7 +193,7 @@ def _roles(table: Columns, options: ReadOptions) -> tuple[int | None, int | None
     if usual := spike_columns(table.names):
         sampled = options.format != "spikes" and _is_sampled(table, *usual)
         return trial, None if sampled else usual[0], usual[1]
-    if options.format != "spikes" and (time := _time_column(table)) is not None:
+    if options.format != "spikes" and (time := time_column(table.names)) is not None:
         return trial, None, time
     width = len(table.names)
     if width not in (2, 3):
@@ -210,7 +213,9 @@ def _roles(table: Columns, options: ReadOptions) -> tuple[int | None, int | None
     return first[0] if first else None, neuron, time
 
 
-def _trials(table: Columns, trial: int | None, outer: Sequence[int]) -> list[tuple[str, Array]]:
+def _trials(
+    table: Columns, trial: int | None, outer: Sequence[int], options: ReadOptions
+) -> list[tuple[str, Array]]:
     """The name and the rows of each."""
     if trial is None and not outer:
         return [("", np.arange(len(table)))]
@@ -221,6 +226,13 @@ def _trials(table: Columns, trial: int | None, outer: Sequence[int]) -> list[tup
         varying = {
             j: x for j, x in columns.items() if len(np.unique(own.codes * len(x.keys) + x.codes)) > count
         }
+        for j, x in varying.items():
+            firsts = {own.codes[rows].min() for rows in rows_by_code(x.codes)}
+            if len(firsts) > 1:  # the trials are not numbered anew for each
+                options.warn(
+                    f"Some trials have several values of {table.names[j]!r}, and were split by them. If they "
+                    "are one trial each, give all of their rows one value."
+                )
         columns = {**varying, trial: own}
     codes = np.zeros(len(table), dtype=np.int64)
     for column in columns.values():

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -187,17 +186,7 @@ def _conditions(table: Columns, options: ReadOptions) -> list[str | None] | None
             "form one."
         )
         return None
-    cells = [condition_name(cell, table.mark) for cell in table.text(column)]
-    spellings: dict[str, list[str]] = {}
-    for cell in filter(None, dict.fromkeys(cells)):
-        spellings.setdefault(unicodedata.normalize("NFKC", cell).casefold().rstrip("."), []).append(cell)
-    for alike in spellings.values():
-        if len(alike) > 1:
-            options.warn(
-                f"The conditions {some(alike)} were kept apart. If they are one, spell them alike in the "
-                "table."
-            )
-    return cells
+    return [condition_name(cell, table.mark) for cell in table.text(column)]
 
 
 def condition_name(value: Any, mark: str = ".") -> str | None:
