@@ -115,8 +115,7 @@ class Cutter:
         if outside:
             self.doubts.append(
                 f"The event {event!r} lies outside its own trial in {some(outside)}. Its times are taken to "
-                "be "
-                "on the recording's clock, and not counted from the onset."
+                "be on the recording's clock, and not counted from the onset."
             )
         return cuts
 

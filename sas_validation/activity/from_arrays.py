@@ -44,8 +44,7 @@ def matrix_trials(found: Sequence[Numbers], selection: Selection) -> list[Trial]
         if matrix.ndim != 2 or (not matrix.size and not numbers.in_struct):
             raise InputError(
                 f"{numbers.name} must be channel x time, and has the shape {matrix.shape}. For one "
-                "continuous "
-                "channel, give ", Option("table"), "; for spike times, ", Option("kind", "spikes"),
+                "continuous channel, give ", Option("table"), "; for spike times, ", Option("kind", "spikes"),
                 " and a list for each neuron.",
             )  # fmt: skip
     transposed = first.stored_transposed if selection.transpose is None else selection.transpose

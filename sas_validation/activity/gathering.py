@@ -16,7 +16,7 @@ from ..io import formats, side_files
 from ..io.contents import Numbers
 from ..io.in_memory import is_spike_table
 from ..io.inputs import Input
-from ..io.paths import is_path, natural_key, reading
+from ..io.paths import file_names, is_path, natural_key, reading
 from ..io.recordings import Segment, Signal, Spikes
 from ..io.spike_lists import with_neurons
 from ..io.tables.columns import find_name
@@ -47,10 +47,10 @@ def gather(
     owners: list[int] = []
     for condition, member in source.items() if by_condition(source) else [(None, source)]:
         files = formats.find_sources(member) if is_path(member) else []
-        unique = len({file.name for file in files}) == len(files)
         members = files or formats.members(member, selection)
-        names = [file.name if unique else str(file) for file in files]
-        names = names or [f"source {i}" if len(members) > 1 else "the source" for i in range(len(members))]
+        names = file_names(files) or [
+            f"source {i}" if len(members) > 1 else "the source" for i in range(len(members))
+        ]
         read = list(formats.read(members, names, selection))
         if selection.table is not None and len(read) > 1:
             raise InputError(f"A trial table belongs to one recording, and there are {len(read)}.")

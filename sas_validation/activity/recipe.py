@@ -149,8 +149,7 @@ class Recipe:
                 last = max(t.data.last_spike - t.start for t in trials if isinstance(t.data, Spikes))
                 notes.append(
                     f"The spikes do not say when they end, and were cut to the reference's {width * step:g} "
-                    "s. The last "
-                    f"is at {last:g} s."
+                    f"s. The last is at {last:g} s."
                 )
                 first = trials[0].start - (trials[0].start if trials[0].zero is None else trials[0].zero)
                 return replace(options, window=(first, first + width * step))

@@ -111,8 +111,7 @@ def read_arrays(given: Input, options: ReadOptions) -> Sequence[Numbers]:
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"{item.name} is not a rectangular array of numbers, nor a known kind of recording. For "
-                "lists "
-                "of spike times, give ", Option("kind", "spikes"), ".",
+                "lists of spike times, give ", Option("kind", "spikes"), ".",
             ) from error  # fmt: skip
         values = values.astype(float).filled(np.nan) if hasattr(values, "filled") else values
         found.append(

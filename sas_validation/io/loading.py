@@ -18,7 +18,7 @@ from ..ensemble import Ensemble, assemble
 from . import formats, side_files
 from .contents import Edges, Numbers
 from .edges import compact, to_numbers
-from .paths import file_digests, reading
+from .paths import file_digests, file_names, reading
 from .read_options import (
     EDGE_OPTIONS,
     TEXT_OPTIONS,
@@ -213,8 +213,7 @@ def _sources(path: object) -> tuple[list[object], list[str]]:
             f"the {type(x).__name__}" + f" {i}" * (len(members) > 1) for i, x in enumerate(members)
         ]
     files = formats.find_sources(path)
-    unique = len({file.name for file in files}) == len(files)
-    return list(files), [file.name if unique else str(file) for file in files]
+    return list(files), file_names(files)
 
 
 def _as_numbers(contents: Sequence[formats.Content], options: ReadOptions) -> list[Numbers]:

@@ -53,8 +53,7 @@ def read_file(file: Input, options: ReadOptions) -> Sequence[Segment]:
     if kind in ("EDF", "BrainVision") and not importlib.util.find_spec("mne"):
         options.warn(
             f"{file.name} was read with Neo, whose markers and values can be off by one sample or half a "
-            "step. "
-            'For exact ones: pip install "sas-validation[mne]"'
+            'step. For exact ones: pip install "sas-validation[mne]"'
         )
         return neo_files.read(file, options)
     mne = import_extra("mne", f"Reading {kind} files")
@@ -82,8 +81,7 @@ def read_file(file: Input, options: ReadOptions) -> Sequence[Segment]:
         return segments
     raise InputError(
         f"MNE cannot read this {kind} file ({'; '.join(faults)}). Save it again with the program that wrote "
-        "it, "
-        "or save its samples as a plain array."
+        "it, or save its samples as a plain array."
     )
 
 

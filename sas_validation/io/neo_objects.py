@@ -153,8 +153,7 @@ def as_signal(signal: Any) -> Signal:
     if _is(signal, "IrregularlySampledSignal"):
         raise InputError(
             "An IrregularlySampledSignal has no steady rate. Interpolate it to one, as with numpy.interp, "
-            "and "
-            "pass an AnalogSignal."
+            "and pass an AnalogSignal."
         )
     found = (
         _unique(signal.array_annotations[key]) for key in _CHANNEL_LABELS if key in signal.array_annotations

@@ -100,9 +100,8 @@ def read(files: Sequence[Input], options: ReadOptions) -> list[Segment]:
         fitting = [run for run in runs if not any(map(part.clashes, run))]
         same = [run for run in fitting if any(other.device == part.device for other in run)]
         # Other threads of this device have gone to a run already, or it is a device of its own.
-        if chosen := same or (
-            fitting[-1:] if all(x.device != part.device for run in runs for x in run) else []
-        ):
+        new = all(other.device != part.device for run in runs for other in run)
+        if chosen := same or (fitting if new else []):
             chosen[0].append(part)
         else:
             runs.append([part])

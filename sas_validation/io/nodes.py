@@ -114,9 +114,8 @@ def _refuse_rounded(ids: Array) -> None:
         if all(x % step == 0 for x, step in zip(long, steps)) and np.log2(np.array(steps, float)).sum() > 20:
             raise InputError(
                 f"The ids, such as {long[0]}, have lost their last digits, as in a spreadsheet or a column "
-                "of "
-                "floats. Export them again, as text or as 64-bit integers. If they are right, list them in ",
-                Option("nodes"), ".",
+                "of floats. Export them again, as text or as 64-bit integers. If they are right, list them "
+                "in ", Option("nodes"), ".",
             )  # fmt: skip
 
 

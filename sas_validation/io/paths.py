@@ -6,7 +6,7 @@ import glob
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -71,6 +71,12 @@ def _expand(path: Path, in_folder: Callable[[Path], list[Path]]) -> list[Path]:
     if not found:
         raise InputError(fault)
     return sorted(found, key=lambda file: natural_key(str(file)))
+
+
+def file_names(files: Sequence[Path]) -> list[str]:
+    """Bare names where those tell the files apart, and else whole paths."""
+    unique = len({file.name for file in files}) == len(files)
+    return [file.name if unique else str(file) for file in files]
 
 
 def one_file(where: Any, what: str) -> Path:

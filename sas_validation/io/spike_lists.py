@@ -70,8 +70,7 @@ def _with_given_neurons(spikes: Spikes, neurons: Any) -> Spikes:
     if absent := [label for label in own if label_key(label) not in keys]:
         raise InputError(
             f"The neurons {some(absent)} fire, and are not among ", Option("neurons"),
-            f" ({some(labels, 3)}). "
-            "List all ids there, and choose some with ", Option("channels"), ".",
+            f" ({some(labels, 3)}). List all ids there, and choose some with ", Option("channels"), ".",
         )  # fmt: skip
     return replace(with_neurons(spikes, labels), first_id=None)
 

@@ -291,3 +291,33 @@ def test_options_are_compared_by_value():
     assert judged(reference, trials[3:], **options).score == judged(reference, trials[3:]).score
     with pytest.raises(sv.InputError, match="zscore"):
         judged(sv.load_trials(trials[:3], zscore=True), trials[3:], zscore=False)
+
+
+@pytest.fixture
+def pynn():
+    simulator = pytest.importorskip("pyNN.mock")
+    simulator.setup(timestep=1.0)
+    return simulator
+
+
+@pytest.mark.parametrize("form", ["list", "array"])
+def test_a_projection_that_pynn_saved(form, pynn, tmp_path):
+    sources, targets = (pynn.Population(size, pynn.IF_cond_exp()) for size in (5, 2))
+    edges = [(i, i % 2, 0.5 + i, 1.0) for i in range(5)]
+    projection = pynn.Projection(sources, targets, pynn.FromListConnector(edges), pynn.StaticSynapse())
+    projection.save("all" if form == "list" else "weight", str(tmp_path / "saved.txt"), format=form)
+    expected = np.nan_to_num(projection.get("weight", format="array"))
+    options = {"format": "matrix"} if form == "array" else {}
+    np.testing.assert_array_equal(sv.load(tmp_path / "saved.txt", **options)[0], expected)
+
+
+def test_the_voltages_of_a_pynn_run(pynn, rng):
+    neurons = pynn.Population(4, pynn.IF_cond_exp())
+    neurons.record("v")
+    pynn.run(100)
+    run, reference = neurons.get_data(), sv.load_trials([signal(x) for x in rng.normal(size=(3, 4, 100))])
+    samples = run.segments[0].analogsignals[0].magnitude.T
+    assert samples.shape == (4, 101)
+    assert judged(reference, run).score == pytest.approx(
+        judged(reference, [signal(samples[:, :100], units="mV")]).score
+    )

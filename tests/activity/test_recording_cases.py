@@ -366,3 +366,12 @@ def test_time_locked_fieldtrip(field, order, tmp_path, rng):
     scipy.io.savemat(tmp_path / "locked.mat", {"locked": locked})
     loaded = sv.load_trials(tmp_path / "locked.mat", window=(0, 0.1))["all"]
     np.testing.assert_array_equal(list(loaded), data.reshape(-1, 3, 50)[:, :, 20:30])
+
+
+@pytest.mark.parametrize("label", ["{recorder}_{run}", "{run}_{recorder}"])
+def test_several_runs_recorders_and_threads_in_one_folder(label, tmp_path):
+    for run, device, thread in np.ndindex(3, 2, 2):
+        name = f"{label.format(run=run, recorder=['exc', 'inh'][device])}-{5 + device}-{thread}.dat"
+        (tmp_path / name).write_text(f"sender\ttime_ms\n{1 + 2 * device + thread}\t{10 * run + 5}\n")
+    loaded = sv.load_trials(tmp_path)["all"]
+    np.testing.assert_array_equal(list(loaded), [[row] * 4 for row in np.eye(3)])

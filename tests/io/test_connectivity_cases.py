@@ -22,15 +22,6 @@ REMARKS = [[0, 0.5, 0, 0], [0.75, 0, 0, 0], [0.1, 0.25, 0, 0], [0.1, 0, 0, 0]]
 BY_NUMBER = {"source": 0, "target": 1, "weight_column": 4}
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **options):
-        (tmp_path / "table.csv").write_text(text)
-        return sv.load(tmp_path / "table.csv", **options)
-
-    return read
-
-
 @pytest.mark.parametrize(
     ("name", "options", "expected", "rows", "note"),
     [

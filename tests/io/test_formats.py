@@ -13,15 +13,6 @@ SQUARE = np.arange(1.0, 17).reshape(4, 4)
 TWO_NODES = '<node id="a"/><node id="b"/>'
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **options):
-        (tmp_path / "network").write_text(text)
-        return sv.load(tmp_path / "network", **options)
-
-    return read
-
-
 def test_matrix_market_with_other_exponents(read):
     head = "%%MatrixMarket matrix coordinate {} general\n2 2 2\n"
     assert read(head.format("real") + "1 1 1.5D+02\n2 2 2.5D-03\n")[0].tolist() == [[150, 0], [0, 0.0025]]

@@ -15,15 +15,6 @@ CLEAN = ",V1,NA,MT é\nV1,0,1.5,2\nNA,3.25,0,4\nMT é,5,6.5,0\n"
 BARE = "0,1.5,2\n3.25,0,4\n5,6.5,0\n"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="m.csv", **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return sv.load(tmp_path / name, **options)
-
-    return read
-
-
 LABELLED = {
     "clean": CLEAN,
     "named corner": "area" + CLEAN,

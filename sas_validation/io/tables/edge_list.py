@@ -113,8 +113,7 @@ def _as_projection(edges: Edges, options: ReadOptions) -> Edges:
     if sizes[0] != sizes[1]:
         options.note(
             f"The projection in {edges.name} reaches {sizes[0]} sources and {sizes[1]} targets, which were "
-            "taken "
-            f"as {'two populations' if rectangular else 'one population'}; ",
+            f"taken as {'two populations' if rectangular else 'one population'}; ",
             Option("rectangular", not rectangular), " or ", Option("nodes"), " overrules that.",
         )  # fmt: skip
     return replace(edges, ids="0", rectangular=rectangular and not options.symmetric)
