@@ -15,6 +15,7 @@ from .._utils.progress import Progress
 from .._utils.units import unit_text
 from ..io.neo_objects import as_signal, is_neo
 from ..io.nwb import series_signal
+from .elephant_import import elephant
 from .recording import Signal
 from .times import SLACK, Amount, to_hertz
 
@@ -130,7 +131,6 @@ def _envelope(piece: Array, rate: float, places: Array) -> Array:
 
 
 def _butter(values: Array, highpass: float | None, lowpass: float, rate: float) -> Array:
-    from elephant.signal_processing import butter
-
+    butter = elephant().signal_processing.butter
     # Elephant's default, filtfilt, can give NaN at these rates.
     return butter(values, highpass, lowpass, order=4, filter_function="sosfiltfilt", sampling_frequency=rate)

@@ -13,6 +13,7 @@ import numpy as np
 from .._utils import memory
 from .._utils.errors import InputError, Message, Option
 from .._utils.matrix import Array
+from .elephant_import import elephant
 from .preparation import Preparation
 from .recording import Signal, Spikes
 from .times import SLACK, is_whole, nearest, whole
@@ -80,9 +81,10 @@ class Sampler:
         if smoothing is None:
             return np.ones(1)
         import quantities as pq
-        from elephant.kernels import GaussianKernel
 
-        kernel = smoothing if hasattr(smoothing, "sigma") else GaussianKernel(smoothing * pq.s)
+        kernel = (
+            smoothing if hasattr(smoothing, "sigma") else elephant().kernels.GaussianKernel(smoothing * pq.s)
+        )
         reach = math.ceil(
             max(_KERNEL_SIGMAS, kernel.min_cutoff) * float(kernel.sigma.rescale("s")) / self.step - SLACK
         )
@@ -157,7 +159,6 @@ class Sampler:
         """All stretches are laid end to end and binned in one call, with one bin as the unit of time."""
         import neo
         import quantities as pq
-        from elephant.conversion import BinnedSpikeTrain
 
         edges = np.cumsum([0, *(count for _, _, count in stretches)])
         neurons = stretches[0][0].n_channels
@@ -177,7 +178,11 @@ class Sampler:
                 piece.append(np.minimum((train[low:high] - first) / self.step, count - 0.5) + edge)
         stop = float(edges[-1]) * pq.s
         trains = [neo.SpikeTrain(np.concatenate(piece), units=pq.s, t_stop=stop) for piece in pieces]
-        counts = BinnedSpikeTrain(
-            trains, bin_size=1 * pq.s, t_start=0 * pq.s, t_stop=stop, tolerance=None
-        ).to_array()
+        counts = (
+            elephant()
+            .conversion.BinnedSpikeTrain(
+                trains, bin_size=1 * pq.s, t_start=0 * pq.s, t_stop=stop, tolerance=None
+            )
+            .to_array()
+        )
         return np.split(counts, edges[1:-1], axis=1)

@@ -320,9 +320,8 @@ def refuse_idle(
         if name not in {*followed, *elsewhere} and not (name == "where" and options.for_trials)
     ]
     given, kind, own = found[0]
-    holds = (
-        {Numbers: "a matrix", Edges: "an edge list", Segment: "a recording"}[type(own[0])]
-        if own
-        else "nothing"
-    )
-    options.refuse_idle(idle, f"{given.name}, {holds} from {kind.title}", tolerated)
+    what = kind.title
+    if kind.matrices and own:
+        holds = {Numbers: "a matrix", Edges: "an edge list", Segment: "a recording"}[type(own[0])]
+        what = f"{holds} from {what}"
+    options.refuse_idle(idle, f"{given.name}, {what}", tolerated)

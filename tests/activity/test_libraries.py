@@ -13,7 +13,7 @@ import sas_validation as sv
 from sas_validation.models import ActivityModel
 from sas_validation.tests import ActivityTest
 
-from helpers import ROOT, signal
+from helpers import ROOT, run_python, signal
 
 CASES = ROOT / "tests/data/cases/activity"
 NAMES = ("Fz", "Cz", "Pz")
@@ -321,3 +321,15 @@ def test_the_voltages_of_a_pynn_run(pynn, rng):
     assert judged(reference, run).score == pytest.approx(
         judged(reference, [signal(samples[:, :100], units="mV")]).score
     )
+
+
+def test_elephant_does_not_overrule_the_filters_for_warnings():
+    code = """
+        import warnings, sas_validation as sv
+        warnings.simplefilter("error", sv.SASWarning)
+        try:
+            sv.load_trials({"neuron": [1], "time_ms": [5]}, window=(0, 9))
+        except sv.SASWarning as warning:
+            print(warning)
+        """
+    assert "beyond the last spike" in run_python(code)

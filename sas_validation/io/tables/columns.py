@@ -211,6 +211,8 @@ class Columns:
         values = self.columns[column]
         if not isinstance(values, Coded):
             return values.astype(float, copy=False)
+        if isinstance(values.keys, np.ndarray):
+            return values.keys.astype(float)[values.codes]
         keys = list(values.keys)
         return parse(keys, self.mark, lambda key: self.place(int((values.codes == key).argmax()), column))[
             values.codes
