@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import sas_validation as sv
 from sas_validation import report
 from sas_validation.cli import main
+from sas_validation.cli.flags import keywords
 from sas_validation.generators import ErdosRenyi, OneCluster, SimulatedV1
 
 import textbook
-from helpers import shared
+from helpers import run_python, shared
 
 
 @pytest.fixture
@@ -116,6 +118,49 @@ def test_options_for_one_side(run):
     assert report.load("r.json").entries[0].comparison.sas == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--measure pearson --mask diagonal", {"measure": "pearson", "mask": "diagonal"}),
+        ("--transform rank center --null strength", {"transform": ["rank", "center"], "null": "strength"}),
+        ("--mask mask.npy --min-match 0.99", {"mask": np.tri(60, k=20, dtype=bool), "min_match": 0.99}),
+        ("--subjects a,a,b,c,d --locate none", {"subjects": list("aabcd"), "locate": None}),
+        ("--pool 2 --populations kinds.txt", {"pool": 2, "populations": np.repeat(list("abcdef"), 10)}),
+    ],
+)
+def test_the_command_gives_the_numbers_of_compare(flags, options, run, tmp_path):
+    np.save("mask.npy", np.tri(60, k=20))
+    (tmp_path / "kinds.txt").write_text("\n".join(np.repeat(list("abcdef"), 10)))
+    status = run(
+        f"validate --reference data --model m=good --n-null 20 --baselines none --json r.json {flags}"
+    )[0]
+    found = report.load("r.json").entries[0].comparison
+    c = sv.compare(sv.load("data"), sv.load("good"), n_null=20, baselines=None, **options)
+    assert (found.value, found.match, found.p_differs, status) == (
+        c.value,
+        c.match,
+        c.p_differs,
+        not c.passed,
+    )
+
+
+def test_a_file_name_is_not_turned_into_a_flag(run):
+    np.save("alpha=0.5.npy", np.eye(2))
+    status, _, err = run("score data/0.npy alpha=0.5.npy")
+    assert status == 2 and "alpha=0.5.npy is 2 x 2" in err and "--pad" in err and "--alpha" not in err
+
+
+def test_null_options_have_types():
+    given = {"null_options": ["edges=False", "dt=15ms", "sigma=0.002"]}
+    assert keywords(given, given) == {"null_options": {"edges": False, "dt": "15ms", "sigma": 0.002}}
+
+
+def test_validate_does_not_import_sciunit(run, tmp_path):
+    code = "import sys, sas_validation.cli as c; c.main({}); print('sciunit' in sys.modules)"
+    words = ["validate", "--reference", "data", "--model", "m=good", "--n-null", "5"]
+    assert run_python(code.format(words), tmp_path).endswith("False\n")
+
+
 def test_mouse_strains(run):
     folder, files = shared("mouse_connectomes"), {}
     with (folder / "participants.csv").open() as file:
@@ -132,6 +177,7 @@ def test_mouse_strains(run):
     table = pd.read_csv("t.csv")
     assert [*table.sas, table.ceiling[0]] == pytest.approx([0.237801, 0.204111, 0.149290, 0.281188], abs=1e-6)
     assert table.null[0] == pytest.approx(0.029, abs=0.001)
+    assert table.match.tolist() == pytest.approx([0.82, 0.66, 0.44], abs=0.03)
 
 
 def test_activity_files(run):

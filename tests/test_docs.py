@@ -1,9 +1,9 @@
 """The code in the manual runs, and prints what the manual shows."""
 
-import importlib
 import re
 import runpy
 import shlex
+from itertools import product
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -12,10 +12,11 @@ import pytest
 from sas_validation.cli import main
 from sas_validation.generators import OneCluster, SimulatedV1
 
-from helpers import ROOT
+from helpers import ROOT, run_python
 
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
     *sorted(ROOT.glob("docs/*.md")),
     ROOT / "scores/README.md",
     ROOT / "capabilities/README.md",
@@ -27,6 +28,24 @@ def name(page):
     return page.relative_to(ROOT).as_posix()
 
 
+def spike_files(folder):
+    """Simulated, as NEST writes them: 8 populations of 5 neurons, on 2 threads."""
+    rng, neurons = np.random.default_rng(0), np.arange(1, 41)
+    (folder / "populations.csv").write_text(
+        "neuron,population\n" + "".join(f"{i},P{(i - 1) // 5}\n" for i in neurons)
+    )
+    gains = np.repeat(rng.gamma(0.7, size=(8, 4)), 5, axis=0)
+    for side, run in product(("recorded", "simulated"), range(4)):
+        (own := folder / side / f"run{run}").mkdir(parents=True)
+        counts = rng.poisson(0.2 + gains @ rng.gamma(0.3, size=(4, 200)))
+        senders, bins = (np.repeat(x.ravel(), counts.ravel()) for x in np.indices(counts.shape))
+        rows = np.c_[neurons[senders], 20 * (bins + rng.random(len(bins)))]
+        header = "# NEST version: 3.10.0\n# RecordingBackendASCII version: 2\nsender\ttime_ms"
+        for thread in (0, 1):
+            path = own / f"spikes-41-{thread}.dat"
+            np.savetxt(path, rows[senders % 2 == thread], "%d\t%.3f", header=header, comments="")
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=name)
 def test_code(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
@@ -35,6 +54,8 @@ def test_code(page, tmp_path, monkeypatch, capsys):
         (tmp_path / folder).mkdir()
         for i, matrix in enumerate(OneCluster(60).sample(6, seed)):
             np.save(f"{folder}/{i}.npy", matrix)
+    if page.name == "index.md":
+        spike_files(tmp_path)
     namespace = {"__name__": "manual"}
     for language, code, shown in BLOCK.findall(page.read_text("utf-8")):
         capsys.readouterr()
@@ -55,22 +76,26 @@ def test_links(page):
             assert anchor in [heading.lower().replace("'", "").replace(" ", "-") for heading in headings]
 
 
-def test_the_api_page_lists_exactly_the_public_names():
-    rows = re.findall(
-        r"^\| `(sas_validation[\w.]*)` \| (.*?) \|", (ROOT / "docs/api.md").read_text(), re.MULTILINE
+def test_the_additions_in_contributing_work(tmp_path):
+    """In a process of their own, since they change the tables."""
+    additions = re.findall(r"^```py\n(.*?)^```", (ROOT / "CONTRIBUTING.md").read_text("utf-8"), re.M | re.S)
+    modules = "io.formats", "nulls.surrogates", "transforms.values", "measure.interface"
+    printed = run_python(
+        f"""
+        import importlib, math, pathlib, numpy as np, sas_validation as sv
+        from sas_validation.measure.rivals import Cosine
+        for code, name in zip({additions!r}, {modules!r}, strict=True):
+            namespace = vars(importlib.import_module("sas_validation." + name))
+            exec(code, namespace.update(np=np, math=math, Cosine=Cosine) or namespace)
+        pathlib.Path("w").write_bytes(b"WIRE" + np.array([[4.0, -9], [1, 16]]).tobytes())
+        options = dict(null="reverse", n_null=5, baselines=None)
+        print(round(sv.compare(sv.load("w"), np.ones((2, 2)), measure="signs", **options).value, 9))
+        rooted = sv.compare(sv.load("w"), [[16, -36], [4, 64]], transform="root", measure="cosine", **options)
+        print(round(rooted.value, 9), rooted.example.reference.tolist())
+        """,
+        tmp_path,
     )
-    listed = {
-        module: [x for own, names in rows if own == module for x in re.findall(r"\w+", names)]
-        for module, _ in rows
-    }
-    everywhere = {x for names in listed.values() for x in names} | {
-        "__version__",
-        "datasets",
-        "generators",
-        "report",
-    }
-    for module, names in listed.items():
-        assert set(names) <= set(importlib.import_module(module).__all__) <= everywhere
+    assert printed == "0.5\n1.0 [[2.0, -3.0], [1.0, 4.0]]\n"
 
 
 def test_the_readme_counts_the_recorded_claims():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from typing import Any, Literal
@@ -10,8 +11,8 @@ from typing import Any, Literal
 import numpy as np
 
 from .._utils.convert import is_one_matrix
-from .._utils.errors import InputError, Option, check_choice, some
-from .._utils.labels import ALIGNMENTS, label_key
+from .._utils.errors import InputError, Message, Option, check_choice, some
+from .._utils.labels import ALIGNMENTS, Labels, label_key
 from .._utils.matrix import is_symmetric, stored_values
 from ..ensemble import Ensemble
 from ..io.paths import is_path
@@ -24,8 +25,18 @@ ByCondition = dict[Any, Ensemble]
 Statistic = Literal["correlation", "covariance"]
 
 
+@dataclass(frozen=True)
+class _Populations:
+    """The reference's."""
+
+    rows: Labels
+    names: tuple[str, ...]
+    #: Whether they were given as an option, and so are meant for models too.
+    asked: bool
+
+
 def read_matrices(
-    role: str, settings: Settings, populations: Any, activity: bool, value: Any
+    role: str, settings: Settings, populations: _Populations | None, activity: bool, value: Any
 ) -> tuple[Ensemble, bool]:
     """A copy of matrices or files, and whether they are a whole ensemble or one realisation."""
     if value is None:
@@ -45,16 +56,25 @@ def read_matrices(
     return _with_populations(ensemble, populations), not (single or is_one_matrix(value))
 
 
-def _with_populations(ensemble: Ensemble, populations: Any) -> Ensemble:
+def _with_populations(ensemble: Ensemble, known: _Populations | None) -> Ensemble:
     """The reference's populations serve a model that has none, and the same labels or as many rows."""
-    if populations is None or ensemble.populations is not None:
+    if known is None or ensemble.populations is not None:
         return ensemble
-    rows, names = populations
-    if rows and ensemble.rows:
-        by_label = dict(zip(map(label_key, rows), names))
+    names = known.names if known.asked and len(known.names) == ensemble.shape[1] else None
+    if known.rows and ensemble.rows:
+        by_label = dict(zip(map(label_key, known.rows), known.names))
         if all(label_key(label) in by_label for label in ensemble.rows):
-            return ensemble._with(populations=tuple(by_label[label_key(label)] for label in ensemble.rows))
-    return ensemble._with(populations=names) if len(names) == ensemble.shape[1] else ensemble
+            names = tuple(by_label[label_key(label)] for label in ensemble.rows)
+    if names is None:
+        return ensemble
+    note = Message(
+        "Its rows were given the populations of the reference's rows with the same labels. If it numbers its "
+        "neurons otherwise, give it its own ",
+        Option("populations"),
+        ".",
+    )
+    sure = known.asked and len(names) == len(known.names)
+    return ensemble._with(populations=names, notes=(*ensemble.notes, *[note] * (not sure)))
 
 
 class Connectivity:
@@ -67,16 +87,14 @@ class Connectivity:
         given = {key: options.pop(key, None) for key in ("subjects", "populations")}
         #: What is still to be attached to the reference.
         self._facts = {key: value for key, value in given.items() if value is not None}
-        self._populations: Any = None
+        self._populations: _Populations | None = None
         references = self._read(observation, options)
         self.references: ByCondition = {key: x and self._described(x) for key, x in references.items()}
-        if given["populations"] is not None:
-            first = next(iter(self.references.values()))
-            self._populations = (
-                (first.rows, first.populations)
-                if first
-                else (None, tuple(map(label_key, given["populations"])))
-            )
+        first, asked = next(iter(self.references.values())), given["populations"] is not None
+        if first and first.populations and (asked or self.settings.pool):
+            self._populations = _Populations(first.rows, first.populations, asked)
+        elif asked:
+            self._populations = _Populations(None, tuple(map(label_key, given["populations"])), asked)
 
     def _described(self, reference: Ensemble) -> Ensemble:
         if not self._facts:
@@ -113,7 +131,7 @@ class Connectivity:
 def _read_activity(
     role: str,
     settings: Settings,
-    populations: Any,
+    populations: _Populations | None,
     recipe: Any,
     condition: str | None,
     width: int | None,

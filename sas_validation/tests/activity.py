@@ -53,8 +53,12 @@ ACTIVITY_OPTIONS = f"""
     align_to, event, window, search, unequal, bin_size, smoothing, resample, channels, baseline, zscore
         As for `load_trials`. With finished matrices as the reference, they say how to prepare a model's
         output.
-    table, condition_by, epochs, where, kind, signal, key, sampling_rate, units, onset, table_options
-        As for `load_trials`, as are the remaining keywords: what to take from the reference's recording.
+    table, onset, table_options, condition_by, epochs, where, kind, signal, key, sampling_rate, units
+        As for `load_trials`: what to take from the reference's recording.
+    transpose, stack_axis, time_unit, spike_columns, neurons, cluster_groups
+        As for `load_trials`: what the reference's numbers mean.
+    format, sheet, labels, blank, cells, skip_rows, delimiter, decimal, encoding
+        As for `load_trials`: how to read its text or workbook.
 """
 
 

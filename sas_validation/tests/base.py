@@ -204,22 +204,22 @@ class SASTest(Portable, sciunit.Test):
     @overload
     def judge(  # type: ignore[overload-overlap]
         self,
-        model: Sequence[Model] | set[Model],
-        skip_incapable: bool = False,
-        stop_on_error: bool = True,
-        deep_error: bool = False,
-        cached_prediction: bool = False,
-    ) -> SuiteResult: ...
-
-    @overload
-    def judge(
-        self,
         model: Model,
         skip_incapable: bool = False,
         stop_on_error: bool = True,
         deep_error: bool = False,
         cached_prediction: bool = False,
     ) -> SASScore: ...
+
+    @overload
+    def judge(
+        self,
+        model: Sequence[Model] | set[Model],
+        skip_incapable: bool = False,
+        stop_on_error: bool = True,
+        deep_error: bool = False,
+        cached_prediction: bool = False,
+    ) -> SuiteResult: ...
 
     def judge(
         self,

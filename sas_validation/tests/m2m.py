@@ -27,21 +27,21 @@ class SASTestM2M(SASTest, sciunit.TestM2M):
     @overload  # type: ignore[override]
     def judge(  # type: ignore[overload-overlap]
         self,
+        models: Model,
+        skip_incapable: bool = False,
+        stop_on_error: bool = True,
+        deep_error: bool = False,
+    ) -> SASScore: ...
+
+    @overload
+    def judge(
+        self,
         models: Iterable[Model],
         skip_incapable: bool = False,
         stop_on_error: bool = True,
         deep_error: bool = False,
         only_lower_triangle: bool = False,
     ) -> M2MResult: ...
-
-    @overload
-    def judge(
-        self,
-        models: Model,
-        skip_incapable: bool = False,
-        stop_on_error: bool = True,
-        deep_error: bool = False,
-    ) -> SASScore: ...
 
     def judge(
         self,

@@ -163,6 +163,15 @@ def test_m2m():
     assert SASSuite(test).judge(models)[test, "a"].score == matrix[test, "a"].score
 
 
+def test_the_lower_triangle_shows_no_verdict_under_another_models_name():
+    whole, half = (
+        make(ConnectivityTestM2M, None).judge([GOOD, BAD], only_lower_triangle=x) for x in (False, True)
+    )
+    assert str(half["good", "bad"]) == str(whole["good", "bad"])
+    assert half["bad", "good"].score == pytest.approx(whole["bad", "good"].score)
+    assert half["bad", "good"].verdict is None and half.table().model.tolist() == ["bad"]
+
+
 def test_m2m_without_observation_draws_each_model_afresh():
     test = make(ConnectivityTestM2M, None)
     result = SASSuite(test).judge([GOOD, ConnectivityModel(CLUSTERED, "twin")])

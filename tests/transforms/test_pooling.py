@@ -80,6 +80,17 @@ def test_a_full_size_network_is_never_made_dense(rng):
     assert c.passed and c.example.shape == (12, 12)
 
 
+def test_a_model_borrows_populations_only_by_label_and_with_a_note(rng):
+    a, b, ids = *rng.random((2, 3, 12, 12)), np.arange(1, 13)
+    reference, options = sv.Ensemble(a, ids, ids, populations=list("xyz") * 4), {"pool": 1, "n_null": 5}
+    borrowed = sv.compare(reference, sv.Ensemble(b[:, ::-1, ::-1], ids[::-1], ids[::-1]), **options)
+    own = sv.compare(reference, sv.Ensemble(b, populations=list("xyz") * 4), **options)
+    assert borrowed.sas == pytest.approx(own.sas)
+    assert any("numbers its neurons otherwise" in note for note in borrowed.notes)
+    with pytest.raises(sv.InputError, match="the prediction has none"):
+        sv.compare(reference, b, **options)
+
+
 def test_errors_point_to_pooling(rng):
     with pytest.raises(sv.InputError, match="120 x 120.*populations=.*pool=1.*pad=True"):
         sv.compare(network(rng), network(rng, 30))

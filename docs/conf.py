@@ -1,0 +1,65 @@
+"""The site. `make docs` builds it from the top of the repository, so that links work as they do on GitHub."""
+
+from sas_validation import __version__
+
+project, release = "sas-validation", __version__
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+root_doc = "docs/index"
+CONTENTS = {
+    "Using it": [
+        "scores/README",
+        "capabilities/README",
+        "docs/files",
+        "docs/activity",
+        "docs/datasets",
+        "docs/command",
+        "docs/reports",
+    ],
+    "Studies": [
+        "notebooks/hopf_scan",
+        "notebooks/distance_rule",
+        "notebooks/spiking_populations",
+        "notebooks/mouse_strains",
+        "notebooks/v1_trials",
+    ],
+    "Reference": [
+        "docs/api",
+        "docs/method",
+        "scores/paper/claims",
+        "docs/performance",
+        "docs/upgrading",
+        "CONTRIBUTING",
+    ],
+}
+include_patterns = ["docs/*.md", "notebooks/*.ipynb", "scores/**.md", "capabilities/*.md", "CONTRIBUTING.md"]
+
+myst_heading_anchors = 3
+nb_execution_mode = "off"  # the tests run the notebooks, and hold them to their stored output
+default_role = "py:obj"
+autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_inherit_docstrings = False
+autodoc_typehints = "signature"
+maximum_signature_line_length = 90
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+toc_object_entries_show_parents = "hide"
+add_module_names = False
+
+html_theme = "furo"
+html_title = f"{project} {release}"
+html_extra_path = ["index.html"]
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
+html_show_copyright = html_copy_source = False
+
+
+def add_contents(app, page, source):
+    """Here, since GitHub would show the directives as code."""
+    if page == root_doc:
+        for caption, pages in CONTENTS.items():
+            listed = "".join(f"/{name}\n" for name in pages)
+            source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{listed}```\n"
+
+
+def setup(app):
+    app.connect("source-read", add_contents)
