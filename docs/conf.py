@@ -1,5 +1,8 @@
 """The site. `make docs` builds it from the top of the repository, so that links work as they do on GitHub."""
 
+import re
+from dataclasses import is_dataclass
+
 from sas_validation import __version__
 
 project, release = "sas-validation", __version__
@@ -40,8 +43,8 @@ autodoc_default_options = {"members": True, "member-order": "bysource"}
 autodoc_inherit_docstrings = False
 autodoc_typehints = "signature"
 maximum_signature_line_length = 90
-napoleon_use_ivar = True
-napoleon_use_rtype = False
+napoleon_custom_sections = [("Attributes", "params_style")]  # which allows several names on a line
+napoleon_use_param = napoleon_use_rtype = napoleon_attr_annotations = False
 toc_object_entries_show_parents = "hide"
 add_module_names = False
 
@@ -61,5 +64,15 @@ def add_contents(app, page, source):
             source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{listed}```\n"
 
 
+def shorten(app, what, name, thing, options, signature, returned):
+    """Users do not construct results, and need not read NumPy's type parameters."""
+    if what == "class" and is_dataclass(thing) and ".generators." not in name:
+        return "", None
+    return tuple(
+        text and re.sub(r"ndarray\[.*?dtype\[.*?\]\]", "ndarray", text) for text in (signature, returned)
+    )
+
+
 def setup(app):
+    app.connect("autodoc-process-signature", shorten)
     app.connect("source-read", add_contents)

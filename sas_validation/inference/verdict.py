@@ -51,7 +51,8 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
         table.mean(axis=0),
         null.excess.variance(table),
     )
-    p_match = max(reference.relabeller.p_value(model), null.excess.p_beaten_by(table, settings))
+    p_places, p_excess = reference.relabeller.p_value(model), null.excess.p_beaten_by(table, settings)
+    p_match = max(p_places, p_excess)
     if reference.relabeller.smallest_p >= settings.alpha:
         notes.append(
             f"Matrices this small have so few relabellings that p_match cannot fall below "
@@ -65,6 +66,11 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
             "there is no match. If their rows do not correspond, compare populations."
         )
     p_differs, distance = _of_the_distributions(reference, model, overlaps, excess, notes)
+    if signal and p_excess < settings.alpha <= p_places and excess.match > 0.1:
+        notes.append(
+            "The match is above the null's, but the model often does as well with its rows and columns "
+            "permuted. So its structure is not shown to be in the right places."
+        )
     if signal and null.of_mean is not None:
         p_match = max(p_match, _p_beyond_smoothness(excess, table, null, settings.alpha, notes))
     passes = paper["theta_null"] > 1 and max(paper["p_null"], p_match) < settings.alpha

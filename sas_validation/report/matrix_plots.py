@@ -11,7 +11,7 @@ from .._utils.drawing import BLUE, ORANGE, draw_components, literal, new_axes, t
 from .._utils.errors import InputError, check_choice
 from .._utils.types import Key, Matrices
 from ..inference import Comparison, Separability, separability
-from ..inference.example import Example
+from ..inference.plot_data import Example
 from ..measure.angles import SingularAngles
 from .inputs import Result, as_comparison
 
@@ -24,9 +24,11 @@ _AXES |= dict.fromkeys(("correlation", "covariance"), ("channel", "channel"))
 
 
 def _axis_names(c: Comparison) -> tuple[str, str]:
-    if c.example.time_span:
-        return "channel", "time (ms)"
-    return _AXES.get(c.options.get("matrices", ""), ("row", "column"))
+    kind = c.options.get("matrices", "")
+    rows, columns = ("channel", "time (ms)") if c.example.time_span else _AXES.get(kind, ("row", "column"))
+    if c.options.get("pool"):
+        return rows.replace("channel", "population"), columns.replace("channel", "population")
+    return rows, columns
 
 
 def _column_edges(example: Example) -> tuple[float, float]:
