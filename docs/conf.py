@@ -1,7 +1,9 @@
 """The site. `make docs` builds it from the top of the repository, so that links work as they do on GitHub."""
 
-import re
+import inspect
 from dataclasses import is_dataclass
+
+from sphinx.util.inspect import stringify_signature
 
 from sas_validation import __version__
 
@@ -64,15 +66,18 @@ def add_contents(app, page, source):
             source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{listed}```\n"
 
 
-def shorten(app, what, name, thing, options, signature, returned):
-    """Users do not construct results, and need not read NumPy's type parameters."""
-    if what == "class" and is_dataclass(thing) and ".generators." not in name:
+def as_written(app, what, name, thing, options, signature, returned):
+    """With the names of type aliases, where autodoc would spell them out. Users do not construct results."""
+    if not signature or what not in ("class", "exception", "function", "method"):
+        return None
+    if what == "exception" or (is_dataclass(thing) and ".generators." not in name):
         return "", None
-    return tuple(
-        text and re.sub(r"ndarray\[.*?dtype\[.*?\]\]", "ndarray", text) for text in (signature, returned)
-    )
+    own = inspect.signature(thing)
+    own = own.replace(parameters=[x for x in own.parameters.values() if x.name not in ("self", "cls")])
+    signature, _, returned = stringify_signature(own, unqualified_typehints=True).partition(" -> ")
+    return signature, None if what == "class" else returned
 
 
 def setup(app):
-    app.connect("autodoc-process-signature", shorten)
+    app.connect("autodoc-process-signature", as_written)
     app.connect("source-read", add_contents)

@@ -27,6 +27,12 @@ _TO_POOL = Message(
     Option("populations"), " and compare those with ", Option("pool", 1), ".",
 )  # fmt: skip
 
+#: Or a model could pass the stricter tests by leaving out whatever it gets wrong.
+MOSTLY_UNJUDGED = Message(
+    "The prediction lacks most of what was measured, so it cannot be 'indistinguishable', and its match has "
+    "no interval. To judge only those entries, say so with ", Option("mask"), ".",
+)  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Aligned:
@@ -163,14 +169,12 @@ class Aligner:
             return []
         own = measured_entries(reference)
         extra = (measured.size if own is None else own.sum()) - measured.sum()
-        return [
-            f"{(~measured).sum()} of {measured.size} entries are unmeasured or masked, and were left out on "
-            "all "
-            "sides."
-        ] + [
-            f"{extra} measured entries of the reference are NaN in the prediction, which is not judged on "
-            "them."
-        ] * bool(extra)
+        notes = [
+            f"{(~measured).sum()} of {measured.size} entries are unmeasured or masked, and were left out."
+        ]
+        if extra:
+            notes.append(f"The prediction is not judged on {extra} measured entries, in which it has NaN.")
+        return notes + [MOSTLY_UNJUDGED] * bool(extra > measured.sum())
 
     def _reference(self, ordered: Ensemble, prediction: Ensemble, measured: Array | None) -> Reference:
         shape = ordered.matrix_shape

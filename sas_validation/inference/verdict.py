@@ -12,7 +12,7 @@ import numpy as np
 from .._utils.matrix import Array
 from ..measure.interface import MEASURES
 from ..measure.pairs import one_pair
-from .aligning import Aligned
+from .aligning import MOSTLY_UNJUDGED, Aligned
 from .cautions import cautions
 from .comparison import Comparison
 from .intervals import mean_interval
@@ -122,7 +122,7 @@ def _spectra_differ(data: Sample, model: Sample) -> bool:
 
 
 def _is_close(theta_ceiling: float, notes: Sequence[str]) -> bool:
-    return theta_ceiling < 1 and _OTHER_SPECTRA not in notes
+    return theta_ceiling < 1 and _OTHER_SPECTRA not in notes and MOSTLY_UNJUDGED not in notes
 
 
 def _p_beyond_smoothness(
@@ -207,7 +207,9 @@ def _has_structure(excess: Excess, reference: Reference) -> bool:
 def _of_match(reference: Reference, table: Array, excess: Excess, notes: list[str]) -> dict[str, Any]:
     settings = reference.settings
     interval = excess.interval(settings.alpha)
-    if interval is None:
+    if MOSTLY_UNJUDGED in notes:
+        interval = None
+    elif interval is None:
         few = len(excess.reference) == 2 or excess.run_variance() is None
         why = (
             "needs three reference matrices, or one and several of the model"

@@ -144,6 +144,14 @@ def test_one_good_matrix_with_jitter_is_told_apart(rng):
     assert c.verdict == "above null" and c.differs and c.distance > 0.5
 
 
+def test_a_model_cannot_win_by_leaving_out_what_it_gets_wrong(rng):
+    reference, model = rng.normal(size=(30, 30)) + 0.3 * rng.normal(size=(2, 8, 30, 30))
+    model[:, 5:], options = np.nan, {"missing": "ignore", "min_match": 0.5, "baselines": None, "n_null": 30}
+    c = sv.compare(reference, model, **options)
+    assert c.verdict == "above null" and not c.passed and any("mask=" in note for note in c.notes)
+    assert sv.compare(reference, model, mask=~np.isnan(model[0]), **options).passed
+
+
 def case(name, **options):
     return sv.load(ROOT / "tests/data/layouts" / f"{name}.npy", **options)
 
