@@ -1,4 +1,4 @@
-"""Speed and memory as ratios from one run. docs/performance.md has the method.
+"""The kernel's speed and memory, as ratios from one run. docs/performance.md has the method.
 
 python benchmarks/run.py [NAME ...] [--reach ex1_spikecounts.mat]
 """
@@ -17,6 +17,8 @@ import numpy as np
 from timing import HEADER, Row, seconds, side_by_side, timed
 
 import sas_validation as sv
+from sas_validation._utils.workers import Workers
+from sas_validation.ensemble import as_ensemble
 from sas_validation.generators import (
     ErdosRenyi,
     OneCluster,
@@ -24,6 +26,9 @@ from sas_validation.generators import (
     WattsStrogatz,
     paper_graphs,
 )
+from sas_validation.measure.options import Options
+from sas_validation.measure.pairs import scores_and_overlaps
+from sas_validation.measure.spectra import Spectra
 from sas_validation.nulls import graphs as graph_nulls
 
 
@@ -43,16 +48,21 @@ def all_pairs(work, stack, target, repeats=5):
     sample = np.random.default_rng(0).integers(len(stack), size=(20, 2))
     (sampled,) = side_by_side(lambda: [np.linalg.svd(stack[i]) for i in sample.ravel()], repeats=3)
     baseline = seconds(sampled / len(sample) * len(stack) * (len(stack) - 1) / 2)
-    return timed(work, lambda: sv.sas_matrix(stack), lambda: svd(stack), target, repeats, baseline=baseline)
+
+    def with_overlaps():
+        ensemble = as_ensemble(stack, work)
+        return scores_and_overlaps(Spectra(list(ensemble), ensemble.names, Options(), Workers()))
+
+    return timed(work, with_overlaps, lambda: svd(stack), target, repeats, baseline=baseline)
 
 
 def trials(_):
-    yield all_pairs("all pairs of 480 simulated MUAe trials, 64 x 400", muae_trials(), 0.7, 9)
+    yield all_pairs("all pairs of 480 simulated MUAe trials, 64 x 400", muae_trials(), 0.44, 9)
 
 
 def graphs(_):
     stack = np.concatenate([np.asarray(model.sample(100, rng=0)) for model in paper_graphs().values()])
-    yield all_pairs("all pairs of 600 graphs, 300 x 300", stack, 0.7, 3)
+    yield all_pairs("all pairs of 600 graphs, 300 x 300", stack, 0.57, 3)
 
 
 def reach(arguments):
@@ -94,57 +104,10 @@ def degree(_):
         )
 
 
-def sparse_graph(rng, size=50_000, entries=2_500_000):
-    """Ten clusters of different sizes, which hold half of the entries."""
-    from scipy.sparse import csr_array
-
-    edges = (size * np.linspace(0, 1, 11) ** 1.5).astype(int)
-    rows, columns = rng.integers(size, size=(2, entries), dtype=np.int32)
-    cluster = rng.integers(10, size=entries // 2)
-    rows[::2], columns[::2] = (rng.integers(edges[cluster], edges[cluster + 1]) for _ in range(2))
-    return csr_array((rng.random(entries), (rows, columns)), shape=(size, size))
-
-
-def sparse(_):
-    from scipy.sparse.linalg import svds
-
-    from sas_validation.measure.truncated import truncated_svd
-
-    rng = np.random.default_rng(0)
-    graph = sparse_graph(rng)
-    for work, matrix in (("clustered", graph), ("shuffled", graph_nulls.shuffle(graph, rng))):
-        ours = functools.partial(truncated_svd, matrix, 21, work)  # rank=20 asks for one more, to see a tie
-        yield timed(
-            f"sparse 50,000 x 50,000, `rank=20`, {work}",
-            ours,
-            functools.partial(svds, matrix, 20, random_state=0),
-            1.3,
-            3,
-            "`svds`",
-        )
-    peak = in_a_fresh_process("sparse_peak")
-    yield Row(
-        "the same through `ConnectivityTest`: 2 + 2 matrices, 3 nulls",
-        f"{peak / 1e9:.2f} GB",
-        "2 GB",
-        peak / 2e9,
-        1,
-    )
-
-
 def peak_bytes():
     if (status := Path("/proc/self/status")).exists():  # Linux's ru_maxrss would include the parent's peak
         return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
-def sparse_peak():
-    from sas_validation.models import ConnectivityModel
-    from sas_validation.tests import ConnectivityTest
-
-    reference = [sparse_graph(np.random.default_rng(seed)) for seed in range(2)]
-    ConnectivityTest(reference, rank=20, n_null=3, n_realizations=2).judge(ConnectivityModel(sparse_graph))
-    return peak_bytes()
 
 
 def many_peak():
@@ -188,7 +151,7 @@ def cutting(_):
                 return io.read_block()
 
         options = {
-            "align": "peak",
+            "align_to": "peak",
             "window": (-0.2, 0.2),
             "search": (0.3, 1.3),
             "channels": list(range(1, 65)),
@@ -199,32 +162,7 @@ def cutting(_):
         )
 
 
-def reading(_):
-    rng = np.random.default_rng(0)
-    with tempfile.TemporaryDirectory() as folder:
-        for kind, shape, form in (("matrix", (250, 1000), "%.4f"), ("edgelist", (50_000, 3), "%d")):
-            loads = []
-            for factor in (8, 1):
-                np.savetxt(
-                    path := Path(folder, f"{kind}{factor}"),
-                    rng.integers(1000, size=(factor * shape[0], shape[1])),
-                    form,
-                    ",",
-                )
-                loads.append(functools.partial(sv.load, path, format=kind))
-            large, small = side_by_side(*loads, repeats=3)
-            yield Row(
-                f"reading a text {kind} of 8 times the size",
-                seconds(large),
-                f"8 x the small one: {seconds(8 * small)}",
-                large / small / 8,
-                1.5,
-            )
-
-
-BENCHMARKS = {
-    f.__name__: f for f in (trials, graphs, reach, compare, degree, sparse, many, startup, cutting, reading)
-}
+BENCHMARKS = {f.__name__: f for f in (trials, graphs, reach, compare, degree, many, startup, cutting)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

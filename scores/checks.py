@@ -43,25 +43,6 @@ def subsampled_dcm():
         )
 
 
-def realisations():
-    """How often a model with a somewhat weaker cluster is told from the reference, and the true model is."""
-    data = g.OneCluster(90)
-    for count in (3, 5, 10, 20):
-        found = {"true": [], "weaker": []}
-        for seed in range(100):
-            reference = data.sample(count, rng=seed)
-            for name, model in (("true", data), ("weaker", replace(data, ratio=8))):
-                found[name].append(
-                    sv.compare(reference, model.sample(count, rng=1000 + seed), n_null=20, rng=seed)
-                )
-        shares = {name: np.mean([c.p_differs < 0.05 for c in own]) for name, own in found.items()}
-        passed = np.mean([c.passed for c in found["true"]])
-        print(
-            f"{count} a side: true model passes {passed:.0%}; told apart: true {shares['true']:.0%}, weaker "
-            f"{shares['weaker']:.0%}"
-        )
-
-
 if __name__ == "__main__":
-    for check in (procrustes, small_world, high_ties, subsampled_dcm, realisations):
+    for check in (procrustes, small_world, high_ties, subsampled_dcm):
         check()

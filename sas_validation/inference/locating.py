@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -49,17 +49,18 @@ def _by(aligned: Aligned, by: str) -> str:
     return by
 
 
-def _subject_means(sample: Sample, most: int | None) -> Array:
-    """Each matrix less its mean, averaged by subject. Of more than `most` subjects, an even selection."""
+def _subject_means(sample: Sample, most: int | None) -> tuple[Array, float]:
+    """Each subject's average less its mean, and the mean of those means. It takes at most `most` subjects."""
     chosen = range(0, sample.n_subjects, -(-sample.n_subjects // (most or sample.n_subjects)))
     stack = np.zeros((len(chosen), *sample.completed.matrix_shape))
     for mean, subject in zip(stack, chosen):
         own = np.flatnonzero(sample.subjects == subject).tolist()
         for i in own:
             mean += to_dense(sample.completed[i])
-        mean -= mean.mean()
         mean *= 1 / len(own)
-    return stack
+    levels = stack.mean(axis=(1, 2), keepdims=True)
+    stack -= levels
+    return stack, float(levels.mean())
 
 
 def _parts(stack: Array, aligned: Aligned, by: str) -> tuple[Sequence[Any], Array, Array]:
@@ -106,18 +107,19 @@ def _places(aligned: Aligned, by: str, resamples: int, most: int | None = None) 
         "Locating differences, which needs dense matrices,",
         "Pool the neurons by population.",
     )
-    first, second = _subject_means(data, most), _subject_means(model, most)
+    (first, level), (second, other_level) = _subject_means(data, most), _subject_means(model, most)
     places = _tested(first, second, aligned, by, resamples)
     if places.p is None or (places.p < aligned.reference.settings.alpha).sum() < 2:
         return places
-    # One large error moves a matrix's mean, and so every entry. The median difference is deaf to it.
-    differences = second.mean(axis=0) - first.mean(axis=0)
-    shift = np.median(differences := differences if measured is None else differences[measured])
-    if shift**2 < 0.05 * np.median(np.square(differences)):
-        return places
-    p = _tested(first, second - shift, aligned, by, resamples).p
-    assert p is not None
-    return replace(places, p=np.maximum(places.p, p))
+    # One large error moves a matrix's mean, and so every entry. So a place must also differ with the sides'
+    # own levels, and with the median difference taken off.
+    differences, p = second.mean(axis=0) - first.mean(axis=0), places.p
+    differences = differences if measured is None else differences[measured]
+    typical = np.median(np.square(differences))
+    for shift in (other_level - level, -np.median(differences)):
+        if shift**2 > 0.05 * typical:
+            p = np.maximum(p, cast(Array, _tested(first, second + shift, aligned, by, resamples).p))
+    return replace(places, p=p)
 
 
 def _tested(first: Array, second: Array, aligned: Aligned, by: str, resamples: int) -> _Places:

@@ -62,6 +62,9 @@ def test_one_large_error_does_not_make_the_other_blocks_differ(rng):
     runs[:, :4, 8:12] += 30  # which moves each matrix's mean by two standard deviations
     blocks = sv.locate(data, runs, by="block", populations=np.repeat(list("abcd"), 4))
     assert blocks.query("differs").index.tolist() == [("a", "c")]
+    runs[:, 4:] += np.repeat([20, 40, 60], 4)[:, None]  # now most blocks are wrong, but not the first three
+    blocks = sv.locate(data, runs, by="block", populations=np.repeat(list("abcd"), 4))
+    assert sorted(blocks.query("not differs").index) == [("a", "a"), ("a", "b"), ("a", "d")]
 
 
 def test_one_against_one_has_differences_but_no_test(rng):

@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import sas_validation as sv
-from sas_validation.generators import OneCluster
 from sas_validation.inference.intervals import (
     half_width,
     mean_interval,
@@ -70,13 +69,16 @@ def test_holm():
 
 @pytest.mark.parametrize("which", ["p_null", "p_differs"])
 def test_a_true_hypothesis_is_rejected_at_about_alpha(which):
-    runs, rejected, data = 400, 0, OneCluster(18, density=0.25, ratio=3, bounds=(0, 6))
+    """benchmarks/calibration.py does this for every statistic and null."""
+    runs, rejected = 400, 0
+    means = np.kron([[3, 1], [1, 2]], np.ones((6, 6))) + np.linspace(0, 2, 12)
+    options = {"n_null": 16, "n_resamples": 199, "n_jobs": 1, "baselines": None, "locate": None}
     for seed in range(runs):
         rng = np.random.default_rng(seed)
-        reference, prediction = ([data(rng) for _ in range(8)] for _ in range(2))
+        reference, prediction = rng.gamma(8, means, (2, 8, 12, 12)) * (1 - np.eye(12))
         if which == "p_null":  # the prediction is itself a shuffle of such data
-            prediction = [rng.permutation(x.ravel()).reshape(x.shape) for x in prediction]
-        c = sv.compare(reference, prediction, n_null=16, n_resamples=199, rng=seed, n_jobs=1, baselines=None)
-        rejected += getattr(c, which) <= 0.05
+            off = ~np.eye(12, dtype=bool)
+            prediction[:, off] = rng.permuted(prediction[:, off], axis=1)
+        rejected += getattr(sv.compare(reference, prediction, rng=seed, **options), which) <= 0.05
     low, high = stats.binom.interval(0.999, runs, 0.05)
     assert low <= rejected <= high
