@@ -32,8 +32,7 @@ def match_order(
                 notes.append(
                     f"The {align} of the labels has {len(target)} {axis}s; {roles[0]} had {len(first)} and "
                     f"{roles[1]} {len(second)}. {_unshared(first, second, roles)}Scores at different sizes "
-                    "are "
-                    "not comparable."
+                    "are not comparable."
                 )
         elif first is not None or second is not None:
             notes.append(f"Only {roles[first is None]} has labels, so the order was taken to be the same.")

@@ -16,6 +16,10 @@ from .aligning import Aligned
 from .reference import Reference
 from .sample import Sample
 
+OTHER_SPECTRA = (
+    "The prediction's singular values are spread quite otherwise than the reference's, so it is not "
+    "'indistinguishable'."
+)
 _of_reference: weakref.WeakKeyDictionary[Reference, tuple[list[str], Array, float]] = (
     weakref.WeakKeyDictionary()
 )
@@ -67,6 +71,15 @@ def _of_spectra(reference: Reference, model: Sample, angles: SingularAngles) -> 
     return notes
 
 
+def spectra_differ(data: Sample, model: Sample) -> bool:
+    """Grossly, as those of a model cut to a low rank do, which a few matrices may be unable to prove."""
+    spectra = [x.singular.spectra.stack.s[:64, : x.singular.spectra.options.rank] for x in (data, model)]
+    width = max(x.shape[1] for x in spectra)
+    a, b = (np.pad(x / x.sum(axis=1, keepdims=True), [(0, 0), (0, width - x.shape[1])]) for x in spectra)
+    within = max(np.abs(x[:, None] - x).sum() / (len(x) * (len(x) - 1)) for x in (a, b))
+    return bool(np.abs(a[:, None] - b).sum(axis=2).mean() > max(2 * within, 0.2))
+
+
 def _largest_window(sample: Sample) -> float:
     """The largest share of any matrix's singular values that one window of ties holds."""
     spectra = sample.singular.spectra
@@ -115,8 +128,7 @@ def _dominance(reference: Reference) -> list[str]:
     return [
         Message(
             f"A few entries dominate: the largest 5% hold {np.mean(shares):.0%} of the squared weight, so "
-            "the "
-            "others are hardly judged. Consider ",
+            "the others are hardly judged. Consider ",
             Option("transform", "log"),
             ".",
         )
@@ -132,8 +144,7 @@ def _empty_lines(reference: Reference) -> list[str]:
     return [
         Message(
             f"{empty[0]} rows and {empty[1]} columns are zero throughout the reference, and count as "
-            "structure. "
-            "If they were not measured, leave them out with ",
+            "structure. If they were not measured, leave them out with ",
             Option("mask"),
             ".",
         )

@@ -13,12 +13,12 @@ from .._utils.matrix import Array
 from ..measure.interface import MEASURES
 from ..measure.pairs import one_pair
 from .aligning import MOSTLY_UNJUDGED, Aligned
-from .cautions import cautions
+from .baselines import judge_baseline, p_beyond_smoothness
+from .cautions import OTHER_SPECTRA, cautions, spectra_differ
 from .comparison import Comparison
 from .intervals import mean_interval
 from .locating import worst_places
-from .match import Baseline, Excess
-from .null_scores import NullScores
+from .match import Excess
 from .permutation import smallest_p, two_sample_test
 from .plot_data import make_example
 from .reference import Reference, own_excess
@@ -26,10 +26,6 @@ from .sample import Sample
 from .statistics import RESOLUTION, holm, theta
 
 K = TypeVar("K")
-_OTHER_SPECTRA = (
-    "The prediction's singular values are spread quite otherwise than the reference's, so it is not "
-    "'indistinguishable'."
-)
 
 
 def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
@@ -72,11 +68,11 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
             "permuted. So its structure is not shown to be in the right places."
         )
     if signal and null.of_mean is not None:
-        p_match = max(p_match, _p_beyond_smoothness(excess, table, null, settings.alpha, notes))
+        p_match = max(p_match, p_beyond_smoothness(excess, table, null, settings.alpha, notes))
     passes = paper["theta_null"] > 1 and max(paper["p_null"], p_match) < settings.alpha
     verdict = "no signal" if not signal else "above null" if passes else "at null"
     if verdict == "above null" and p_differs is not None:
-        notes += [_OTHER_SPECTRA] * _spectra_differ(data, model)
+        notes += [OTHER_SPECTRA] * spectra_differ(data, model)
         smallest = smallest_p(data.n_subjects, model.n_subjects, settings.n_resamples, symmetric=True)
         if _is_close(paper["theta_ceiling"], notes) and smallest < settings.alpha <= p_differs:
             verdict = "indistinguishable"
@@ -112,33 +108,8 @@ def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
     )
 
 
-def _spectra_differ(data: Sample, model: Sample) -> bool:
-    """Grossly, as those of a model cut to a low rank do, which a few matrices may be unable to prove."""
-    spectra = [x.singular.spectra.stack.s[:64, : x.singular.spectra.options.rank] for x in (data, model)]
-    width = max(x.shape[1] for x in spectra)
-    a, b = (np.pad(x / x.sum(axis=1, keepdims=True), [(0, 0), (0, width - x.shape[1])]) for x in spectra)
-    within = max(np.abs(x[:, None] - x).sum() / (len(x) * (len(x) - 1)) for x in (a, b))
-    return bool(np.abs(a[:, None] - b).sum(axis=2).mean() > max(2 * within, 0.2))
-
-
 def _is_close(theta_ceiling: float, notes: Sequence[str]) -> bool:
-    return theta_ceiling < 1 and _OTHER_SPECTRA not in notes and MOSTLY_UNJUDGED not in notes
-
-
-def _p_beyond_smoothness(
-    excess: Excess, table: Array, null: NullScores, alpha: float, notes: list[str]
-) -> float:
-    """Of beating the null's mean. A model that may be the true one need not, since noisy data may not."""
-    mean = _baseline(excess, table, null, alpha)
-    if mean.beaten or (mean.p is None and excess.match > mean.match_of_mean + 0.1):
-        return 0.0
-    if excess.match > 0.05:
-        notes.append(
-            f"The mean of the null's matrices has a match of {mean.match_of_mean:.2f}, and the model has not "
-            "clearly more. What it has over single null matrices may be only its lack of noise."
-        )
-    low, high = excess.interval(alpha) or (excess.match - 0.25, excess.match + 0.25)
-    return 0.0 if low <= 1 <= high else mean.p or 1.0
+    return theta_ceiling < 1 and OTHER_SPECTRA not in notes and MOSTLY_UNJUDGED not in notes
 
 
 def _fitted_options(reference: Reference, model: Sample) -> dict[str, Any]:
@@ -168,8 +139,7 @@ def _of_the_measure(
         one = "matrix" if len(data) == 1 else "subject"
         notes.append(
             f"With one reference {one} there is no ceiling, distance or p_differs. Its likeness to itself "
-            "stands "
-            f"for the ceiling, and p-values and intervals speak of this {one} alone."
+            f"stands for the ceiling, and p-values and intervals speak of this {one} alone."
         )
     signal = level < 1 - RESOLUTION if ceiling is None else theta(own, null.pairs) > 1
     if not signal:
@@ -222,22 +192,10 @@ def _of_match(reference: Reference, table: Array, excess: Excess, notes: list[st
     elif len(excess.runs) == 1:
         notes.append("Intervals take the model's one matrix to vary as much as the reference's do.")
     baselines = {
-        name: _baseline(excess, table, scores, settings.alpha) for name, scores in reference.baselines.items()
+        name: judge_baseline(excess, table, scores, settings.alpha)
+        for name, scores in reference.baselines.items()
     }
     return {"match": excess.match, "match_interval": interval, "baselines": baselines}
-
-
-def _baseline(excess: Excess, table: Array, scores: NullScores, alpha: float) -> Baseline:
-    """A model of the hubs alone could beat noisy surrogates by being smooth, but not their mean."""
-    variance, runs = scores.excess.variance(table), np.nanmean(scores.excess.table, axis=0)
-    matches, p_values = [], []
-    for by_reference in [scores.excess.by_reference, *([] if scores.of_mean is None else [scores.of_mean])]:
-        rival = replace(excess, model=by_reference, runs=runs)
-        p = excess.p_against(rival, variance)
-        matches.append(rival.match)
-        p_values.append(p if p is None or excess.match > rival.match else 1.0)
-    p = None if None in p_values else max(x or 0.0 for x in p_values)
-    return Baseline(matches[0], p, p is not None and p < alpha, matches[-1])
 
 
 def _of_the_distributions(

@@ -86,8 +86,7 @@ class Surrogates:
             raise InputError(
                 given,
                 " moves spikes, and the reference has none. Make it from spike trains with load_trials, or "
-                "use "
-                "a null for matrices such as 'time_shift'.",
+                "use a null for matrices such as 'time_shift'.",
             )
 
     def sources(self, subjects: Array, index: int, stream: Callable[[int], np.random.Generator]) -> Array:
