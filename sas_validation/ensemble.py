@@ -35,15 +35,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Reordered:
-    """The origin of a matrix whose rows or columns were picked afterwards, by position as for `take`."""
+    """The provenance of a matrix whose rows or columns were picked afterwards, by position as for `take`."""
 
-    origin: Any
+    provenance: Any
     rows: Array | None
     columns: Array | None
 
     @classmethod
-    def of(cls, origin: Any, rows: Array | None, columns: Array | None) -> Any:
-        return origin if origin is None or (rows is None and columns is None) else cls(origin, rows, columns)
+    def of(cls, provenance: Any, rows: Array | None, columns: Array | None) -> Any:
+        return (
+            provenance
+            if provenance is None or (rows is None and columns is None)
+            else cls(provenance, rows, columns)
+        )
 
 
 class Ensemble:
@@ -104,7 +108,7 @@ class Ensemble:
     info: dict[str, Any]
     _matrices: list[Matrix]
     #: For each matrix, what it was made from where that matters later (spike trains), or None.
-    _origins: tuple[Any, ...]
+    _provenance: tuple[Any, ...]
     subjects: tuple[str, ...] | None
     populations: tuple[str, ...] | None
     #: Where every matrix had NaN that was read as zero. If their places differ, only whole rows and columns.
@@ -158,15 +162,15 @@ class Ensemble:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update({"subjects": None, "populations": None, "_absent": None, **state})
-        if "subjects" not in state:  # version 0.1 matched origins by label
-            self._origins = tuple(map(self._placed_by_label, self._origins))
+        if "subjects" not in state:  # version 0.1 matched provenance by label
+            self._provenance = tuple(map(self._placed_by_label, self.__dict__.pop("_origins")))
 
-    def _placed_by_label(self, origin: Any) -> Any:
-        trial = getattr(origin, "activity", None)
-        rows = positions_of(self.rows, getattr(trial or origin, "rows", None))
+    def _placed_by_label(self, provenance: Any) -> Any:
+        trial = getattr(provenance, "activity", None)
+        rows = positions_of(self.rows, getattr(trial or provenance, "rows", None))
         if rows is None or (rows < 0).all():  # the same, or renamed
-            return origin
-        return Reordered(origin, rows, rows if trial else None)
+            return provenance
+        return Reordered(provenance, rows, rows if trial else None)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -199,7 +203,7 @@ class Ensemble:
         chosen = np.arange(len(self))[index]
         if not len(chosen):
             raise InputError(f"This selection leaves an empty ensemble; there are {len(self)} matrices.")
-        parts = ("_matrices", "_origins", "names", *["subjects"] * (self.subjects is not None))
+        parts = ("_matrices", "_provenance", "names", *["subjects"] * (self.subjects is not None))
         return self._with(**{x: type(getattr(self, x))(getattr(self, x)[i] for i in chosen) for x in parts})
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
@@ -229,7 +233,7 @@ class Ensemble:
         """With the rows and columns at these positions, as for `take`."""
         return self._with(
             _matrices=[take(matrix, rows, columns) for matrix in self],
-            _origins=tuple(Reordered.of(origin, rows, columns) for origin in self._origins),
+            _provenance=tuple(Reordered.of(provenance, rows, columns) for provenance in self._provenance),
             _absent=None if self._absent is None else take(self._absent, rows, columns),
             rows=_picked(self.rows, rows),
             columns=_picked(self.columns, columns),
@@ -303,9 +307,9 @@ def as_ensemble(
         if isinstance(member, Ensemble):
             shared = member.rows, member.columns, member.units, member.times
             items += [
-                Item(x, name, *shared, origin, subject, member.populations, member._absent)
-                for x, name, origin, subject in zip(
-                    member, member.names, member._origins, member.subjects or [None] * len(member)
+                Item(x, name, *shared, provenance, subject, member.populations, member._absent)
+                for x, name, provenance, subject in zip(
+                    member, member.names, member._provenance, member.subjects or [None] * len(member)
                 )
             ]
         else:
@@ -332,7 +336,7 @@ def assemble(
     ensemble = object.__new__(Ensemble)
     ensemble.__dict__.update(
         _matrices=[pad_to(_in_units(item, units), shape) for item in items],
-        _origins=tuple(item.origin for item in items),
+        _provenance=tuple(item.provenance for item in items),
         rows=rows if rows is not None and len(rows) == shape[0] else None,
         columns=columns if columns is not None and len(columns) == shape[1] else None,
         units=units,
@@ -352,7 +356,7 @@ def _moved(item: Item, rows: Array | None, columns: Array | None) -> Item:
     return replace(
         item,
         values=take(item.values, rows, columns),
-        origin=Reordered.of(item.origin, rows, columns),
+        provenance=Reordered.of(item.provenance, rows, columns),
         populations=_picked(item.populations, rows),
         absent=None if item.absent is None else take(item.absent, rows, columns),
     )

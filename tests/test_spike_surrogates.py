@@ -18,7 +18,7 @@ def trial(times, t_stop, t_start=0.0, **options):
 
 
 def surrogate(name, trials, seed=0, **options):
-    return trials._origins[0].surrogate(name, np.random.default_rng(seed), options)[0]
+    return trials._provenance[0].surrogate(name, np.random.default_rng(seed), options)[0]
 
 
 def moved(name, times, length, seed, step=0.01, **options):

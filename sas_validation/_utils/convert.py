@@ -31,7 +31,7 @@ class Item:
     columns: Labels = None
     units: str | None = None
     times: Array | None = None
-    origin: Any = None
+    provenance: Any = None
     subject: str | None = None
     #: One name for each row.
     populations: tuple[str, ...] | None = None

@@ -1,9 +1,10 @@
-"""Modules of earlier releases that have moved. Users' pickles name them, so they must still import."""
+"""Modules and classes of earlier releases that have moved. Users' pickles name them."""
 
 from __future__ import annotations
 
 import importlib
 import sys
+from collections.abc import Callable
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -21,6 +22,19 @@ MOVED = {
     "generators.nulls": "nulls.surrogates",
     "inference.example": "inference.plot_data",
 }
+#: Classes that have another name now.
+RENAMED = {"SpikeOrigin": "TrialSpikes", "ActivityOrigin": "TrialActivity"}
+
+
+def old_names(namespace: dict[str, object]) -> Callable[[str], object]:
+    """The ``__getattr__`` of a module in which a class was renamed."""
+
+    def find(name: str) -> object:
+        if RENAMED.get(name) not in namespace:
+            raise AttributeError(f"module {namespace['__name__']!r} has no attribute {name!r}")
+        return namespace[RENAMED[name]]
+
+    return find
 
 
 class _Aliases(MetaPathFinder, Loader):

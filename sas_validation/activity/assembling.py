@@ -18,7 +18,7 @@ from ..ensemble import Ensemble, assemble
 from .cutting import Cut, Cutter, read_cuts
 from .recording import FAILED, Signal, Spikes, Trial
 from .sampling import Sampler
-from .surrogates import SpikeOrigin
+from .surrogates import TrialSpikes
 
 
 class Conditions(dict[str, Ensemble]):
@@ -111,7 +111,7 @@ def prepare(
                 None,
                 sampler.units(cut.trial.data),
                 times,
-                _origin(cut, sampler, width, rows),
+                _provenance(cut, sampler, width, rows),
                 cut.trial.subject,
                 _populations(cut.trial.data, sampler),
             )
@@ -139,8 +139,8 @@ def _populations(data: Signal | Spikes, sampler: Sampler) -> tuple[str, ...] | N
     return tuple(np.array(data.populations, dtype=object)[sampler.preparation.select(data)[0]])
 
 
-def _origin(cut: Cut, sampler: Sampler, width: int, rows: Labels) -> SpikeOrigin | None:
-    return SpikeOrigin.around(cut, sampler, width, rows) if isinstance(cut.trial.data, Spikes) else None
+def _provenance(cut: Cut, sampler: Sampler, width: int, rows: Labels) -> TrialSpikes | None:
+    return TrialSpikes.around(cut, sampler, width, rows) if isinstance(cut.trial.data, Spikes) else None
 
 
 def _channel_labels(cuts: Sequence[Cut], sampler: Sampler, notes: list[str]) -> list[Labels]:

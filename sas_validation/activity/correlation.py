@@ -11,6 +11,7 @@ from .._utils import memory
 from .._utils.convert import Item
 from .._utils.errors import InputError, Option, check_choice, some
 from .._utils.matrix import Matrix, stored_values, to_dense
+from .._utils.released import old_names
 from .._utils.types import Matrices
 from ..ensemble import Ensemble, as_ensemble, assemble
 from .cutting import is_constant
@@ -19,7 +20,7 @@ STATISTICS = ("correlation", "covariance")
 
 
 @dataclass(frozen=True, eq=False)
-class ActivityOrigin:
+class TrialActivity:
     """The trial behind a correlation matrix. Activity nulls are made from it, and then correlated."""
 
     activity: Ensemble
@@ -88,7 +89,7 @@ def correlate(trials: Matrices, statistic: Literal["correlation", "covariance"] 
                 ensemble.rows,
                 units,
                 None,
-                ActivityOrigin(ensemble[[i]], statistic),
+                TrialActivity(ensemble[[i]], statistic),
                 ensemble.subjects[i] if ensemble.subjects else None,
                 ensemble.populations,
             )
@@ -101,3 +102,6 @@ def correlate(trials: Matrices, statistic: Literal["correlation", "covariance"] 
         )
     info = {key: value for key, value in ensemble.info.items() if key != "recipe"}
     return assemble(items, "the trials", notes=notes)._with(name=ensemble.name, info=info)
+
+
+__getattr__ = old_names(globals())

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._utils.convert import Item
 from .._utils.labels import Labels
+from .._utils.released import old_names
 from ..ensemble import Ensemble, assemble
 from .cutting import Cut, read_cuts
 from .recording import Spikes
@@ -71,5 +72,4 @@ class TrialSpikes:
         )
 
 
-#: The name in pickles of version 0.1.
-SpikeOrigin = TrialSpikes
+__getattr__ = old_names(globals())

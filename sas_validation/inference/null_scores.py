@@ -172,8 +172,8 @@ def surrogate_batches(
     """`key` selects a baseline's random streams, and is empty for the null."""
     subjects = subject_numbers(reference)
     subjects = subjects if subjects.any() else np.arange(len(reference))
-    if not null.needs_origins(reference):  # spike trains need not travel to the workers
-        reference = reference._with(_origins=(None,) * len(reference))
+    if not null.needs_provenance(reference):  # spike trains need not travel to the workers
+        reference = reference._with(_provenance=(None,) * len(reference))
     make, streams = null.maker(layout), partial(stream, settings.seed, "baseline" if key else "null", *key)
     for span in _spans(reference, count, settings):
         sources = [null.sources(subjects, i, partial(stream, settings.seed, "sources", *key)) for i in span]

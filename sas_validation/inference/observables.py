@@ -100,9 +100,16 @@ class Connectivity:
         if not self._facts:
             return reference
         if any(isinstance(x, str | PathLike) for x in self._facts.values()):
-            raise InputError(
-                "With finished matrices, subjects and populations must be lists. For a side file or an "
-                "annotation, give them to load or load_trials."
+            from ..io.read_options import ReadOptions
+            from ..io.side_files import populations_of, subjects_of
+
+            options, (count, rows, _) = ReadOptions(**self._facts), reference.shape
+            subjects = subjects_of([{}] * count, range(count), reference.names, options)
+            return reference._with(
+                subjects=reference.subjects if options.subjects is None else tuple(subjects),
+                populations=populations_of(
+                    {}, reference.rows, rows, options.populations, options, reference.populations
+                ),
             )
         described = Ensemble(reference, **self._facts)
         return reference._with(subjects=described.subjects, populations=described.populations)
@@ -111,6 +118,11 @@ class Connectivity:
         self.settings = Settings.from_keywords(**options)
         if observation is None:
             return {None: None}  # type: ignore[dict-item]
+        if self._facts and is_path(observation):  # they may name one of its columns or variables
+            from ..io import load
+
+            loaded, self._facts = load(observation, **self.settings.reading, **self._facts), {}
+            return {None: self.settings.within_mask(loaded)}
         return {None: self.converter(None, "the reference")(observation)[0]}
 
     def converter(self, condition: Any, role: str) -> Convert:
@@ -298,9 +310,9 @@ class Unnamed(Connectivity):
 def observable_of(reference: Ensemble, options: dict[str, Any]) -> Connectivity:
     """What an ensemble says about itself, for `compare`."""
     if has_trials(reference):
-        first = reference._origins[0]
+        first = reference._provenance[0]
         while not hasattr(first, "statistic"):
-            first = first.origin
+            first = first.provenance
         return Correlations(reference, options | {"statistic": first.statistic})
     return (Activity if "recipe" in reference.info or reference.times is not None else Unnamed)(
         reference, options

@@ -26,7 +26,9 @@ Connectivity: TypeAlias = Matrices | Files | Callable[..., object]
 class _Wrapper(Portable, sciunit.Model):
     def __init__(self, source: object, name: str | None = None, **params: object) -> None:
         super().__init__(name=_default_name(source) if name is None else str(name), **params)
-        self._source: Any = list(source) if isinstance(source, Iterator) else source
+        # MNE's Epochs are iterators too, and as a list would lose their times and conditions.
+        once = isinstance(source, Iterator) and not hasattr(source, "__len__")
+        self._source: Any = list(source) if once else source  # type: ignore[call-overload]
 
     def _call(self, rng: Seed, **offered: object) -> Any:
         return call(self._source, offered | {"rng": np.random.default_rng(rng)}, self.params)

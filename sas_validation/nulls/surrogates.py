@@ -82,7 +82,7 @@ class Surrogates:
             raise InputError(
                 given, " needs the trials, and the reference holds only their correlations. Use 'relabel'."
             )
-        if self.acts_on == "spikes" and any(x is None for x in _trials(reference)._origins):
+        if self.acts_on == "spikes" and any(x is None for x in _trials(reference)._provenance):
             raise InputError(
                 given,
                 " moves spikes, and the reference has none. Make it from spike trains with load_trials, or "
@@ -102,38 +102,42 @@ class Surrogates:
         """A function of the sources and a generator, which can be sent to an executor."""
         return partial(_make, self, layout)
 
-    def needs_origins(self, reference: Ensemble) -> bool:
+    def needs_provenance(self, reference: Ensemble) -> bool:
         return self.acts_on == "spikes" or (self.acts_on in ("trial", "trials") and has_trials(reference))
 
 
-def _unmoved(origin: Any) -> Any:
-    return _unmoved(origin.origin) if isinstance(origin, Reordered) else origin
+def _unmoved(provenance: Any) -> Any:
+    return _unmoved(provenance.provenance) if isinstance(provenance, Reordered) else provenance
 
 
-def _moved(matrix: Matrix, origin: Any) -> Matrix:
-    """From the order of what `origin` made to the order that its matrix has now."""
-    if not isinstance(origin, Reordered):
+def _moved(matrix: Matrix, provenance: Any) -> Matrix:
+    """From the order of what `provenance` made to the order that its matrix has now."""
+    if not isinstance(provenance, Reordered):
         return matrix
-    return take(_moved(matrix, origin.origin), origin.rows, origin.columns)
+    return take(_moved(matrix, provenance.provenance), provenance.rows, provenance.columns)
 
 
 def has_trials(ensemble: Ensemble) -> bool:
     """Whether these are correlations that still know their trials."""
-    return all(hasattr(_unmoved(origin), "derive") for origin in ensemble._origins)
+    return all(hasattr(_unmoved(provenance), "derive") for provenance in ensemble._provenance)
 
 
 def _trials(ensemble: Ensemble) -> Ensemble:
     """The trials behind correlations. Other matrices stand for themselves."""
     if not has_trials(ensemble):
         return ensemble
-    trials = [_unmoved(origin).activity for origin in ensemble._origins]
-    return trials[0]._with(_matrices=[x[0] for x in trials], _origins=tuple(x._origins[0] for x in trials))
+    trials = [_unmoved(provenance).activity for provenance in ensemble._provenance]
+    return trials[0]._with(
+        _matrices=[x[0] for x in trials], _provenance=tuple(x._provenance[0] for x in trials)
+    )
 
 
 def _make(null: Surrogates, layout: Layout, sources: Ensemble, rng: np.random.Generator) -> Any:
-    first = sources._origins[0]
+    first = sources._provenance[0]
     if null.acts_on not in (None, "entries") and has_trials(sources):
-        trials = as_ensemble([_unmoved(origin).activity for origin in sources._origins], "the trials")
+        trials = as_ensemble(
+            [_unmoved(provenance).activity for provenance in sources._provenance], "the trials"
+        )
         surrogate = _make(null, Layout.of_nodes(trials.matrix_shape, activity=True), trials, rng)
         return _moved(_unmoved(first).derive(surrogate)[0], first)
     if null.acts_on == "spikes":

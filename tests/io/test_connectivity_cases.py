@@ -123,7 +123,7 @@ def test_symmetric_mirrors_a_triangle(half, form, tmp_path, rng):
     full += full.T
     path = tmp_path / ("half.mtx" if form == "sparse" else "half.csv")
     if form == "sparse":
-        scipy.io.mmwrite(path, scipy.sparse.coo_array(half(full)))
+        scipy.io.mmwrite(path, scipy.sparse.coo_array(half(full)), precision=17)
     else:
         np.savetxt(path, np.where(half(full), full, 0 if form == "zeros" else np.nan), delimiter=",")
     np.testing.assert_array_equal(sv.load(path, symmetric=True)[0], full)
