@@ -42,7 +42,7 @@ class Reordered:
     columns: Array | None
 
     @classmethod
-    def of(cls, provenance: Any, rows: Array | None, columns: Array | None) -> Any:
+    def of(cls, provenance: object, rows: Array | None, columns: Array | None) -> Any:
         return (
             provenance
             if provenance is None or (rows is None and columns is None)
@@ -165,7 +165,7 @@ class Ensemble:
         if "subjects" not in state:  # version 0.1 matched provenance by label
             self._provenance = tuple(map(self._placed_by_label, self.__dict__.pop("_origins")))
 
-    def _placed_by_label(self, provenance: Any) -> Any:
+    def _placed_by_label(self, provenance: object) -> Any:
         trial = getattr(provenance, "activity", None)
         rows = positions_of(self.rows, getattr(trial or provenance, "rows", None))
         if rows is None or (rows < 0).all():  # the same, or renamed
@@ -214,7 +214,7 @@ class Ensemble:
         )
         return np.array([to_dense(matrix) for matrix in self], dtype=dtype)
 
-    def _with(self, **changes: Any) -> Ensemble:
+    def _with(self, **changes: object) -> Ensemble:
         changed = copy.copy(self)
         changed.__dict__.update({"info": dict(self.info), **changes})
         return changed
@@ -268,13 +268,13 @@ class Ensemble:
         return html.table(self.name or "Ensemble", [("holds", self._summary()), *facts], notes=self.notes)
 
 
-def _picked(names: tuple[Any, ...] | None, positions: Array | None) -> tuple[Any, ...] | None:
+def _picked(names: tuple[object, ...] | None, positions: Array | None) -> tuple[Any, ...] | None:
     if names is None or positions is None:
         return names
     return None if (positions < 0).any() else tuple(names[i] for i in positions)
 
 
-def _names_of(argument: str, given: Any, labels: Labels) -> tuple[str, ...] | None:
+def _names_of(argument: str, given: object, labels: Labels) -> tuple[str, ...] | None:
     if given is None:
         return None
     if isinstance(given, str) or not isinstance(given, Iterable):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import warnings
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
 
 from ._utils.convert import to_item
 from ._utils.errors import InputError, SASWarning, check_choice
@@ -118,7 +117,7 @@ def singular_angles(
     return _angles(a, b, align, missing, Options(weight, similarity, rank, decimals, rtol, pad))
 
 
-def _angles(a: Any, b: Any, align: str, missing: str, options: Options) -> SingularAngles:
+def _angles(a: object, b: object, align: str, missing: str, options: Options) -> SingularAngles:
     check_choice("align", align, ALIGNMENTS)
     roles = "matrix a", "matrix b"
     pair = _matched(_single(a, roles[0], missing), _single(b, roles[1], missing), roles, align, options)
@@ -183,7 +182,7 @@ def sas_matrix(
     return all_pairs(*(Spectra(list(x), x.names, options, workers) for x in sides))
 
 
-def _single(value: Any, role: str, missing: str) -> Ensemble:
+def _single(value: object, role: str, missing: str) -> Ensemble:
     if not isinstance(value, Ensemble):
         return assemble([to_item(value, role, missing)], role)
     if len(value) > 1:

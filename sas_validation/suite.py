@@ -21,7 +21,7 @@ from .tests.m2m import SASTestM2M
 __all__ = ["SASSuite", "SuiteResult"]
 
 
-def _listed(value: Any, kind: type, advice: str) -> list[Any]:
+def _listed(value: object, kind: type, advice: str) -> list[Any]:
     members = list(value) if isinstance(value, Iterable) else [value]
     if not members or not all(isinstance(member, kind) for member in members):
         raise InputError(f"A suite needs one SciUnit {kind.__name__} or a list of them. {advice}")

@@ -65,7 +65,7 @@ def has_method(model: object, method: str, capability: str) -> bool:
     return callable(getattr(model, method, None)) and not placeholder
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """An option as JSON can hold it. Functions go by their names."""
     if isinstance(value, np.generic):
         value = value.item()

@@ -40,7 +40,7 @@ class Item:
 
     @classmethod
     def checked(
-        cls, value: Any, name: str, missing: str, rows: Labels = None, columns: Labels = None, **facts: Any
+        cls, value: object, name: str, missing: str, rows: Labels = None, columns: Labels = None, **facts: Any
     ) -> Item:
         """From numbers that may still hold NaN."""
         values, absent = as_matrix(value, name, missing, (rows, columns)), None
@@ -62,7 +62,7 @@ class Item:
         )
 
 
-def is_one_matrix(value: Any) -> bool:
+def is_one_matrix(value: object) -> bool:
     """Whether `value` is meant as a single matrix, well-formed or not, and not as a collection of them."""
     if isinstance(value, np.ndarray):
         return value.ndim != 3 and not (value.ndim == 1 and value.dtype == object)
@@ -79,13 +79,13 @@ def is_one_matrix(value: Any) -> bool:
     )
 
 
-def _is_row(value: Any) -> bool:
+def _is_row(value: object) -> bool:
     if isinstance(value, list | tuple):
         return not value or np.isscalar(value[0]) or value[0] is None or getattr(value[0], "ndim", None) == 0
     return np.isscalar(value) or value is None or getattr(value, "ndim", 2) < 2
 
 
-def to_item(value: Any, name: str, missing: str) -> Item:
+def to_item(value: object, name: str, missing: str) -> Item:
     raw = unpack(value, name)
     facts = {"units": raw.units, "times": raw.times, "populations": raw.populations}
     return Item.checked(raw.values, name, missing, raw.rows, raw.columns, **facts)

@@ -29,14 +29,14 @@ def checked(function: F) -> F:
     return implemented_by(function)(function)
 
 
-def implemented_by(implementation: Callable[..., Any]) -> Callable[[F], F]:
+def implemented_by(implementation: Callable[..., object]) -> Callable[[F], F]:
     """For a function that is only a signature and a docstring. `implementation` gets what was passed."""
 
     def decorate(function: F) -> F:
         known = [name for name in inspect.signature(function).parameters if name != "self"]
 
         @wraps(function)
-        def wrapper(*arguments: Any, **keywords: Any) -> Any:
+        def wrapper(*arguments: object, **keywords: object) -> Any:
             check_known(keywords, known)
             return implementation(*arguments, **keywords)
 

@@ -22,7 +22,7 @@ class Positions(tuple):
     """A DataFrame's default index: it matches numbers as labels do, and gives way to names."""
 
 
-def as_labels(labels: Iterable[Any] | None) -> Labels:
+def as_labels(labels: Iterable[object] | None) -> Labels:
     if labels is None or isinstance(labels, Positions):
         return labels
     if isinstance(labels, str):
@@ -53,7 +53,7 @@ def informative(sets: Sequence[Labels]) -> list[Labels]:
 
 
 def merge_labels(
-    sets: Sequence[tuple[Any, ...]], names: Sequence[str], axis: str, align: str
+    sets: Sequence[tuple[object, ...]], names: Sequence[str], axis: str, align: str
 ) -> tuple[Any, ...]:
     """The labels that all matrices are to have, in the order of the first."""
     check_choice("align", align, ALIGNMENTS)

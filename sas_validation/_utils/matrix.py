@@ -102,7 +102,7 @@ def common_shape(shapes: Sequence[Shape], names: Sequence[str], pad: bool) -> Sh
 
 
 def as_matrix(
-    value: Any, name: str, missing: str = "error", labels: Sequence[Sequence[Any] | None] = (None, None)
+    value: object, name: str, missing: str = "error", labels: Sequence[Sequence[object] | None] = (None, None)
 ) -> Matrix:
     """Check one matrix and give it in float64, without a copy where it already is.
 
@@ -173,7 +173,7 @@ def _canonical_sparse(value: Any, name: str) -> Matrix:
     return matrix
 
 
-def _refuse_non_finite(matrix: Matrix, name: str, labels: Sequence[Sequence[Any] | None]) -> None:
+def _refuse_non_finite(matrix: Matrix, name: str, labels: Sequence[Sequence[object] | None]) -> None:
     faults = (
         (np.isnan, "missing (NaN or empty)", FOR_MISSING),
         (np.isinf, "infinite", FOR_INFINITE),

@@ -34,7 +34,7 @@ class Portable:
     def __getstate__(self) -> dict[str, Any]:
         return {"class": type(self).__name__, **self._facts()}
 
-    def properties(self, keys: Any = None, exclude: Any = None) -> dict[str, Any]:
+    def properties(self, keys: object = None, exclude: object = None) -> dict[str, Any]:
         return {}
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
@@ -71,7 +71,7 @@ class LeftOut:
         return f"function {self.name}"
 
 
-def _or_left_out(value: Any) -> Any:
+def _or_left_out(value: object) -> Any:
     if isinstance(value, dict | list | tuple) and type(value) in (dict, list, tuple):
         items = list(value.values() if isinstance(value, dict) else value)
         kept = list(map(_or_left_out, items))
@@ -88,7 +88,7 @@ def _or_left_out(value: Any) -> Any:
     return value
 
 
-def picklable(owner: Any) -> Any:
+def picklable(owner: object) -> Any:
     """A score's model or test, or a copy without what cannot be pickled. The score does not need that.
 
     Models and tests themselves keep their functions, since Dask can send what pickle cannot.

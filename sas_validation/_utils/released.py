@@ -8,7 +8,6 @@ from collections.abc import Callable
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 _PACKAGE = "sas_validation."
 #: For each released module, where its names are now.
@@ -38,7 +37,7 @@ def old_names(namespace: dict[str, object]) -> Callable[[str], object]:
 
 
 class _Aliases(MetaPathFinder, Loader):
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         moved = name.startswith(_PACKAGE) and name.removeprefix(_PACKAGE) in MOVED
         return ModuleSpec(name, self) if moved else None
 

@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from .blas import one_blas_thread
 from .errors import InputError, check_count
@@ -27,7 +27,7 @@ def stop_if_abandoned() -> None:
         raise CancelledError
 
 
-def _on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
+def _on_one_thread(function: Callable[..., T], *arguments: object) -> T:
     with one_blas_thread():
         return function(*arguments)
 
@@ -35,7 +35,7 @@ def _on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
 class _Task(Generic[T]):
     """Hides the arguments from Dask, which may call a tuple that begins with a function."""
 
-    def __init__(self, function: Callable[..., T], arguments: tuple[Any, ...]) -> None:
+    def __init__(self, function: Callable[..., T], arguments: tuple[object, ...]) -> None:
         self.function, self.arguments = function, arguments
 
     def run(self) -> T:
@@ -61,7 +61,7 @@ class Workers:
     def map(
         self,
         function: Callable[..., T],
-        tasks: Sequence[tuple[Any, ...]],
+        tasks: Sequence[tuple[object, ...]],
         label: str,
         *,
         threads: bool = True,
@@ -106,7 +106,7 @@ class Workers:
 def _in_order(
     executor: Executor,
     function: Callable[..., T],
-    tasks: Sequence[tuple[Any, ...]],
+    tasks: Sequence[tuple[object, ...]],
     ahead: int,
     progress: Progress,
 ) -> Iterator[T]:

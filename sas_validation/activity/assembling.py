@@ -43,7 +43,7 @@ class Conditions(dict[str, Ensemble]):
     def __contains__(self, key: object) -> bool:
         return self._name(key) is not None
 
-    def get(self, key: object, default: Any = None) -> Any:
+    def get(self, key: object, default: object = None) -> Any:
         return self[key] if key in self else default  # type: ignore[index]  # noqa: SIM401
 
     def _notes(self) -> list[str]:

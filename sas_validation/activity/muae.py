@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -30,7 +30,7 @@ _PIECE_VALUES, _CHANNELS_AT_ONCE = 2**21, 8
 
 
 def compute_muae(
-    signal: Any,
+    signal: object,
     *,
     sampling_rate: Amount | None = None,
     units: str | pq.Quantity | None = None,
@@ -101,7 +101,7 @@ def compute_muae(
     )  # fmt: skip
 
 
-def _as_signal(signal: Any, sampling_rate: Amount | None, units: object) -> Signal:
+def _as_signal(signal: object, sampling_rate: Amount | None, units: object) -> Signal:
     if is_neo(signal) and hasattr(signal, "sampling_rate"):
         return as_signal(signal)
     if is_instance(signal, "pynwb", "TimeSeries"):

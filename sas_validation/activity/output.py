@@ -47,7 +47,7 @@ def needs_preparing(value: object, options: Mapping[str, Any] | None = None) -> 
         return formats.is_recording(formats.find_sources(value)[0] if is_path(value) else value, selection)
 
 
-def of_condition(output: Any, condition: str | None, role: str) -> Any:
+def of_condition(output: object, condition: str | None, role: str) -> Any:
     """The part of a dict that belongs to a condition. Anything else stands for all conditions."""
     if not by_condition(output):
         return output
@@ -65,7 +65,7 @@ def of_condition(output: Any, condition: str | None, role: str) -> Any:
 
 
 def prepare_output(
-    output: Any, recipe: Recipe, condition: str | None, width: int | None
+    output: object, recipe: Recipe, condition: str | None, width: int | None
 ) -> tuple[Ensemble, bool]:
     """The matrices, and whether they are a whole ensemble or one realisation."""
     source = output if isinstance(output, Source) else Source(output, {})

@@ -33,7 +33,7 @@ class Preparation:
     unequal: str = "error"
 
     def __post_init__(self) -> None:
-        def settle(name: str, value: Any) -> None:
+        def settle(name: str, value: object) -> None:
             object.__setattr__(self, name, value)
 
         check_choice("align_to", self.align, _ALIGNMENTS)
@@ -105,7 +105,7 @@ class Preparation:
 OPTION_NAMES = tuple(field.name for field in fields(Preparation))
 
 
-def _positions(channels: Any, labels: Labels, count: int) -> Array:
+def _positions(channels: object, labels: Labels, count: int) -> Array:
     if isinstance(channels, slice):
         return np.arange(count)[channels]
     chosen = np.asarray(channels)

@@ -72,7 +72,7 @@ class Recipe:
             neurons=(reference and reference.rows) or (),
         )
 
-    def selection(self, options: Mapping[str, Any]) -> Selection:
+    def selection(self, options: Mapping[str, object]) -> Selection:
         """What to take from a model's output. Its own `options` come first."""
         condition = None if "condition_by" in options else self.condition
         selection = Selection(

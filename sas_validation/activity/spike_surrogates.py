@@ -74,7 +74,7 @@ def checked_options(name: str, options: Mapping[str, object]) -> dict[str, Any]:
     return checked
 
 
-def _checked(key: str, value: Any) -> Any:
+def _checked(key: str, value: object) -> Any:
     if key == "dither" and isinstance(value, Real):  # Elephant reads it in ms, and we all others in seconds
         if float(value) < 1:
             raise InputError(f'dither={value!r} could be seconds or ms. Give its unit, as in "15 ms".')

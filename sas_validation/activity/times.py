@@ -39,15 +39,15 @@ def _in_unit(value: Any, unit: str, argument: str, example: str) -> float:
     return float(number) * factor
 
 
-def to_seconds(value: Any, argument: str) -> float:
+def to_seconds(value: object, argument: str) -> float:
     return _in_unit(value, "s", argument, "20 ms")
 
 
-def to_duration(value: Any, argument: str) -> float:
+def to_duration(value: object, argument: str) -> float:
     return _positive(to_seconds(value, argument), argument)
 
 
-def to_hertz(value: Any, argument: str) -> float:
+def to_hertz(value: object, argument: str) -> float:
     return _positive(_in_unit(value, "Hz", argument, "1 kHz"), argument)
 
 

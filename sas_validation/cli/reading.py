@@ -59,7 +59,7 @@ def _switch(help: str) -> dict[str, Any]:
     return {"action": "store_true", "help": help}
 
 
-def _value(metavar: str, help: str, type: Any = str, **more: Any) -> dict[str, Any]:
+def _value(metavar: str, help: str, type: object = str, **more: object) -> dict[str, Any]:
     return {"metavar": metavar, "help": help, "type": type, **more}
 
 

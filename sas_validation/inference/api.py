@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._utils.keywords import documented, implemented_by
@@ -53,7 +54,8 @@ OPTIONS = """
         the ``"diagonal"``, or is an array that is True where the reference was measured.
     pool, populations
         For neurons that do not correspond: compare the means of `pool` bins of each population.
-        `populations` names that of each row, for the reference and for models that bring none.
+        `populations` names that of each row, for the reference and for models that bring none. It may be a
+        file or a column, as for `load`, and so may `subjects`.
     subjects
         For each reference matrix, whom it is from. A model's come with its `Ensemble`.
     locate
@@ -72,7 +74,7 @@ OPTIONS = """
 """
 
 
-def _engine(reference: Any, null: Any, options: dict[str, Any]) -> Engine:
+def _engine(reference: object, null: object, options: dict[str, Any]) -> Engine:
     settings = Settings.from_keywords(
         **{k: x for k, x in options.items() if k not in ("subjects", "populations")}
     )
@@ -80,7 +82,9 @@ def _engine(reference: Any, null: Any, options: dict[str, Any]) -> Engine:
     return Engine(observable_of(reference, options | {"rng": settings.seed}), null)
 
 
-def _compare(reference: Any, prediction: Any, null: Any = "shuffle", **options: Any) -> Comparison:
+def _compare(
+    reference: object, prediction: object, null: object = "shuffle", **options: object
+) -> Comparison:
     engine = _engine(reference, null, options)
     (condition,) = engine.references
     aligned = engine.align(engine.observable.finished(prediction, "the prediction"), condition)
@@ -103,8 +107,8 @@ def compare(  # type: ignore[empty-body]
     missing: Missing = "error",
     mask: Mask | None = None,
     pool: int | None = None,
-    populations: Populations | None = None,
-    subjects: Names | None = None,
+    populations: Populations | PathLike[str] | None = None,
+    subjects: Names | PathLike[str] | None = None,
     locate: By | Literal["auto"] | None = "auto",
     align: Align = "exact",
     match_scale: bool = False,
@@ -148,7 +152,7 @@ def compare(  # type: ignore[empty-body]
     """
 
 
-def _locate(reference: Any, prediction: Any, by: str = "row", **options: Any) -> pd.DataFrame:
+def _locate(reference: object, prediction: object, by: str = "row", **options: object) -> pd.DataFrame:
     named = options.get("populations") is not None or (
         isinstance(reference, Ensemble) and reference.populations
     )
@@ -169,8 +173,8 @@ def locate(
     missing: Missing = "error",
     mask: Mask | None = None,
     pool: int | None = None,
-    populations: Populations | None = None,
-    subjects: Names | None = None,
+    populations: Populations | PathLike[str] | None = None,
+    subjects: Names | PathLike[str] | None = None,
     align: Align = "exact",
     match_scale: bool = False,
     pad: bool = False,

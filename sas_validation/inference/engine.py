@@ -29,7 +29,7 @@ Outcome = tuple[dict[Any, Comparison], dict[Any, str]]
 
 
 class Engine:
-    def __init__(self, observable: Connectivity, null: Any, n_realizations: int | None = None) -> None:
+    def __init__(self, observable: Connectivity, null: object, n_realizations: int | None = None) -> None:
         if n_realizations is not None:
             check_count("n_realizations", n_realizations)
         self.observable, self._null, self._count = observable, null, n_realizations
@@ -39,7 +39,7 @@ class Engine:
         self._aligners = {key: self.aligner(x, key) for key, x in self.references.items() if x is not None}
 
     def aligner(
-        self, reference: Ensemble, condition: Any, role: str = "the reference", memo: Memo | None = None
+        self, reference: Ensemble, condition: object, role: str = "the reference", memo: Memo | None = None
     ) -> Aligner:
         null = resolve_null(
             self._null,
@@ -49,7 +49,7 @@ class Engine:
         )
         return Aligner(reference, self.observable.kind, null, self.settings, role, memo)
 
-    def _draw(self, model: Any, condition: Any, count: int, role: str, key: tuple[Any, ...]) -> Ensemble:
+    def _draw(self, model: Any, condition: Any, count: int, role: str, key: tuple[object, ...]) -> Ensemble:
         run = partial(
             run_model, model, self.observable.of_activity, None if condition == "all" else condition
         )
@@ -60,25 +60,25 @@ class Engine:
         )
 
     def predict(
-        self, model: Any, name: str, position: int = 0, conditions: Iterable[Any] = ()
+        self, model: object, name: str, position: int = 0, conditions: Iterable[object] = ()
     ) -> ByCondition:
         """Run a model. Each `position` draws differently."""
         role, key = f"model {name!r}", ("model", position)
         return {c: self._draw(model, c, self._count or 1, role, key) for c in conditions or self.references}
 
-    def read(self, output: Any, role: str) -> ByCondition:
+    def read(self, output: object, role: str) -> ByCondition:
         """What a model has given already, such as its files."""
         return {c: self.observable.converter(c, role)(output)[0] for c in self.references}
 
-    def by_condition(self, value: Any, role: str) -> ByCondition:
+    def by_condition(self, value: object, role: str) -> ByCondition:
         """Finished matrices: a dict of them by condition, or the same for all."""
         parts = value if isinstance(value, Mapping) else dict.fromkeys(self.references, value)
         return {condition: self.observable.finished(parts[condition], role) for condition in self.references}
 
-    def compare_one(self, aligned: Aligned, condition: Any) -> Comparison:
+    def compare_one(self, aligned: Aligned, condition: object) -> Comparison:
         return judge(aligned, self._record | plain(self.observable.record(condition)))
 
-    def align(self, prediction: Ensemble, condition: Any) -> Aligned:
+    def align(self, prediction: Ensemble, condition: object) -> Aligned:
         return self._aligners[condition].align(prediction)
 
     def compare(self, predictions: ByCondition) -> Outcome:
@@ -93,6 +93,6 @@ class Engine:
                 unscored[condition] = str(error)
         return corrected_over_conditions(comparisons), unscored
 
-    def locate(self, prediction: Ensemble, condition: Any, by: str) -> pd.DataFrame:
+    def locate(self, prediction: Ensemble, condition: object, by: str) -> pd.DataFrame:
         check_choice("by", by, PLACES)
         return places_table(self.align(prediction, condition), by)

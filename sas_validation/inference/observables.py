@@ -36,7 +36,7 @@ class _Populations:
 
 
 def read_matrices(
-    role: str, settings: Settings, populations: _Populations | None, activity: bool, value: Any
+    role: str, settings: Settings, populations: _Populations | None, activity: bool, value: object
 ) -> tuple[Ensemble, bool]:
     """A copy of matrices or files, and whether they are a whole ensemble or one realisation."""
     if value is None:
@@ -82,7 +82,7 @@ class Connectivity:
 
     kind, of_activity = "connectivity", False
 
-    def __init__(self, observation: Any, options: dict[str, Any]) -> None:
+    def __init__(self, observation: object, options: dict[str, Any]) -> None:
         """`options` are those of a test. Without an observation, the references are None."""
         given = {key: options.pop(key, None) for key in ("subjects", "populations")}
         #: What is still to be attached to the reference.
@@ -114,7 +114,7 @@ class Connectivity:
         described = Ensemble(reference, **self._facts)
         return reference._with(subjects=described.subjects, populations=described.populations)
 
-    def _read(self, observation: Any, options: dict[str, Any]) -> ByCondition:
+    def _read(self, observation: object, options: dict[str, Any]) -> ByCondition:
         self.settings = Settings.from_keywords(**options)
         if observation is None:
             return {None: None}  # type: ignore[dict-item]
@@ -125,17 +125,17 @@ class Connectivity:
             return {None: self.settings.within_mask(loaded)}
         return {None: self.converter(None, "the reference")(observation)[0]}
 
-    def converter(self, condition: Any, role: str) -> Convert:
+    def converter(self, condition: object, role: str) -> Convert:
         """It may be sent to an executor."""
         return partial(read_matrices, role, self.settings.for_tasks(), self._populations, False)
 
-    def finished(self, value: Any, role: str) -> Ensemble:
+    def finished(self, value: object, role: str) -> Ensemble:
         """Matrices that need no preparing."""
         return _with_populations(
             self.settings.ensemble(value, role, self.kind == "activity"), self._populations
         )
 
-    def record(self, condition: Any) -> dict[str, Any]:
+    def record(self, condition: object) -> dict[str, Any]:
         """What bears on the numbers, beside the settings."""
         return {"matrices": self.kind}
 
@@ -166,7 +166,7 @@ class Activity(Connectivity):
 
     kind, of_activity = "activity", True
 
-    def _read(self, observation: Any, options: dict[str, Any]) -> ByCondition:
+    def _read(self, observation: object, options: dict[str, Any]) -> ByCondition:
         from ..activity import load_trials, preparation, selection
         from ..activity.output import needs_preparing
 
@@ -198,8 +198,8 @@ class Activity(Connectivity):
         self._widths = {condition: x and x.shape[2] for condition, x in references.items()}
         return references
 
-    def _by_condition(self, observation: Any, names: list[str] | None) -> ByCondition:
-        def read(value: Any, role: str) -> Ensemble:
+    def _by_condition(self, observation: object, names: list[str] | None) -> ByCondition:
+        def read(value: object, role: str) -> Ensemble:
             return read_matrices(role, self.settings, None, True, value)[0]
 
         if not isinstance(observation, Mapping):
@@ -221,7 +221,7 @@ class Activity(Connectivity):
             _read_activity, role, settings, self._populations, self._recipes[condition], condition, width
         )
 
-    def record(self, condition: Any) -> dict[str, Any]:
+    def record(self, condition: object) -> dict[str, Any]:
         return {"matrices": self.kind, "preparation": self._recipes[condition].record()}
 
 
@@ -267,7 +267,7 @@ def _correlated(ensemble: Ensemble, statistic: Statistic) -> Ensemble:
     return ensemble if _is_finished(ensemble) else correlate(ensemble, statistic)
 
 
-def _read_correlated(read: Convert, statistic: Statistic, output: Any) -> tuple[Ensemble, bool]:
+def _read_correlated(read: Convert, statistic: Statistic, output: object) -> tuple[Ensemble, bool]:
     ensemble, whole = read(output)
     return _correlated(ensemble, statistic), whole
 
@@ -277,7 +277,7 @@ class Correlations(Activity):
 
     kind = "correlation"
 
-    def _read(self, observation: Any, options: dict[str, Any]) -> ByCondition:
+    def _read(self, observation: object, options: dict[str, Any]) -> ByCondition:
         from ..activity.correlation import STATISTICS
 
         self._statistic = options.pop("statistic", "correlation")
@@ -287,10 +287,10 @@ class Correlations(Activity):
             for key, x in super()._read(observation, options).items()
         }
 
-    def converter(self, condition: Any, role: str) -> Convert:
+    def converter(self, condition: object, role: str) -> Convert:
         return partial(_read_correlated, super().converter(condition, role), self._statistic)
 
-    def record(self, condition: Any) -> dict[str, Any]:
+    def record(self, condition: object) -> dict[str, Any]:
         return {**super().record(condition), "matrices": self._statistic}
 
 
@@ -303,7 +303,7 @@ class Unnamed(Connectivity):
             self.kind = "correlation"
         return {None: observation}
 
-    def record(self, condition: Any) -> dict[str, Any]:
+    def record(self, condition: object) -> dict[str, Any]:
         return {}
 
 

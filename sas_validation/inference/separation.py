@@ -92,7 +92,7 @@ class Separability:
 
 
 def _separability(
-    groups: Mapping[Any, Any],
+    groups: Mapping[object, object],
     measure: str | Callable[[Any, Any], float] = "sas",
     *,
     align: str = "exact",

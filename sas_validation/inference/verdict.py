@@ -28,7 +28,7 @@ from .statistics import RESOLUTION, holm, theta
 K = TypeVar("K")
 
 
-def judge(aligned: Aligned, record: Mapping[str, Any]) -> Comparison:
+def judge(aligned: Aligned, record: Mapping[str, object]) -> Comparison:
     """`record` holds the options for the result to keep."""
     reference, model, notes = aligned.reference, aligned.sample, list(aligned.notes)
     data, null, settings = reference.sample, reference.null, reference.settings

@@ -82,7 +82,7 @@ def _renamed(lists: Sequence[Edges], options: ReadOptions) -> list[Edges]:
     def new(label: object) -> str:
         return label_key(names.get(label_key(label), label))
 
-    def by_new(facts: Any) -> Any:
+    def by_new(facts: object) -> Any:
         return {new(label): x for label, x in facts.items()} if isinstance(facts, Mapping) else facts
 
     return [

@@ -54,7 +54,7 @@ def read_matlab(file: Input) -> dict[str, Any]:
     return _with_objects(variables, file.path) if _has_objects(variables) else variables
 
 
-def _has_objects(value: Any) -> bool:
+def _has_objects(value: object) -> bool:
     inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
     return isinstance(value, Opaque) or any(map(_has_objects, inner))
 

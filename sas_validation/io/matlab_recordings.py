@@ -22,11 +22,11 @@ from .variables import flatten, lists_spikes, read_variables, stated_rate
 Records = list[dict[str, Any]]
 
 
-def _is_matrix(value: Any) -> bool:
+def _is_matrix(value: object) -> bool:
     return is_sparse(value) or (isinstance(value, np.ndarray) and value.ndim == 2 and value.size > 1)
 
 
-def _is_records(value: Any) -> bool:
+def _is_records(value: object) -> bool:
     """Whether it is a struct array with a matrix in it."""
     records = value if isinstance(value, list) and all(isinstance(x, dict) for x in value) else []
     return any(_is_matrix(field) for record in records for field in record.values())
@@ -44,7 +44,7 @@ def _as_raw(value: Any) -> Any:
     return {**value, "trial": trials, "time": [value["time"]] * len(trials)}
 
 
-def _is_fieldtrip(value: Any) -> bool:
+def _is_fieldtrip(value: object) -> bool:
     if not (
         isinstance(value, dict) and isinstance(value.get("trial"), list) and {"fsample", "time"} & set(value)
     ):
@@ -52,7 +52,7 @@ def _is_fieldtrip(value: Any) -> bool:
     return all(map(_is_matrix, value["trial"]))
 
 
-def _spike_trains(value: Any, name: str, options: ReadOptions) -> list[list[Any]] | None:
+def _spike_trains(value: object, name: str, options: ReadOptions) -> list[list[Any]] | None:
     """For each trial, the spike times of each neuron, if that is what a cell or a struct array holds."""
     if not (isinstance(value, list) and value):
         return None
@@ -70,7 +70,7 @@ def _spike_trains(value: Any, name: str, options: ReadOptions) -> list[list[Any]
     return trials if named or (several and are_spike_times(trains, options)) else None
 
 
-def _recordings(variables: Mapping[str, Any], options: ReadOptions, prefix: str = "") -> dict[str, Any]:
+def _recordings(variables: Mapping[str, object], options: ReadOptions, prefix: str = "") -> dict[str, Any]:
     """The variables that are recordings by their form, at any depth of plain structs."""
     found: dict[str, Any] = {}
     for name, value in zip(variables, map(_as_raw, variables.values())):
@@ -88,7 +88,7 @@ def _is_neo_block(variables: Mapping[str, Any]) -> bool:
     return isinstance(variables.get("block"), dict) and "segments" in variables["block"]
 
 
-def _chosen(found: Mapping[str, Any], key: str | None) -> list[str]:
+def _chosen(found: Mapping[str, object], key: str | None) -> list[str]:
     """Those that `key` names, itself or by a part."""
     parts = ("", ".trial", ".avg")
     return [x for x in found if key is None or key in (x + part for part in parts) or x.startswith(f"{key}.")]

@@ -28,7 +28,7 @@ def natural_key(text: str) -> tuple[list[Any], str]:
     return parts, text
 
 
-def is_path(value: Any) -> bool:
+def is_path(value: object) -> bool:
     """Whether it is a path, or a list of paths."""
     if isinstance(value, list | tuple):
         return bool(value) and all(isinstance(item, str | os.PathLike) for item in value)
@@ -79,7 +79,7 @@ def file_names(files: Sequence[Path]) -> list[str]:
     return [file.name if unique else str(file) for file in files]
 
 
-def one_file(where: Any, what: str) -> Path:
+def one_file(where: object, what: str) -> Path:
     files = find_files(where)
     if len(files) > 1:
         raise InputError(f"{what} must be one file, but there are {len(files)}: {some(map(str, files))}.")

@@ -195,7 +195,7 @@ def ready(signal: Signal, name: str = "signal") -> Signals:
     return [(name, lambda: signal)]
 
 
-def spike_times(times: Any) -> Array:
+def spike_times(times: object) -> Array:
     """In float64. A float32 stands for a small range, whose top keeps a spike on an edge in the later bin."""
     times = np.asarray(times)
     coarse = times.dtype.kind == "f" and times.dtype.itemsize < 8

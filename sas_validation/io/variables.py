@@ -51,7 +51,7 @@ class Opaque:
     ADVICE = 'Save text with char or cellstr, or install their reader: pip install "sas-validation[matlab]"'
 
 
-def flatten(value: Any, path: str = "") -> dict[str, Any]:
+def flatten(value: object, path: str = "") -> dict[str, Any]:
     """Values by their dotted path. A field of a struct array gives the list of its values."""
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         value = {
@@ -160,7 +160,7 @@ def _time_is_first(beside: dict[str, Any], shape: tuple[int, ...], options: Read
     return first
 
 
-def named_columns(values: Mapping[str, Any], options: ReadOptions) -> dict[str, Any]:
+def named_columns(values: Mapping[str, object], options: ReadOptions) -> dict[str, Any]:
     """Vectors of one length that are named as the columns of edges or spikes, where there is no matrix."""
     prefix = (options.key or "").strip("/")
     shapes = {
@@ -180,7 +180,7 @@ def named_columns(values: Mapping[str, Any], options: ReadOptions) -> dict[str, 
     return vectors if usable else {}
 
 
-def lists_spikes(values: Mapping[str, Any], options: ReadOptions) -> bool:
+def lists_spikes(values: Mapping[str, object], options: ReadOptions) -> bool:
     names = list(named_columns(values, options))
     return bool(spike_columns(names)) and not edge_columns(names)
 
@@ -203,7 +203,7 @@ def _as_table(
 
 
 def as_list(
-    array: Any, name: str, in_memory: bool, options: ReadOptions, beside: dict[str, Any] | None = None
+    array: object, name: str, in_memory: bool, options: ReadOptions, beside: dict[str, Any] | None = None
 ) -> Sequence[Edges | Segment] | None:
     """For an array that lists edges or spikes in a few columns, or in a few rows."""
     declared = options.format in ("edgelist", "spikes") or options.spike_columns is not None
@@ -234,7 +234,7 @@ def as_list(
     return _as_table(Columns.from_vectors(vectors), name, options, in_memory)
 
 
-def _unstack(value: Any, matlab: bool, options: ReadOptions) -> list[Any]:
+def _unstack(value: object, matlab: bool, options: ReadOptions) -> list[Any]:
     if (shape := _shape(value)) and not is_sparse(value):
         memory.require(18 * math.prod(shape), f"An array of {shape_text(shape)}", UNPACK_ADVICE)
     if isinstance(value, Unread):

@@ -94,7 +94,7 @@ def weighted_mean(weighted_sum: Any, total_weight: Any) -> Array:
     return np.clip(weighted_sum / total_weight, 0.0, 1.0)
 
 
-def _elementwise(function: Callable[..., Any], *arrays: Array) -> Array:
+def _elementwise(function: Callable[..., object], *arrays: Array) -> Array:
     """Apply a user's function, whether it was written for arrays or for single numbers."""
     try:
         values = np.asarray(function(*arrays), dtype=float)

@@ -14,8 +14,8 @@ from .surrogates import NULLS, Surrogates
 
 
 def resolve_null(
-    null: Any,
-    options: Mapping[str, Any] | None,
+    null: object,
+    options: Mapping[str, object] | None,
     run: Callable[[Any], Ensemble],
     read: Callable[[Any], Ensemble],
 ) -> Surrogates | Callable[[], Ensemble]:
@@ -38,7 +38,7 @@ def _names_files(text: str) -> bool:
     return bool(text) and (not text.isidentifier() or Path(text).exists())
 
 
-def _takes_matrix(function: Callable[..., Any]) -> bool:
+def _takes_matrix(function: Callable[..., object]) -> bool:
     """Whether it is a function (matrix, rng), as opposed to a generator (rng)."""
     try:
         signature = inspect.signature(function)
@@ -50,7 +50,7 @@ def _takes_matrix(function: Callable[..., Any]) -> bool:
     return next(iter(signature.parameters)) not in ("rng", "seed", "condition")
 
 
-def describe_null(null: Any) -> str:
+def describe_null(null: object) -> str:
     if is_model(null):
         return f"model {getattr(null, 'name', type(null).__name__)}"
     if isinstance(null, str) or callable(null):

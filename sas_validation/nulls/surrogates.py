@@ -106,11 +106,11 @@ class Surrogates:
         return self.acts_on == "spikes" or (self.acts_on in ("trial", "trials") and has_trials(reference))
 
 
-def _unmoved(provenance: Any) -> Any:
+def _unmoved(provenance: object) -> Any:
     return _unmoved(provenance.provenance) if isinstance(provenance, Reordered) else provenance
 
 
-def _moved(matrix: Matrix, provenance: Any) -> Matrix:
+def _moved(matrix: Matrix, provenance: object) -> Matrix:
     """From the order of what `provenance` made to the order that its matrix has now."""
     if not isinstance(provenance, Reordered):
         return matrix

@@ -37,7 +37,7 @@ def as_results(result: Any) -> Results:
     )
 
 
-def as_comparison(result: Any, condition: str | None) -> Comparison:
+def as_comparison(result: object, condition: str | None) -> Comparison:
     if isinstance(result, Comparison):
         return result
     entries = as_results(result).entries

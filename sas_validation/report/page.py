@@ -80,7 +80,7 @@ def _options(results: Results) -> list[tuple[str, str]]:
 
 
 def _image(
-    draw: Callable[..., Any], description: str, size: tuple[float, float] = (4.8, 3.0), columns: int = 1
+    draw: Callable[..., object], description: str, size: tuple[float, float] = (4.8, 3.0), columns: int = 1
 ) -> dict[str, Any]:
     from matplotlib.figure import Figure
 

@@ -52,7 +52,7 @@ def save(result: Result, path: str | PathLike[str], *, overwrite: bool = False) 
     )
 
 
-def _plain(value: Any, arrays: dict[tuple[Any, ...], tuple[int, Array]], shared: bool = False) -> Any:
+def _plain(value: object, arrays: dict[tuple[Any, ...], tuple[int, Array]], shared: bool = False) -> Any:
     if is_dataclass(value):
         return {
             x.name: _plain(getattr(value, x.name), arrays, isinstance(value, Example) or x.name in _SHARED)
@@ -79,7 +79,7 @@ def _packed(array: Array) -> Any:
     }
 
 
-def _unpacked(value: Any) -> Array:
+def _unpacked(value: object) -> Array:
     if isinstance(value, dict):
         halves = np.frombuffer(base64.b64decode(value["float16"], validate=True), "<f2")
         value = np.ldexp(halves.astype(float).reshape(value["shape"]), value["exponent"])
@@ -160,7 +160,7 @@ def _built(declared: Any, value: Any, name: str, arrays: list[Array] | None) -> 
     return tuple(_built(parts[0], item, name, arrays) for item in value) if kind is tuple else value
 
 
-def spreadsheet_text(value: Any) -> Any:
+def spreadsheet_text(value: object) -> Any:
     """A leading apostrophe keeps a spreadsheet from taking text for a formula."""
     risky = isinstance(value, str) and (
         value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))

@@ -26,11 +26,11 @@ def distinct_names(things: Iterable[Any]) -> list[str]:
     return names
 
 
-def has_value(score: Any) -> bool:
+def has_value(score: object) -> bool:
     return not isinstance(score, type | ErrorScore | NoneScore)
 
 
-def entries_of(score: Any, test: Any, test_name: str, model_name: str) -> list[Entry]:
+def entries_of(score: Any, test: object, test_name: str, model_name: str) -> list[Entry]:
     if isinstance(score, SASScore) and score.comparisons:
         return scored_entries(test_name, model_name, score.comparisons, score.unscored, score.require)
     if has_value(score):
@@ -48,7 +48,7 @@ def entries_of(score: Any, test: Any, test_name: str, model_name: str) -> list[E
     ]
 
 
-def files_of(score: Any) -> dict[str, str]:
+def files_of(score: object) -> dict[str, str]:
     """The hashes of the files behind a score."""
     files: dict[str, str] = {}
     for side in (

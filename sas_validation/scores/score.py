@@ -46,7 +46,7 @@ _REPORTED = (
 )
 
 
-def _measure_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
+def _measure_options(keywords: Mapping[str, object]) -> dict[str, Any]:
     """NetworkUnit passes on all of a test's parameters, and most are not ours."""
     return {key: value for key, value in keywords.items() if key in (*OPTION_NAMES, "align", "missing")}
 
@@ -82,7 +82,7 @@ class SASScore(Portable, sciunit.Score):
         self.comparisons, self.unscored, self.require = dict(comparisons or {}), dict(unscored or {}), require
         super().__init__(float(score) if isinstance(score, int | np.floating) else score, related_data)
 
-    def _check_score(self, score: Any) -> None:
+    def _check_score(self, score: object) -> None:
         if isinstance(score, float) and not 0 <= score <= 1:
             raise InvalidScoreError(f"SAS lies between 0 and 1, so it cannot be {score}.")
 
@@ -124,7 +124,7 @@ class SASScore(Portable, sciunit.Score):
         return axes
 
     @classmethod
-    def observation_preprocess(cls, observation: Any) -> dict[str, Any]:
+    def observation_preprocess(cls, observation: object) -> dict[str, Any]:
         """SciUnit validates only dicts."""
         return observation if isinstance(observation, dict) else {_WRAPPED: observation}
 
@@ -199,7 +199,7 @@ class SASScore(Portable, sciunit.Score):
             return super().color(value)
         return tuple(bytes.fromhex(html.VERDICT_COLOURS.get(self.verdict or "", html.NO_VERDICT_COLOUR)[1:]))
 
-    def log(self, **kwargs: Any) -> None:
+    def log(self, **kwargs: object) -> None:
         logging.getLogger("sas_validation").info("%s on %s: %s", self.model, self.test, self)
 
     def __float__(self) -> float:

@@ -25,7 +25,7 @@ from .entries import distinct_names, entries_of, files_of, has_value
 from .score import SASScore
 
 
-def _cells(scores: Any, shape: tuple[int, ...]) -> Any:
+def _cells(scores: object, shape: tuple[int, ...]) -> Any:
     """An array of objects, whatever NumPy would make of the scores."""
     cells = np.empty(shape, dtype=object)
     cells[...] = scores
@@ -82,7 +82,7 @@ class ScoreRow(_Views, ScoreArray):
     """The scores of one model, or of one test."""
 
     def __init__(
-        self, members: Sequence[Any], scores: Any, weights: Any = None, name: str | None = None
+        self, members: Sequence[Any], scores: object, weights: Any = None, name: str | None = None
     ) -> None:
         pd.Series.__init__(self, _cells(scores, (len(members),)), index=list(members), name=name)
         self.__dict__.update(
@@ -95,7 +95,7 @@ class ScoreRow(_Views, ScoreArray):
     def get_by_name(self, name: str) -> Any:
         return self.values[_position(list(self.index), name)]
 
-    def mean(self, *args: Any, **kwargs: Any) -> float:
+    def mean(self, *args: object, **kwargs: object) -> float:
         """The weighted mean `norm_score` of the scores that have one."""
         values, weights = self.norm_scores.to_numpy(float), np.array(self.weights)
         used = ~np.isnan(values) & (weights > 0)
@@ -108,11 +108,11 @@ class ScoreRow(_Views, ScoreArray):
         return {"scores": dict(zip(distinct_names(self.index), map(_score_facts, self.values)))}
 
 
-def _score_facts(score: Any) -> dict[str, Any]:
+def _score_facts(score: object) -> dict[str, Any]:
     return score._facts() if isinstance(score, Portable) else {"score": _badge(score).text}
 
 
-def _position(members: Sequence[Any], key: Any) -> int:
+def _position(members: Sequence[object], key: object) -> int:
     names = distinct_names(members)
     for i, member in enumerate(members):
         if member is key or (
@@ -133,7 +133,7 @@ class _Table(_Views):
             [[function(x) for x in row] for row in self.values], index=self.index, columns=self.columns
         )
 
-    def mean(self, *args: Any, **kwargs: Any) -> Any:
+    def mean(self, *args: object, **kwargs: object) -> Any:
         """Of `norm_scores`, over the scores that have one."""
         return self.norm_scores.mean(*args, **kwargs)
 
@@ -279,7 +279,7 @@ class M2MResult(_Table, ScoreMatrixM2M):
                 files |= files_of(self.values[i, j])
         return Results(self.test.name, tuple(entries), files=files)
 
-    def __getitem__(self, item: Any) -> Any:
+    def __getitem__(self, item: object) -> Any:
         members = list(self.index)
         if isinstance(item, list | tuple) and len(item) == 2:
             return self.values[_position(members, item[0]), _position(members, item[1])]

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from functools import partial
 from itertools import product
+from os import PathLike
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
@@ -113,8 +114,8 @@ class SASTest(Portable, sciunit.Test):
         missing: Missing = "error",
         mask: Mask | None = None,
         pool: int | None = None,
-        populations: Populations | None = None,
-        subjects: Names | None = None,
+        populations: Populations | PathLike[str] | None = None,
+        subjects: Names | PathLike[str] | None = None,
         locate: By | Literal["auto"] | None = "auto",
         align: Align = "exact",
         match_scale: bool = False,
@@ -294,7 +295,7 @@ class SASTest(Portable, sciunit.Test):
         for model, point in zip(models, points):
             model.params = point
 
-        def bound(model: Any, predict: Callable[[], Any]) -> sciunit.Score:
+        def bound(model: object, predict: Callable[[], Any]) -> sciunit.Score:
             score = self.compute_score(self.observation, prediction := predict())
             self._bind_score(score, model, self.observation, prediction)
             return score
@@ -331,7 +332,7 @@ class SASTest(Portable, sciunit.Test):
             self._engine.predict(model, model.name, conditions=wanted)[wanted[0]], wanted[0], by
         )
 
-    def _bind_score(self, score: sciunit.Score, *parts: Any) -> None:
+    def _bind_score(self, score: sciunit.Score, *parts: object) -> None:
         sciunit.Test._bind_score(self, score, *parts)
 
     def _kept(self) -> dict[str, Any]:

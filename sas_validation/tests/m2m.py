@@ -82,10 +82,10 @@ class SASTestM2M(SASTest, sciunit.TestM2M):
             return engine.by_condition(predictions[i], role(i))
 
         @cache
-        def aligner(i: int, condition: Any) -> Aligner:
+        def aligner(i: int, condition: object) -> Aligner:
             return engine.aligner(matrices(i)[condition], condition, role(i), memo)
 
-        def align(i: int, j: int, condition: Any) -> Aligned:
+        def align(i: int, j: int, condition: object) -> Aligned:
             return aligner(i, condition).align(matrices(j)[condition], role(j))
 
         def pair(i: int, j: int) -> sciunit.Score:
@@ -115,7 +115,7 @@ class SASTestM2M(SASTest, sciunit.TestM2M):
             return NAScore(self._lacks(model))
         return self.generate_prediction(model, position)
 
-    def bind_score(self, score: sciunit.Score, *parts: Any) -> None:
+    def bind_score(self, score: sciunit.Score, *parts: object) -> None:
         """For subclasses to attach more to a score."""
 
     @staticmethod

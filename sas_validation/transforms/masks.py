@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from .._utils.errors import InputError, Option, shape_text
@@ -46,7 +44,7 @@ def with_mean_diagonal(matrix: Matrix, layout: Layout) -> Matrix:
     return rest + on * (rest.sum() / (layout.shape[0] * layout.shape[1] - on.nnz))
 
 
-def read_mask(mask: Any, reference: Ensemble, layout: Layout) -> Array:
+def read_mask(mask: object, reference: Ensemble, layout: Layout) -> Array:
     """``mask=`` as a boolean array in the reference's order."""
     if isinstance(mask, str):
         return layout.free()

@@ -45,6 +45,10 @@ def test_epochs_have_a_time_zero_and_conditions(saved, mne, raw, tmp_path):
     )
     assert (loaded["left"].rows, loaded["left"].units) == (NAMES, "V")
     np.testing.assert_allclose(sv.load_trials(source)["left"].times, TIMES, atol=1e-12)
+    as_model = judged(loaded, source).comparisons[
+        "left"
+    ]  # Epochs are an iterator, and must not become a list
+    np.testing.assert_allclose(as_model.sas_values.diagonal(), [1, 1])
 
 
 def test_raw_is_cut_as_mne_cuts_it(mne, raw):

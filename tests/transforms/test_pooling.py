@@ -91,6 +91,25 @@ def test_a_model_borrows_populations_only_by_label_and_with_a_note(rng):
         sv.compare(reference, b, **options)
 
 
+@pytest.mark.parametrize("saved", [False, True])
+def test_a_test_takes_side_files(saved, rng, tmp_path):
+    data, model = rng.random((2, 4, 12, 12))
+    given = {"populations": list("xyz") * 4, "subjects": ["ann", "ann", "bo", "cy"]}
+    for name, names in given.items():
+        (tmp_path / name).write_text("\n".join(names))
+    np.save(tmp_path / "data.npy", data)
+    by_file, by_list = (
+        ConnectivityTest(source, pool=2, n_null=5, **facts).judge(ConnectivityModel(model)).comparison
+        for source, facts in (
+            (tmp_path / "data.npy" if saved else data, {x: tmp_path / x for x in given}),
+            (data, given),
+        )
+    )
+    assert (by_file.sas, by_file.ceiling) == (by_list.sas, by_list.ceiling) and by_file.options[
+        "subjects"
+    ] == [3, 4]
+
+
 def test_errors_point_to_pooling(rng):
     with pytest.raises(sv.InputError, match="120 x 120.*populations=.*pool=1.*pad=True"):
         sv.compare(network(rng), network(rng, 30))

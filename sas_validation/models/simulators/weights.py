@@ -19,7 +19,7 @@ class Weights(np.ndarray):
 
     populations: tuple[str, ...] | None = None
 
-    def __array_wrap__(self, array: Array, context: Any = None, return_scalar: bool = False) -> Any:
+    def __array_wrap__(self, array: Array, context: object = None, return_scalar: bool = False) -> Any:
         """Arithmetic gives plain arrays, and reductions plain numbers."""
         return array if array is self else np.asarray(array)[()]
 
