@@ -156,11 +156,11 @@ def worst_places(aligned: Aligned) -> Worst | None:
     if places.effect is None or places.p is None:
         return None
     once: dict[Any, int] = {}  # symmetric matrices have each block twice
-    for i in places.order[: 2 * _FEW].tolist():
+    differing = places.order[places.p[places.order] < settings.alpha]
+    for i in (differing if len(differing) else places.order)[: 2 * _FEW].tolist():
         label = places.labels[i]
         once.setdefault((frozenset(label), round(places.effect[i], 6)) if isinstance(label, tuple) else i, i)
     few = list(once.values())[:_FEW]
-    few = [i for i in few if places.p[i] < settings.alpha] or few
     timed = places.by == "column" and data.completed.columns is None and data.completed.times is not None
     labels = tuple(place_name(places.labels[i], timed) for i in few)
     return Worst(
