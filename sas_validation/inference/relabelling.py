@@ -31,11 +31,12 @@ class Relabeller:
     def __init__(self, reference: Sample, layout: Layout, settings: Settings) -> None:
         self._reference, self.layout, self._settings = reference, layout, settings
         self._drawn: dict[str, tuple[np.random.Generator, list[Relabelling]]] = {}
+        self._too_large_to_keep = sum(layout.shape) >= 20_000
         #: The numbers that one pair's overlap reads.
         self._size = min(*layout.shape, settings.options.rank or math.inf) * sum(layout.shape)
 
     def _relabelling(self, purpose: str, number: int) -> Relabelling:
-        if sum(self.layout.shape) >= 20_000:  # too large to keep
+        if self._too_large_to_keep:
             return self.layout.relabelling(stream(self._settings.seed, purpose, number))
         if purpose not in self._drawn:
             self._drawn[purpose] = stream(self._settings.seed, purpose), []

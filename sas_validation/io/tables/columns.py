@@ -180,7 +180,9 @@ class Columns:
         if str(wanted).isdigit() and int(wanted) < len(self.names):
             return int(wanted)
         raise InputError(
-            Option(argument, wanted), f" is not exactly one of the columns {some(self.names, 20)}."
+            f"{wanted!r} is not exactly one of the columns {some(self.names, 20)}. Name one with ",
+            Option(argument),
+            ".",
         )
 
     def usual(self, choices: Iterable[str], argument: str | None = None) -> int | None:
