@@ -17,8 +17,9 @@ from timing import HEADER, Row, seconds, timed, with_peak_memory
 
 import sas_validation as sv
 from sas_validation import report
-from sas_validation.models import ActivityModel
-from sas_validation.tests import CorrelationTest
+from sas_validation.generators import OneCluster
+from sas_validation.models import ActivityModel, ConnectivityModel
+from sas_validation.tests import ConnectivityTest, CorrelationTest
 
 BY_HAND = """
 import sys
@@ -73,7 +74,17 @@ def scan(count):
 
 def many_models(_):
     judge, stack = scan(100)
-    yield timed("100 models of 5 matrices against 20, 80 x 80", judge, lambda: np.linalg.svd(stack), 5)
+    work = "100 models of 5 matrices against 20, 80 x 80"
+    yield timed(f"{work}, correlations", judge, lambda: np.linalg.svd(stack), 5)
+    reference = OneCluster(80).sample(20, rng=0)
+    runs = np.array([OneCluster(80, ratio=x).sample(5, rng=i) for i, x in enumerate(np.linspace(2, 10, 100))])
+    models = [ConnectivityModel(own, f"model {i}") for i, own in enumerate(runs)]
+    yield timed(
+        f"{work}, directed graphs",
+        lambda: ConnectivityTest(reference).judge(models),
+        lambda: np.linalg.svd(runs),
+        5,
+    )
 
 
 def one_pair(_):

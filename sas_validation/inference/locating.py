@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, cast
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -63,14 +63,12 @@ def _subject_means(sample: Sample, most: int | None) -> tuple[Array, float]:
     return stack, float(levels.mean())
 
 
-def _parts(stack: Array, aligned: Aligned, by: str) -> tuple[Sequence[Any], Array, Array]:
-    """The places' labels, their numbers of entries, and the matrices' inner products in each."""
+def _parts(stack: Array, aligned: Aligned, by: str) -> tuple[Sequence[Any], Array]:
+    """The places' labels, and the matrices' inner products in each."""
     ensemble, steps = aligned.reference.sample.completed, aligned.reference.overlap_steps
     layout = steps.after
-    measured = np.ones(stack.shape[1:], dtype=bool) if layout.measured is None else layout.measured
-    stack -= stack.mean(axis=0)
     if layout.measured is not None:
-        stack *= measured
+        stack *= layout.measured
     if by != "block":
         lines = stack.transpose((1, 0, 2) if by == "row" else (2, 0, 1))
         labels: Any = ensemble.rows if by == "row" else ensemble.columns
@@ -78,11 +76,10 @@ def _parts(stack: Array, aligned: Aligned, by: str) -> tuple[Sequence[Any], Arra
             labels = ensemble.times.round(9).tolist()
         if labels is None:  # positions before unmeasured rows and columns were dropped
             labels = steps.kept[by == "column"].tolist() if steps.kept else range(len(lines))
-        return labels, measured.sum(axis=int(by == "row")), lines @ lines.swapaxes(1, 2)
+        return labels, lines @ lines.swapaxes(1, 2)
     blocks = list(_blocks(ensemble.populations or (), layout.row_nodes, layout.column_nodes))
     pieces = [stack[:, rows][:, :, columns].reshape(len(stack), -1) for _, rows, columns in blocks]
-    sizes = np.array([measured[rows][:, columns].sum() for _, rows, columns in blocks])
-    return [label for label, _, _ in blocks], sizes, np.array([x @ x.T for x in pieces])
+    return [label for label, _, _ in blocks], np.array([x @ x.T for x in pieces])
 
 
 def _blocks(
@@ -96,53 +93,75 @@ def _blocks(
             yield (source, target) if target else source, rows == source, columns == target
 
 
+class _Sums:
+    """Each place's sums of squares, in all and between the groups of each permutation."""
+
+    def __init__(self, products: Array, size: int, resamples: int, seed: int) -> None:
+        """The last of the matrices in `products` is all ones, and the first `size` are the reference's."""
+        count = products.shape[1] - 1
+        self.sizes, sums, products = products[:, -1, -1], products[:, -1, :-1], products[:, :-1, :-1]
+        marks = np.concatenate(list(permutations(size, count, resamples, seed, "locate")))
+        # The products are centred, so either group gives the sum between them, and the smaller costs less.
+        members = np.nonzero(marks == (2 * size <= count))[1].reshape(len(marks), -1).T
+        by_pair = np.ascontiguousarray(products.transpose(1, 2, 0))
+        self._between = np.zeros((len(marks), len(products)))
+        if len(members) <= 8:
+            for k, i in enumerate(members):
+                self._between += by_pair[i, i] + 2 * sum(by_pair[i, j] for j in members[:k])
+        else:
+            for i in range(count):
+                self._between += marks[:, i, None] * (marks @ by_pair[i])
+        self.totals, self.factor = np.einsum("kii->k", products), count / (size * (count - size))
+        model = (np.arange(count) >= size) - (count - size) / count
+        self._of_model, self._of_groups = (marks @ model)[:, None], marks @ sums.T
+        self._observed = sums @ model
+
+    def shares(self, shift: float = 0.0) -> Array:
+        """What lies between the groups, as permutations x places, with `shift` added to the model."""
+        moved = shift * self._of_model
+        between = self._between + moved * (2 * self._of_groups + moved * self.sizes)
+        totals = self.totals + shift * (2 * self._observed + shift * self.sizes / self.factor)
+        return (self.factor * between / np.where(totals > RESOLUTION**2, totals, np.inf)).clip(0.0, 1.0)
+
+
+def _corrected_p(shares: Array) -> Array:
+    z = standardised(shares.T).T
+    return np.asarray((z.max(axis=1)[:, None] >= z[0] - RESOLUTION).mean(axis=0))
+
+
 def _places(aligned: Aligned, by: str, resamples: int, most: int | None = None) -> _Places:
-    data, model, measured = (
-        aligned.reference.sample,
-        aligned.sample,
-        aligned.reference.overlap_steps.after.measured,
-    )
+    data, model, settings = aligned.reference.sample, aligned.sample, aligned.reference.settings
     memory.require(
         24.0 * (data.n_subjects + model.n_subjects) * np.prod(data.completed.matrix_shape, dtype=float),
         "Locating differences, which needs dense matrices,",
         "Pool the neurons by population.",
     )
     (first, level), (second, other_level) = _subject_means(data, most), _subject_means(model, most)
-    places = _tested(first, second, aligned, by, resamples)
-    if places.p is None or (places.p < aligned.reference.settings.alpha).sum() < 2:
-        return places
-    # One large error moves a matrix's mean, and so every entry. So a place must also differ with the sides'
-    # own levels, and with the median difference taken off.
-    differences, p = second.mean(axis=0) - first.mean(axis=0), places.p
-    differences = differences if measured is None else differences[measured]
-    typical = np.median(np.square(differences))
-    for shift in (other_level - level, -np.median(differences)):
-        if shift**2 > 0.05 * typical:
-            p = np.maximum(p, cast(Array, _tested(first, second + shift, aligned, by, resamples).p))
-    return replace(places, p=p)
-
-
-def _tested(first: Array, second: Array, aligned: Aligned, by: str, resamples: int) -> _Places:
-    settings = aligned.reference.settings
     a, b, scale = len(first), len(second), np.abs(first).max() or 1.0
-    labels, sizes, products = _parts(np.concatenate([first, second]) / scale, aligned, by)
-    totals = np.einsum("kii->k", products)
-    flat = products.reshape(len(products), -1) / np.where(totals > RESOLUTION**2, totals, np.inf)[:, None]
-    # Each place's share of its sum of squares that lies between the groups, for each permutation.
-    step, between = max(1, 2**22 // flat.shape[1]), []
-    for batch in permutations(a, a + b, resamples, settings.seed, "locate"):
-        for marks in np.split(batch, range(step, len(batch), step)):
-            between.append(
-                (marks[:, :, None] * marks[:, None]).reshape(len(marks), -1) @ flat.T * (a + b) / (a * b)
-            )
-    shares = np.concatenate(between).clip(0.0, 1.0)
-    squares = shares[0] * totals * (a + b) / (a * b)
-    difference = scale * np.sqrt(squares / np.maximum(sizes, 1))
+    stack = np.concatenate([first, second, first[:1]])
+    stack -= stack[:-1].mean(axis=0)
+    stack *= 1 / scale
+    stack[-1] = 1.0
+    labels, products = _parts(stack, aligned, by)
+    sums = _Sums(products, a, resamples, settings.seed)
+    shares = sums.shares()
+    difference = scale * np.sqrt(shares[0] * sums.totals * sums.factor / np.maximum(sums.sizes, 1))
     if a + b < 3:
         return _Places(by, labels, difference, None, None)
-    z = standardised(shares.T).T
-    p = (z.max(axis=1)[:, None] >= z[0] - RESOLUTION).mean(axis=0)
-    effect = np.sqrt(shares[0] / np.maximum(1 - shares[0], 1e-12) * (a + b - 2) * (a + b) / (a * b))
+    p = _corrected_p(shares)
+    if (p < settings.alpha).sum() > 1:
+        # One large error moves a matrix's mean, and so every entry. So a place must also differ with the
+        # sides' own levels, and with the median difference taken off.
+        gaps, measured = (
+            second.mean(axis=0) - first.mean(axis=0),
+            aligned.reference.overlap_steps.after.measured,
+        )
+        gaps = gaps if measured is None else gaps[measured]
+        typical = np.median(np.square(gaps))
+        for shift in (other_level - level, -np.median(gaps)):
+            if shift**2 > 0.05 * typical:
+                p = np.maximum(p, _corrected_p(sums.shares(shift / scale)))
+    effect = np.sqrt(shares[0] / np.maximum(1 - shares[0], 1e-12) * (a + b - 2) * sums.factor)
     return _Places(by, labels, difference, effect, p)
 
 

@@ -42,10 +42,16 @@ class NullTable:
         sums, counts = np.nansum(self.table, axis=1), known.sum(axis=1)
         return np.where(counts > 0, sums / np.maximum(counts, 1), sums.sum() / counts.sum())
 
+    @cached_property
+    def _by_matrix(self) -> tuple[Array, Array]:
+        """Each matrix's mean, and each reference subject's weight in that."""
+        known = ~np.isnan(self.table)
+        return np.nanmean(self.table, axis=0), known / known.sum(axis=0)
+
     def _columns(self, model: Array) -> Array:
         """Each matrix's mean, allowing for how the model does on the reference matrices that it skips."""
-        rows = model.mean(axis=1, keepdims=True)
-        return np.nanmean(self.table - (rows - rows.mean()), axis=0)
+        rows, (means, weights) = model.mean(axis=1), self._by_matrix
+        return np.asarray(means - (rows - rows.mean()) @ weights)
 
     def _of_sources(self, model: Array) -> list[Part]:
         """The variance of the null's mean that more surrogates do not lower, as they share their sources.

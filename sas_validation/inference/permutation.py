@@ -33,10 +33,10 @@ def _kept(size: int, total: int, resamples: int, seed: int, purpose: str) -> tup
 
 
 @lru_cache(maxsize=6)
-def _members(size: int, total: int, resamples: int, seed: int, purpose: str) -> Array:
-    """The places of the marks, as (size, permutations)."""
+def _members(size: int, total: int, resamples: int, seed: int, purpose: str, mark: int = 1) -> Array:
+    """The places of the marks, or of the others, as (members, permutations)."""
     marks = np.concatenate(list(_batches(size, total, resamples, seed, purpose)))
-    return np.nonzero(marks)[1].reshape(-1, size).T.copy()
+    return np.nonzero(marks == mark)[1].reshape(len(marks), -1).T.copy()
 
 
 def _batches(size: int, total: int, resamples: int, seed: int, purpose: str) -> Iterator[Array]:
@@ -91,11 +91,14 @@ def two_sample_test(within_a: Array, within_b: Array, cross: Array, resamples: i
     np.fill_diagonal(scores, 0.0)
     row_sums = scores.sum(axis=1)
 
-    def statistics(marks: Array) -> Array:
-        inside = np.einsum("ij,ij->i", marks @ scores, marks)
-        between = marks @ row_sums - inside
-        first, second = inside / (a * (a - 1)), (row_sums.sum() - inside - 2 * between) / (b * (b - 1))
-        return np.array([first + second - 2 * between / (a * b), first - second])
-
-    both = np.hstack([statistics(marks) for marks in permutations(a, a + b, resamples, seed, "p_differs")])
+    if min(a, b) <= 6 and (a + b) * resamples <= _MOST_KEPT:  # a small group's pairs are quickly listed
+        members = _members(a, a + b, resamples, seed, "p_differs", int(a <= b))
+        inside = 2 * sum(scores.take(x * (a + b) + y) for x, y in combinations(members, 2))
+        touching, (a, b) = row_sums.take(members).sum(axis=0), sorted((a, b))
+    else:
+        batches = permutations(a, a + b, resamples, seed, "p_differs")
+        inside, touching = np.hstack([[np.einsum("ij,ij->i", x @ scores, x), x @ row_sums] for x in batches])
+    between = touching - inside
+    first, second = inside / (a * (a - 1)), (row_sums.sum() - inside - 2 * between) / (b * (b - 1))
+    both = np.array([first + second - 2 * between / (a * b), first - second])
     return _upper_tail(np.abs(standardised(both)).max(axis=0))

@@ -23,8 +23,12 @@ _SMALLEST_TRIANGLE = 96
 #: Numbers in one temporary array: few enough to stay in the processor's cache.
 _CHUNK = 2**16
 _RELABELLED_BYTES = 2**22
+#: Bytes of vectors, over all pairs, below which starting threads costs more than it saves.
+_WORTH_THREADS = 2**27
 #: A share of a spectrum that is far below the sampling error of any chance level.
 _DUST = 1e-5
+#: For two stacks of symmetric matrices without ties, as `Spectra.signs`.
+_Signs = tuple[Array, Array] | None
 #: The tables to make, each by its weights for two singular values and the sums of their spectra.
 _Kinds = tuple[Callable[[Array, Array, tuple[Array, Array], Options], Array], ...]
 
@@ -58,9 +62,13 @@ def relabelled_overlaps(
     for part in _split(len(draws), step):
         which, *orders = map(np.array, zip(*draws[part]))
         used = second[which.min() : which.max() + 1]
-        tasks += [(first[block], used, which - which.min(), *orders, options) for block in rows]
+        for block in rows:
+            signs = None if a.signs is None or b.signs is None else (a.signs[own][block], b.signs[which])
+            tasks.append((first[block], used, which - which.min(), *orders, options, signs))
+    short = len(draws) * len(first) * second.bytes_each < _WORTH_THREADS
+    workers = replace(a.workers, n_jobs=1) if short else a.workers
     blocks = list(
-        a.workers.map(_relabelled_block, tasks, "Relabelling", task_bytes=2 * size * first.bytes_each)
+        workers.map(_relabelled_block, tasks, "Relabelling", task_bytes=2 * size * first.bytes_each)
     )
     return np.hstack([np.vstack(blocks[i : i + len(rows)]) for i in range(0, len(blocks), len(rows))])
 
@@ -75,13 +83,15 @@ def _without_dust(stack: Stack) -> Stack:
 
 
 def _relabelled_block(
-    a: Stack, b: Stack, which: Array, rows: Array, columns: Array, options: Options
+    a: Stack, b: Stack, which: Array, rows: Array, columns: Array, options: Options, signs: _Signs
 ) -> Array:
-    u, v = (
-        np.hstack(list(x)).take(orders + which[:, None] * x.shape[2], axis=1, mode="clip").swapaxes(0, 1)
-        for x, orders in ((b.u, rows), (b.v, columns))
-    )
-    return _score_block(a, Stack(u, b.s[which], v, b.tied[which]), options, False, (_shares,))[0]
+    def moved(x: Array, orders: Array) -> Array:
+        places = orders + which[:, None] * x.shape[2]
+        return np.hstack(list(x)).take(places, axis=1, mode="clip").swapaxes(0, 1)
+
+    u, signs = moved(b.u, rows), signs if np.array_equal(rows, columns) else None
+    v = u if signs else moved(b.v, columns)
+    return _score_block(a, Stack(u, b.s[which], v, b.tied[which]), options, False, (_shares,), signs)[0]
 
 
 def _weights(a: Array, b: Array, totals: tuple[Array, Array], options: Options) -> Array:
@@ -143,8 +153,18 @@ def _split(count: int, most: int) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
-def _score_block(a: Stack, b: Stack, options: Options, triangle: bool, kinds: _Kinds) -> Array:
-    """With `triangle`, `a` and `b` are the same matrices, and each pair is worked out once."""
+def _score_block(
+    a: Stack,
+    b: Stack,
+    options: Options,
+    triangle: bool,
+    kinds: _Kinds,
+    signs: _Signs = None,
+) -> Array:
+    """With `triangle`, `a` and `b` are the same matrices, and each pair is worked out once.
+
+    With `signs`, the right vectors are not read.
+    """
     if triangle and len(a) > _SMALLEST_TRIANGLE:
         top, bottom = a[: len(a) // 2], a[len(a) // 2 :]
         between = _score_block(top, bottom, options, False, kinds)
@@ -173,7 +193,10 @@ def _score_block(a: Stack, b: Stack, options: Options, triangle: bool, kinds: _K
         part = slice(start, min(start + step, kept))
         needed = wanted & alone_a[part, :, None] & alone_b[part, None, :] if has_ties else wanted
         elevations = _elevations(a.u[:, part], b.u[:, part], needed)
-        elevations += _elevations(a.v[:, part], b.v[:, part], needed)
+        if signs:
+            elevations *= 1 + signs[0].T[part, :, None] * signs[1].T[part, None, :]
+        else:
+            elevations += _elevations(a.v[:, part], b.v[:, part], needed)
         similarity = options.similarity_at(elevations)
         if has_ties:
             similarity *= needed

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -78,6 +79,17 @@ class Spectra:
     def has_ties(self) -> bool:
         return bool(self.stack.tied.any())
 
+    @cached_property
+    def signs(self) -> Array | None:
+        """If there are no ties, and each right vector is the left one up to a sign: those signs."""
+        u, v = self.stack.u, self.stack.v
+        if u.shape != v.shape or self.options.pad or self.has_ties or abs(u[0, 0] @ v[0, 0]) < 0.999:
+            return None
+        signs = np.sign(np.einsum("ikn,ikn->ik", u, v))
+        return (
+            signs if all(np.abs(x * s[:, None] - y).max() < 1e-10 for x, s, y in zip(u, signs, v)) else None
+        )
+
     def _first_depth(self) -> int | None:
         """How many components to find iteratively, or None where the full SVD is the better way."""
         if self.options.rank is None:
@@ -110,9 +122,10 @@ class Spectra:
 
     def _fill(self, which: Array, shortcut: bool) -> None:
         (m, n), stack = self.shape, self.stack
+        self.__dict__.pop("signs", None)
         large = self._depth is not None or m * n >= _LARGE
         step = 1 if large else int(np.clip(10**8 // (m * n * min(m, n)), 1, 16))
-        if m * n * min(m, n) > 10**5:  # even a few are worth two threads
+        if m * n * min(m, n) > 10**7:  # even a few are worth two threads
             step = min(step, -(-len(which) // 2))
         chunks = [which[start : start + step] for start in range(0, len(which), step)]
         tasks = [

@@ -47,6 +47,19 @@ def test_a_relabelling_needs_no_new_decomposition(measure, shape, rng):
     )
 
 
+@pytest.mark.parametrize("asymmetry", [0, 1e-8])
+def test_relabelling_symmetric_matrices_against_the_textbook(asymmetry, rng):
+    many = rng.normal(size=(4, 12, 12))
+    many = many + many.swapaxes(1, 2) + asymmetry * rng.normal(size=many.shape)
+    ours, (rows, columns) = prepared(list(many)), (rng.permutation(12) for _ in range(2))
+    for orders in ((rows, rows), (rows, columns)):
+        found = ours.relabelled(ours, [(3, *orders), (1, *orders)], slice(0, 4, 2))
+        expected = [
+            [textbook.sas(a, b[np.ix_(*orders)], overlap=True) for b in many[[3, 1]]] for a in many[::2]
+        ]
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-10)
+
+
 def test_overlaps_of_the_mice(mice):
     b6 = prepared(mice["B6"])
     assert b6.scores()[1][np.triu_indices(8, 1)].mean() == pytest.approx(0.274107, abs=1e-6)
