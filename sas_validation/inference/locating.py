@@ -109,8 +109,8 @@ class _Sums:
             for k, i in enumerate(members):
                 self._between += by_pair[i, i] + 2 * sum(by_pair[i, j] for j in members[:k])
         else:
-            for i in range(count):
-                self._between += marks[:, i, None] * (marks @ by_pair[i])
+            for marked, pairs in zip(marks.T, by_pair):
+                self._between += marked[:, None] * (marks @ pairs)
         self.totals, self.factor = np.einsum("kii->k", products), count / (size * (count - size))
         model = (np.arange(count) >= size) - (count - size) / count
         self._of_model, self._of_groups = (marks @ model)[:, None], marks @ sums.T

@@ -165,7 +165,7 @@ def test_trial_tables_as_people_save_them(text, tmp_path):
         ({"channels": ["left"]}, "no channel 'left'.*'up', 'down'"),
         ({"bin_size": "1.5 ms"}, "whole number of samples"),
         ({"bin_size": 20}, "Bare numbers are seconds"),
-        ({"condition": "colour"}, '"colour" is not.*columns'),
+        ({"condition": "colour"}, "'colour' is not.*columns.*condition_by="),
         ({"kind": "spikes"}, "holds no spikes"),
     ],
 )
