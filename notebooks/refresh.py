@@ -8,6 +8,7 @@ import tempfile
 from pathlib import Path
 
 import nbformat
+import sciunit  # noqa: F401 - its first import prints a home folder, which no notebook should store
 from nbclient import NotebookClient
 
 

@@ -26,6 +26,7 @@ def test_the_report_fits_and_asks_for_nothing(width, tmp_path):
         page.evaluate("document.querySelectorAll('details').forEach(x => x.open = true)")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate("[...document.images].filter(x => x.naturalWidth && x.width > 300).length") == 11
-        assert page.locator(".verdicts strong").first.inner_text() == "E<b>I $x_$"
-        assert page.locator(".verdicts li").first.bounding_box()["y"] < 400
+        assert page.locator(".verdicts li").first.inner_text().startswith("E<b>I $x_$ has ")
+        ranking = page.get_by_alt_text("between the null and the data").bounding_box()
+        assert page.locator(".headline").bounding_box()["y"] < ranking["y"] < 400
     assert [address for address in asked if not address.startswith("data:")] == [url]
