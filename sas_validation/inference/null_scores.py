@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -23,6 +23,8 @@ from .sample import Sample, subject_numbers
 from .settings import Settings
 
 _BATCH_BYTES = 2**27
+#: Surrogates of fewer entries are mostly Python's work, which threads only slow down.
+_WORTH_THREADS = 2**15
 
 #: Null matrices, each with the reference matrices that it must not be paired with.
 Batch = tuple[Ensemble, list[Array]]
@@ -181,13 +183,13 @@ def surrogate_batches(
     if not null.needs_provenance(reference):  # spike trains need not travel to the workers
         reference = reference._with(_provenance=(None,) * len(reference))
     make, streams = null.maker(layout), partial(stream, settings.seed, "baseline" if key else "null", *key)
+    small = np.prod(reference.matrix_shape, dtype=float) < _WORTH_THREADS
+    workers = replace(settings.workers, n_jobs=1) if small else settings.workers
     for span in _spans(reference, count, settings):
         sources = [null.sources(subjects, i, partial(stream, settings.seed, "sources", *key)) for i in span]
         tasks = [(reference[chosen], streams(i)) for chosen, i in zip(sources, span)]
         made = []
-        for matrix, i in zip(
-            settings.workers.map(make, tasks, "Making nulls", threads=null.thread_safe), span
-        ):
+        for matrix, i in zip(workers.map(make, tasks, "Making nulls", threads=null.thread_safe), span):
             one = as_ensemble(matrix, f"null matrix {i}", **settings.reading)
             if one.shape != (1, *reference.matrix_shape):
                 raise InputError(
