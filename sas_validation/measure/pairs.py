@@ -184,8 +184,10 @@ def _score_block(
         wanted = np.triu(wanted, 1)
     has_ties = a.tied.any() or b.tied.any()
     if has_ties:
-        alone_a, alone_b = (~(stack.tied | np.roll(stack.tied, 1, axis=1)).T for stack in (a, b))
+        alone_a, alone_b = (~(stack.tied | np.roll(stack.tied, 1, axis=1)).T.copy() for stack in (a, b))
     spectra = a.s[:, : options.rank].sum(axis=1), b.s[:, : options.rank].sum(axis=1)
+    # Copies, or NumPy's innermost loop would run over the few components of a chunk.
+    values_a, values_b = a.s.T.copy()[:, :, None], b.s.T.copy()[:, None, :]
 
     sums, totals = np.zeros((len(kinds), *wanted.shape)), np.zeros(wanted.shape)
     step = max(1, _CHUNK // wanted.size)
@@ -194,16 +196,14 @@ def _score_block(
         needed = wanted & alone_a[part, :, None] & alone_b[part, None, :] if has_ties else wanted
         elevations = _elevations(a.u[:, part], b.u[:, part], needed)
         if signs:
-            elevations *= 1 + signs[0].T[part, :, None] * signs[1].T[part, None, :]
+            elevations *= 1 + signs[0].T[part, :, None].copy() * signs[1].T[part, None, :].copy()
         else:
             elevations += _elevations(a.v[:, part], b.v[:, part], needed)
         similarity = options.similarity_at(elevations)
         if has_ties:
             similarity *= needed
         for table, kind in zip(sums, kinds):
-            weights = kind(
-                a.s.T[part, :, None], b.s.T[part, None, :], (spectra[0][:, None], spectra[1]), options
-            )
+            weights = kind(values_a[part], values_b[part], (spectra[0][:, None], spectra[1]), options)
             table += np.einsum("jab,jab->ab", weights, similarity)
             if kind is _weights:
                 totals += weights.sum(axis=0)
