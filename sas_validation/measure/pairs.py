@@ -184,19 +184,20 @@ def _score_block(
         wanted = np.triu(wanted, 1)
     has_ties = a.tied.any() or b.tied.any()
     if has_ties:
-        alone_a, alone_b = (~(stack.tied | np.roll(stack.tied, 1, axis=1)).T.copy() for stack in (a, b))
+        alone_a, alone_b = _by_component(*(~(x.tied | np.roll(x.tied, 1, axis=1)) for x in (a, b)))
+    if signs:
+        signs = _by_component(*signs)
     spectra = a.s[:, : options.rank].sum(axis=1), b.s[:, : options.rank].sum(axis=1)
-    # Copies, or NumPy's innermost loop would run over the few components of a chunk.
-    values_a, values_b = a.s.T.copy()[:, :, None], b.s.T.copy()[:, None, :]
+    values_a, values_b = _by_component(a.s, b.s)
 
     sums, totals = np.zeros((len(kinds), *wanted.shape)), np.zeros(wanted.shape)
     step = max(1, _CHUNK // wanted.size)
     for start in range(0, kept, step):
         part = slice(start, min(start + step, kept))
-        needed = wanted & alone_a[part, :, None] & alone_b[part, None, :] if has_ties else wanted
+        needed = wanted & alone_a[part] & alone_b[part] if has_ties else wanted
         elevations = _elevations(a.u[:, part], b.u[:, part], needed)
         if signs:
-            elevations *= 1 + signs[0].T[part, :, None].copy() * signs[1].T[part, None, :].copy()
+            elevations *= 1 + signs[0][part] * signs[1][part]
         else:
             elevations += _elevations(a.v[:, part], b.v[:, part], needed)
         similarity = options.similarity_at(elevations)
@@ -215,6 +216,14 @@ def _score_block(
         sums = np.where(wanted, sums, sums.swapaxes(1, 2))
         sums[:, np.arange(len(a)), np.arange(len(a))] = 1.0
     return sums
+
+
+def _by_component(a: Array, b: Array) -> tuple[Array, Array]:
+    """Two tables of matrices x components, laid out to broadcast as (components, a, b).
+
+    They are copies, or NumPy's innermost loop would run over the few components of a chunk.
+    """
+    return a.T.copy()[:, :, None], b.T.copy()[:, None, :]
 
 
 def _elevations(x: Array, y: Array, needed: Array) -> Array:
