@@ -45,6 +45,12 @@ def test_threads_and_processes():
             assert numbers(executor=executor) == expected
 
 
+def test_nulls_large_enough_to_be_made_on_threads(rng):
+    reference, model = rng.random((2, 3, 200, 200))
+    alone, shared = (sv.compare(reference, model, baselines=None, n_jobs=n, **FEW) for n in (1, 3))
+    assert np.array_equal(alone.null_values, shared.null_values)
+
+
 @pytest.fixture(scope="module")
 def client():
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
