@@ -123,6 +123,20 @@ class Layout:
         """A random one. A node's row and column move together, so the diagonal stays the diagonal."""
         return self._relabelling([rng.permutation(size) for size in self._sizes])
 
+    @cached_property
+    def orbits(self) -> Array:
+        """For each entry a number from 0, shared by the entries whose place a relabelling can give it."""
+        # Padding stays where it is, so each of its lines is a class of its own.
+        row_class, column_class = (np.arange(size) + len(self._classes) for size in self.shape)
+        for number, (rows, columns) in enumerate(self._classes):
+            if rows is not None:
+                row_class[rows] = number
+            if columns is not None:
+                column_class[columns] = number
+        orbits = row_class[:, None] * (column_class.max() + 1) + column_class
+        orbits[self.diagonal] = -1
+        return np.unique(orbits, return_inverse=True)[1].reshape(self.shape)
+
     @property
     def n_relabellings(self) -> int:
         """How many there are, or at least a billion."""

@@ -12,6 +12,9 @@ import pytest
 import quantities as pq
 
 import sas_validation as sv
+from sas_validation._utils.workers import Workers
+from sas_validation.measure.interface import MEASURES, Context
+from sas_validation.measure.options import Options
 
 ROOT = Path(__file__).parents[1]
 #: Keeps comparisons short where the p-values are not the point.
@@ -24,6 +27,16 @@ def shared(name):
     if not path.exists():
         pytest.skip(f"the real data {name} is absent; see CONTRIBUTING.md")
     return path
+
+
+def prepared(matrices, measure="sas", **options):
+    context = Context(Options(**options), Workers(), lambda: np.ones(matrices[0].shape, dtype=bool))
+    return MEASURES[measure].prepare(list(matrices), ["x"] * len(matrices), context)
+
+
+def ratio_of_excess(c):
+    """The model's excess over the reference's own, with nothing held at the model's noise."""
+    return c.excess.model.mean() / c.excess.reference.mean()
 
 
 def orthogonal(size, rng):

@@ -51,11 +51,23 @@ def test_pickled_results_keep_them_too(name, tmp_path):
     assert_same_numbers(report.load(report.save(pickle.loads(pickle.dumps(old)), tmp_path / "r.json")), name)
 
 
+@pytest.mark.parametrize("name", TABLES)
+def test_they_say_which_match_they_used(name, tmp_path):
+    old = stored(name)
+    for results in (report.load(FOLDER / f"{name}.json"), report.load(report.save(old, tmp_path / "r.json"))):
+        assert set(results.table().match_definition.dropna()) == {"0.2"}
+        assert "version 0.2" in "".join(str(results).splitlines()[:3])
+    assert "version 0.2" in report.write_html(old, tmp_path / "r.html").read_text("utf-8")
+
+
 @pytest.mark.parametrize("name", ["score", "pooled_score", "activity_score", "correlation_score"])
 def test_a_pickled_test_judges_its_model_again(name):
     score = stored(name)
     assert score.json() and score.test.json()
-    assert score.test.judge(score.model).score == pytest.approx(score.score, abs=1e-12)
+    again = score.test.judge(score.model)
+    assert again.score == pytest.approx(score.score, abs=1e-12)
+    assert {c.match_definition for c in again.comparisons.values()} == {"0.3"}
+    assert "version 0.2" in str(score) and "version" not in str(again)
 
 
 def test_tests_and_models_on_their_own():

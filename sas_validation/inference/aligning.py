@@ -4,43 +4,44 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._utils.errors import InputError, Message, Option, shape_text
 from .._utils.labels import informative
-from .._utils.matrix import Array, is_sparse, pad_to
+from .._utils.matrix import Array, Shape, is_sparse, pad_to
 from .._utils.random import stream
 from ..alignment import match_order, match_units
 from ..ensemble import Ensemble
 from ..layout import Layout
-from ..nulls import Surrogates
 from ..transforms.masks import blanked, measured_entries, read_mask
 from .reference import Memo, Reference
 from .sample import Sample, usable
 from .settings import Settings
 
+_ROLES = "the reference", "the prediction"
 _TO_POOL = Message(
     "If the neurons do not correspond, as between spiking networks, name each one's population with ",
     Option("populations"), " and compare those with ", Option("pool", 1), ".",
 )  # fmt: skip
 
-#: Or a model could pass the stricter tests by leaving out whatever it gets wrong.
-MOSTLY_UNJUDGED = Message(
-    "The prediction lacks most of what was measured, so it cannot be 'indistinguishable', and its match has "
-    "no interval. To judge only those entries, say so with ", Option("mask"), ".",
-)  # fmt: skip
-
 
 @dataclass(frozen=True)
 class Aligned:
+    """A prediction in the order and the units of its reference."""
+
     reference: Reference
-    #: The prediction before the steps, and after them.
+    #: Its matrices as they were given, as they went into the reference's steps, and as they came out.
     ensemble: Ensemble
+    before_steps: Ensemble
     sample: Sample
     notes: list[str]
+    #: Whether it has NaN in most of the entries that were measured.
+    mostly_unjudged: bool
+    #: Whether it gave one matrix, as opposed to several that may have been the same.
+    ran_once: bool
 
 
 class Aligner:
@@ -50,20 +51,17 @@ class Aligner:
         self,
         ensemble: Ensemble,
         kind: str,
-        null: Surrogates | Callable[[], Ensemble],
         settings: Settings,
         role: str = "the reference",
         memo: Memo | None = None,
+        null_shape: Callable[[], Shape] | None = None,
     ) -> None:
+        """`null_shape` is that of a null's own matrices, which padding must make room for."""
         kept, self._notes = usable(ensemble, role)
-        self._ensemble, self._kind, self._settings = ensemble[kept]._with(notes=()), kind, settings
-        self._null = null if isinstance(null, Surrogates) else cache(null)
-        self._role, self._memo = role, memo
+        self._ensemble = ensemble[kept]._with(notes=())
+        self._kind, self._settings, self._role, self._memo = kind, settings, role, memo
+        self._null_shape = null_shape
         self._references: dict[Any, Reference] = {}
-        if isinstance(null, Surrogates):
-            null.check(ensemble, kind == "correlation")
-        for name in settings.baseline_names or ():
-            Surrogates(name).check(ensemble, kind == "correlation")
         if settings.mask is not None:
             self._ensemble = self._masked(self._ensemble)
 
@@ -83,37 +81,50 @@ class Aligner:
         return blanked(ensemble, read_mask(mask, ensemble, layout))
 
     def align(self, prediction: Ensemble, role: str = "the prediction") -> Aligned:
-        settings, roles = self._settings, ("the reference", "the prediction")
+        settings, ran_once = self._settings, len(prediction) == 1
         kept, notes = usable(prediction, role)
         prediction = prediction[kept]._with(notes=())
+        mostly_unjudged = False
         if settings.pool:
             reference = self._reference(self._ensemble, prediction, None)
-            assert reference.pooling is not None
-            if not reference.pooling.square:
-                bare = [
-                    x[:1]._taken(np.zeros(1, dtype=int), None)._with(rows=None)
-                    for x in (reference.ensemble, prediction)
-                ]
-                notes += match_order(bare[0], bare[1], roles, "exact", False)[2]
-                prediction = prediction._reindexed(None, reference.ensemble.columns)
-            prediction, own = reference.pooling.matched(
-                prediction, role, partial(stream, settings.seed, "pool", 1)
-            )
-            notes += own
+            prediction = self._match_populations(reference, prediction, role, notes)
         else:
-            ordered, prediction, own = self._ordered(prediction, roles)
+            ordered, prediction, order_notes = self._ordered(prediction)
+            notes += order_notes
             measured = self._measured(ordered, prediction)
             reference = self._reference(ordered, prediction, measured)
-            notes += own + self._mask_notes(measured, ordered)
-            if measured is not None and prediction.matrix_shape == measured.shape:
-                prediction = blanked(prediction, measured)
-        prediction, own = match_units(
-            reference.ensemble, prediction, roles, settings.match_scale, bool(settings.pool)
+            if measured is not None:
+                unjudged = _count_unjudged(ordered, measured)
+                notes += _mask_notes(measured, unjudged)
+                mostly_unjudged = bool(unjudged > measured.sum())
+                if prediction.matrix_shape == measured.shape:
+                    prediction = blanked(prediction, measured)
+        prediction, unit_notes = match_units(
+            reference.ensemble, prediction, _ROLES, settings.match_scale, bool(settings.pool)
         )
-        sample, last = reference.sample_of(prediction, role)
-        return Aligned(reference, prediction, sample, [*self._notes, *reference.notes, *notes, *own, *last])
+        before_steps = reference.in_own_units(prediction)
+        sample, kept, step_notes = reference.sample_of(before_steps, role)
+        notes = [*self._notes, *reference.notes, *notes, *unit_notes, *step_notes]
+        return Aligned(reference, prediction, before_steps[kept], sample, notes, mostly_unjudged, ran_once)
 
-    def _ordered(self, prediction: Ensemble, roles: tuple[str, str]) -> tuple[Ensemble, Ensemble, list[str]]:
+    def _match_populations(
+        self, reference: Reference, prediction: Ensemble, role: str, notes: list[str]
+    ) -> Ensemble:
+        """Only the columns of activity have an order to match, since neurons do not correspond."""
+        assert reference.pooling is not None
+        if not reference.pooling.square:
+            first_rows = [
+                side[:1]._taken(np.zeros(1, dtype=int), None)._with(rows=None)
+                for side in (reference.ensemble, prediction)
+            ]
+            notes += match_order(first_rows[0], first_rows[1], _ROLES, "exact", False)[2]
+            prediction = prediction._reindexed(None, reference.ensemble.columns)
+        streams = partial(stream, self._settings.seed, "pool", 1)
+        prediction, drawing_notes = reference.pooling.matched(prediction, role, streams)
+        notes += drawing_notes
+        return prediction
+
+    def _ordered(self, prediction: Ensemble) -> tuple[Ensemble, Ensemble, list[str]]:
         reference, settings = self._ensemble, self._settings
         a, b = reference.matrix_shape, prediction.matrix_shape
         other_neurons = a[0] != b[0] and (a[1] == b[1] or (a[0] == a[1] and b[0] == b[1]))
@@ -132,7 +143,7 @@ class Aligner:
             )
         try:
             ordered, matched, notes = match_order(
-                reference, prediction, roles, settings.align, settings.options.pad
+                reference, prediction, _ROLES, settings.align, settings.options.pad
             )
         except InputError as error:
             if other_neurons or reference.populations:
@@ -164,37 +175,32 @@ class Aligner:
         other = ~pad_to(~other[:m, :n], (m, n))
         return other if own is None else own & other
 
-    def _mask_notes(self, measured: Array | None, reference: Ensemble) -> list[str]:
-        if measured is None:
-            return []
-        own = measured_entries(reference)
-        extra = (measured.size if own is None else own.sum()) - measured.sum()
-        notes = [
-            f"{(~measured).sum()} of {measured.size} entries are unmeasured or masked, and were left out."
-        ]
-        if extra:
-            notes.append(f"The prediction is not judged on {extra} measured entries, in which it has NaN.")
-        return notes + [MOSTLY_UNJUDGED] * bool(extra > measured.sum())
-
     def _reference(self, ordered: Ensemble, prediction: Ensemble, measured: Array | None) -> Reference:
         shape = ordered.matrix_shape
         if self._settings.options.pad:
-            others = [prediction] if isinstance(self._null, Surrogates) else [prediction, self._null()]
-            shape = max(x.shape[1] for x in (ordered, *others)), max(x.shape[2] for x in (ordered, *others))
-        key = (
-            ordered.rows,
-            ordered.columns,
-            shape,
-            None if measured is None else np.packbits(measured).tobytes(),
-        )
+            shapes = [shape, prediction.matrix_shape]
+            if self._null_shape is not None:
+                shapes.append(self._null_shape())
+            shape = max(rows for rows, _ in shapes), max(columns for _, columns in shapes)
+        mask_bytes = None if measured is None else np.packbits(measured).tobytes()
+        key = ordered.rows, ordered.columns, shape, mask_bytes
         if key not in self._references:
             self._references[key] = Reference(
-                blanked(ordered, measured),
-                shape,
-                self._kind,
-                self._null,
-                self._settings,
-                self._role,
-                self._memo,
+                blanked(ordered, measured), shape, self._kind, self._settings, self._role, self._memo
             )
         return self._references[key]
+
+
+def _count_unjudged(reference: Ensemble, measured: Array) -> int:
+    """The entries that the reference has, and that are left out since the prediction has not."""
+    in_reference = measured_entries(reference)
+    if in_reference is None:
+        return int(measured.size - measured.sum())
+    return int(in_reference.sum() - measured.sum())
+
+
+def _mask_notes(measured: Array, unjudged: int) -> list[str]:
+    notes = [f"{(~measured).sum()} of {measured.size} entries are unmeasured or masked, and were left out."]
+    if unjudged:
+        notes.append(f"The prediction is not judged on {unjudged} measured entries, in which it has NaN.")
+    return notes

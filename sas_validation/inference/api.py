@@ -87,8 +87,7 @@ def _compare(
 ) -> Comparison:
     engine = _engine(reference, null, options)
     (condition,) = engine.references
-    aligned = engine.align(engine.observable.finished(prediction, "the prediction"), condition)
-    return engine.compare_one(aligned, condition)
+    return engine.compare_one(engine.observable.finished(prediction, "the prediction"), condition)
 
 
 @documented(options=OPTIONS)

@@ -1,83 +1,178 @@
-"""Notes on what in the matrices could mislead a reader of the score."""
+"""What in the matrices could mislead a reader of the score, since no number sees it."""
 
 from __future__ import annotations
 
-import weakref
+from functools import cached_property
 
 import numpy as np
 
 from .._utils.errors import Message, Option
-from .._utils.matrix import Array, frobenius_norm, is_sparse, stored_values
+from .._utils.matrix import Array, frobenius_norm, is_sparse, stored_values, to_dense
 from ..alignment import mean_norm, triangle_mismatch
 from ..ensemble import Ensemble
 from ..measure.angles import SingularAngles
+from ..measure.interface import MEASURES
 from ..measure.windows import find_windows
 from .aligning import Aligned
+from .copies import Fingerprints
 from .reference import Reference
 from .sample import Sample
 
-OTHER_SPECTRA = (
-    "The prediction's singular values are spread quite otherwise than the reference's, so it is not "
-    "'indistinguishable'."
-)
-_of_reference: weakref.WeakKeyDictionary[Reference, tuple[list[str], Array, float]] = (
-    weakref.WeakKeyDictionary()
+_OUR_CKA = Message(
+    "This CKA is the symmetric one of Albers, Kurth et al., which needs rows and columns to correspond. It "
+    "is not the usual CKA, which ignores the order of neurons."
 )
 
 
-def cautions(aligned: Aligned, angles: SingularAngles) -> list[str]:
-    reference, model = aligned.reference, aligned.sample
-    if reference not in _of_reference:
-        prints = _fingerprints(reference.sample.ensemble)
-        own = [*_dominance(reference), *_empty_lines(reference), *_copies(reference.sample, prints)]
-        _of_reference[reference] = own, prints, _scale(reference, reference.ensemble, reference.sample)
-    own, prints, scale = _of_reference[reference]
-    notes = [*own, *_copies(model, others := _fingerprints(model.ensemble))]
-    if len(reference.sample) > 1 and (shared := _same(prints, others).any(axis=0).sum()):
-        notes.append(
-            f"{shared} of the prediction's matrices are copies of reference matrices. If they are the same "
-            "data, the score is inflated."
+class Cautions:
+    """Those on the reference alone are worked out once."""
+
+    def __init__(self, reference: Reference) -> None:
+        self._reference = reference
+        self._fingerprints = Fingerprints(reference.sample)
+
+    def for_first_lines(self, aligned: Aligned) -> list[str]:
+        """Those that can overturn the result."""
+        found = [
+            *self._copies(Fingerprints(aligned.sample), aligned.sample),
+            self._opposite_sign(aligned.sample),
+            self._diagonals(aligned),
+            self._scale(aligned),
+        ]
+        if self._reference.settings.measure == "cka":
+            found.append(_OUR_CKA)
+        return [caution for caution in found if caution]
+
+    def for_notes(self, aligned: Aligned, angles: SingularAngles) -> list[str]:
+        """`angles` are those of a typical pair."""
+        reference, model = self._reference, aligned.sample
+        found = [
+            *self._on_the_reference,
+            triangle_mismatch(reference.ensemble, aligned.ensemble, ("the reference", "the prediction")),
+        ]
+        if set(reference.sample.ensemble.subjects or ()) & set(model.ensemble.subjects or ()):
+            found.append(
+                "Both sides have subjects of the same name. They were taken to be different subjects."
+            )
+        if reference.settings.measure == "sas":
+            found += [_ties(reference.sample, model, angles), _offset(angles)]
+        return [note for note in found if note]
+
+    @cached_property
+    def _on_the_reference(self) -> list[str | None]:
+        reference = self._reference
+        return [
+            _dominance(reference),
+            _empty_lines(reference),
+            _repeats(self._fingerprints, reference.sample),
+        ]
+
+    def _copies(self, theirs: Fingerprints, model: Sample) -> list[str | None]:
+        cautions = [_repeats(theirs, model)]
+        if count := self._fingerprints.count_copies_in(theirs):
+            cautions.append(
+                f"{count} of the prediction's matrices are copies of reference matrices, or nearly so. If "
+                "they come from the same data, the score is inflated."
+            )
+        elif self._fingerprints.has_its_mean_in(theirs):
+            cautions.append(
+                "The prediction copies the reference's own mean, noise and all. If it comes from the same "
+                "data, the score is inflated."
+            )
+        return cautions
+
+    @cached_property
+    def _mean_pattern(self) -> Array:
+        return _mean_pattern(self._reference.sample)
+
+    def _opposite_sign(self, model: Sample) -> str | None:
+        measure = MEASURES[self._reference.settings.measure]
+        if not measure.ignores_sign:
+            return None
+        correlation = float(np.vdot(self._mean_pattern, _mean_pattern(model)))
+        if correlation > -0.2:
+            return None
+        return Message(
+            "The prediction has the opposite sign to the reference (their means correlate at "
+            f"{correlation:.2f}), which {measure.label} cannot see. Check it with ",
+            Option("measure", "pearson"),
+            ".",
         )
-    if not 0.5 <= (ratio := _scale(reference, aligned.ensemble, model) / scale) <= 2:
+
+    @cached_property
+    def _own_diagonals(self) -> set[float]:
+        return _constant_diagonals(self._reference.ensemble)
+
+    def _diagonals(self, aligned: Aligned) -> str | None:
+        reference = self._reference
+        if not reference.layout.same_nodes or reference.pooling or reference.steps.no_diagonal:
+            return None
+        ours, theirs = self._own_diagonals, _constant_diagonals(aligned.ensemble)
+        if 0 not in ours | theirs or len(ours | theirs) == 1:
+            return None
+        ours_text, theirs_text = (" or ".join(f"{x:g}" for x in sorted(side)) for side in (ours, theirs))
+        return Message(
+            f"The diagonal is {ours_text or 'not constant'} in the reference and "
+            f"{theirs_text or 'not constant'} in the prediction, which alone can tell them apart. Leave it "
+            "out with ",
+            Option("mask", "diagonal"),
+            ".",
+        )
+
+    @cached_property
+    def _own_size(self) -> float:
+        return _size(self._reference, self._reference.ensemble, self._reference.sample)
+
+    def _scale(self, aligned: Aligned) -> str | None:
+        ratio = _size(self._reference, aligned.ensemble, aligned.sample) / self._own_size
+        if 0.5 <= ratio <= 2:
+            return None
         rounded = float(f"{ratio:.2g}")
-        notes.append(
-            f"The prediction's scale is {rounded:g} times the reference's, which the measure hardly sees. If "
+        return (
+            f"The prediction's scale is {rounded:g} times the reference's, which the match does not see. If "
             "size matters, check it apart; if not, check the units."
         )
-    if mismatch := triangle_mismatch(
-        reference.ensemble, aligned.ensemble, ("the reference", "the prediction")
-    ):
-        notes.append(mismatch)
-    subjects = [set(sample.ensemble.subjects or ()) for sample in (reference.sample, model)]
-    if subjects[0] & subjects[1]:
-        notes.append("Both sides have subjects of the same name. They were taken to be different subjects.")
-    return notes + (_of_spectra(reference, model, angles) if reference.settings.measure == "sas" else [])
 
 
-def _of_spectra(reference: Reference, model: Sample, angles: SingularAngles) -> list[str]:
-    notes, tied = [], angles.window >= 0
+def _repeats(fingerprints: Fingerprints, sample: Sample) -> str | None:
+    if not (count := fingerprints.count_repeats()):
+        return None
+    return f"{count} matrices of {sample.role} are copies of others of it, so the p-values are too small."
+
+
+def _mean_pattern(sample: Sample) -> Array:
+    """The mean matrix, centred and at a norm of 1."""
+    mean = sum(to_dense(matrix) / frobenius_norm(matrix) for matrix in sample.whole)
+    centred = mean - np.mean(mean)
+    return centred / (frobenius_norm(centred) or 1.0)
+
+
+def _constant_diagonals(ensemble: Ensemble) -> set[float]:
+    """To three digits, the value of each diagonal that is constant, and so is a convention."""
+    values = set()
+    for matrix in ensemble:
+        diagonal = matrix.diagonal()
+        if np.ptp(diagonal) <= 1e-4 * np.abs(diagonal).max():  # never so for NaN
+            values.add(float(f"{diagonal[0]:.3g}"))
+    return values
+
+
+def _size(reference: Reference, inputs: Ensemble, sample: Sample) -> float:
+    if reference.pooling and not reference.steps.transforms:
+        return mean_norm(sample.ensemble)
+    return mean_norm(inputs, per_entry=bool(reference.pooling))
+
+
+def _ties(data: Sample, model: Sample, angles: SingularAngles) -> str | None:
+    tied = angles.window >= 0
     in_pair = np.bincount(angles.window[tied], angles.weight[tied]).max(initial=0.0)
-    if (share := max(in_pair, _largest_window(reference.sample), _largest_window(model))) > 0.5:
-        notes.append(
-            f"One window of tied singular values carries up to {share:.0%} of the weight. Ties align with "
-            "anything, which can raise SAS as far as 1. They do not raise match."
-        )
-    flatness = min(abs(x[:, 0].sum()) / np.sqrt(len(x)) for x in (angles.left_a, angles.right_a))
-    if len(angles) > 1 and angles.weight[0] > 0.25 and flatness > 0.95:
-        notes.append(
-            "A nearly constant baseline carries over a quarter of the weight. It raises SAS for any model "
-            "that has it, but not match."
-        )
-    return notes
-
-
-def spectra_differ(data: Sample, model: Sample) -> bool:
-    """Grossly, as those of a model cut to a low rank do, which a few matrices may be unable to prove."""
-    spectra = [x.singular.spectra.stack.s[:64, : x.singular.spectra.options.rank] for x in (data, model)]
-    width = max(x.shape[1] for x in spectra)
-    a, b = (np.pad(x / x.sum(axis=1, keepdims=True), [(0, 0), (0, width - x.shape[1])]) for x in spectra)
-    within = max(np.abs(x[:, None] - x).sum() / (len(x) * (len(x) - 1)) for x in (a, b))
-    return bool(np.abs(a[:, None] - b).sum(axis=2).mean() > max(2 * within, 0.2))
+    share = max(in_pair, _largest_window(data), _largest_window(model))
+    if share <= 0.5:
+        return None
+    return (
+        f"One window of tied singular values carries up to {share:.0%} of the weight. Ties align with "
+        "anything, which can raise SAS as far as 1. They do not raise match."
+    )
 
 
 def _largest_window(sample: Sample) -> float:
@@ -88,64 +183,52 @@ def _largest_window(sample: Sample) -> float:
     return max((values[i, a:b].sum() / values[i].sum() for i, a, b in zip(which, starts, stops)), default=0.0)
 
 
-def _scale(reference: Reference, inputs: Ensemble, sample: Sample) -> float:
-    if reference.pooling and not reference.steps.transforms:
-        return mean_norm(sample.ensemble)
-    return mean_norm(inputs, per_entry=bool(reference.pooling))
+def _offset(angles: SingularAngles) -> str | None:
+    leading = angles.left_a[:, 0], angles.right_a[:, 0]
+    flatness = min(abs(vector.sum()) / np.sqrt(len(vector)) for vector in leading)
+    if len(angles) == 1 or angles.weight[0] <= 0.25 or flatness <= 0.95:
+        return None
+    return (
+        "A nearly constant baseline carries over a quarter of the weight. It raises SAS for any model that "
+        "has it, but not match."
+    )
 
 
-def _fingerprints(ensemble: Ensemble) -> Array:
-    """A few fixed projections of each matrix at a norm of 1. They keep distances, roughly."""
-    rng = np.random.default_rng(0)
-    left, right = (rng.standard_normal((size, 4)) for size in ensemble.matrix_shape)
-    return np.array([(left.T @ (matrix @ right)).ravel() / frobenius_norm(matrix) / 4 for matrix in ensemble])
-
-
-def _same(a: Array, b: Array) -> Array:
-    """Within what single precision, or six digits of text, lose."""
-    return np.square(a).sum(axis=1)[:, None] + np.square(b).sum(axis=1) - 2 * a @ b.T < 1e-11
-
-
-def _copies(sample: Sample, prints: Array) -> list[str]:
-    if not (copies := np.triu(_same(prints, prints), 1).any(axis=0).sum()):
-        return []
-    return [f"{copies} matrices of {sample.role} are copies of others of it, so the p-values are too small."]
-
-
-def _dominance(reference: Reference) -> list[str]:
+def _dominance(reference: Reference) -> str | None:
     if reference.steps.transforms or reference.kind == "correlation":
-        return []
+        return None
     shares = []
     for matrix in reference.sample.ensemble[:4]:
         values = stored_values(matrix)
         if not is_sparse(matrix):
             values = values[reference.steps.after.free()]
-        if len(values := np.abs(values[values != 0])) >= 100:
+        values = np.abs(values[values != 0])
+        if len(values) >= 100:
             squares = np.sort(np.square(values / values.max()))
-            shares.append(squares[-max(1, len(squares) // 20) :].sum() / squares.sum())
+            shares.append(squares[-(len(squares) // 20) :].sum() / squares.sum())
     if not shares or np.mean(shares) < 0.8:
-        return []
-    return [
-        Message(
-            f"A few entries dominate: the largest 5% hold {np.mean(shares):.0%} of the squared weight, so "
-            "the others are hardly judged. Consider ",
-            Option("transform", "log"),
-            ".",
-        )
-    ]
+        return None
+    return Message(
+        f"A few entries dominate: the largest 5% hold {np.mean(shares):.0%} of the squared weight, so the "
+        "others are hardly judged. Consider ",
+        Option("transform", "log"),
+        ".",
+    )
 
 
-def _empty_lines(reference: Reference) -> list[str]:
+def _empty_lines(reference: Reference) -> str | None:
     if reference.kind != "connectivity" or reference.layout.measured is not None or reference.pooling:
-        return []
-    empty = [np.count_nonzero(sum(abs(x).sum(axis=axis) for x in reference.ensemble) == 0) for axis in (1, 0)]
-    if max(count / size for count, size in zip(empty, reference.layout.shape)) < 0.2:
-        return []
-    return [
-        Message(
-            f"{empty[0]} rows and {empty[1]} columns are zero throughout the reference, and count as "
-            "structure. If they were not measured, leave them out with ",
-            Option("mask"),
-            ".",
-        )
-    ]
+        return None
+    empty_rows, empty_columns = (
+        np.count_nonzero(sum(abs(matrix).sum(axis=axis) for matrix in reference.ensemble) == 0)
+        for axis in (1, 0)
+    )
+    n_rows, n_columns = reference.layout.shape
+    if max(empty_rows / n_rows, empty_columns / n_columns) < 0.2:
+        return None
+    return Message(
+        f"{empty_rows} rows and {empty_columns} columns are zero throughout the reference, and count as "
+        "structure. If they were not measured, leave them out with ",
+        Option("mask"),
+        ".",
+    )

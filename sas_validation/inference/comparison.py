@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,26 +11,13 @@ from .._utils.errors import check_choice
 from .._utils.matrix import Array
 from .._utils.types import Requirement
 from ..measure.interface import MEASURES
-from ..nulls import NULLS
 from .match import Baseline, Excess
 from .plot_data import Example
+from .sentences import OLD_MATCH, describe, joined, number, span
+from .verdict import REQUIREMENTS, is_surely_at_least, reaches
 
-#: From the weakest to the strongest, with their meaning in plain words.
-VERDICTS = {
-    "no signal": "cannot be judged: the reference is no more like itself than like the null",
-    "at null": "is not shown to be more like the reference than the null is",
-    "above null": "is more like the reference than the null is",
-    "indistinguishable": "is above the null, and could not be told apart from the reference",
-}
-REQUIREMENTS = ("above null", "indistinguishable")
-
-
-def number(value: float | None, form: str = ".4f") -> str:
-    return "n/a" if value is None else format(0.0 if float(format(value, form)) == 0 else value, form)
-
-
-def span(interval: tuple[float, float] | None, form: str = ".2f") -> str:
-    return "n/a" if interval is None else f"{number(interval[0], form)} to {number(interval[1], form)}"
+#: The release that defined the match as it is computed now.
+MATCH_DEFINITION = "0.3"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,26 +47,30 @@ class Worst:
         named = ", ".join(
             f"{label} (effect {x:.1f})" for label, x in zip(self.labels[: self.n_differing], self.effect)
         )
-        return (
-            f"{self.n_differing} of {self.n_places} {self.by}s differ{'s' * (self.n_differing == 1)}, most "
-            f"of all: {named}."
-        )
+        verb = "differs" if self.n_differing == 1 else "differ"
+        return f"{self.n_differing} of {self.n_places} {self.by}s {verb}, most of all: {named}."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """A prediction placed between a null model and the reference's own self-similarity.
 
-    What could not be computed is None, and `notes` says why. A result of version 0.1 has no `p_match`, and
-    keeps its own numbers and verdict.
+    What could not be computed is None, and `notes` says why. A result of an earlier version keeps its own
+    numbers and verdict.
 
     Attributes
     ----------
     verdict
         ``"no signal"``, ``"at null"``, ``"above null"`` or ``"indistinguishable"``.
     match, match_interval
-        The share of the reference's structure that the prediction has: 0 at the null and 1 for a further
-        matrix of the reference. Its 1 - alpha interval.
+        The share of the reference's structure that the prediction has: 0 at the null and 1 for more data
+        like the reference, both with no more noise than the prediction. Its 1 - alpha interval.
+    match_definition
+        The release whose definition of the match was used: ``"0.3"``, ``"0.2"``, or None for version 0.1,
+        which had none.
+    cautions, notes
+        What the numbers cannot see, and could overturn the result. The notes begin with these, and go on with
+        what was assumed, left out or could not be computed.
     distance
         0 if the prediction is distributed as the reference is, and 1 if they are unrelated.
     p_match, p_null, p_differs
@@ -135,9 +127,14 @@ class Comparison:
     worst: Worst | None = None
     rival_values: Array | None = None
     excess: Excess | None = None
+    match_definition: str | None = None
+    cautions: tuple[str, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        """Fields that an earlier version lacked keep their defaults."""
         self.__dict__.update({"baselines": {}, **state})
+        if "match_definition" not in state and self.has_match:
+            self.__dict__["match_definition"] = "0.2"
 
     @property
     def measure(self) -> str:
@@ -172,7 +169,8 @@ class Comparison:
     @property
     def norm_score(self) -> float:
         """`match` clipped to [0, 1], and 0 where there is no signal."""
-        return min(1.0, max(0.0, (self.match if self.has_match else self.normalized) or 0.0))
+        share = self.match if self.has_match else self.normalized
+        return min(1.0, max(0.0, share or 0.0))
 
     @property
     def differs(self) -> bool:
@@ -191,54 +189,29 @@ class Comparison:
     def shortfall(self, require: Requirement | str = "above null") -> str | None:
         """What it would need to pass, or None if it does."""
         check_choice("require", require, REQUIREMENTS)
-        if list(VERDICTS).index(self.verdict) < list(VERDICTS).index(require):
+        if not reaches(self.verdict, require):
             return require
         least = self.options.get("min_match")
-        if least is not None and (self.match_interval is None or self.match_interval[0] < least):
+        if least is not None and not is_surely_at_least(self.match_interval, least):
             return f"a sure match of {least:g}"
         return None
 
     def summary(self, name: str = "The model") -> str:
-        """The result in plain words."""
-        if self.match is None:
-            return f"{name} {VERDICTS[self.verdict]}."
-        whose = (
-            "the reference's structure"
-            if self.ceiling is None
-            else "the structure that the reference's matrices share"
-        )
-        first = f"{name} has {number(100 * self.match, '.0f')}% of {whose}"
-        if self.verdict == "at null":
-            if self.match >= 0.1 and (self.p_match or 1.0) < self.options["alpha"]:
-                return f"{first}, but is at null: its {self.measure_label} is not clearly above the null's."
-            return f"{name} is not shown to have more of {whose} than the null has."
-        if self.verdict == "indistinguishable":
-            last = "could not be told from the data"
-        else:
-            last = "differs from the data" if self.differs else "is not shown to be like the data"
-        untested = "With one matrix on a side, it cannot be tested for a difference from the data."
-        if not self.baselines:
-            return f"{first}. {untested if self.p_differs is None else f'It {last}.'}"
-        unbeaten = {key: x for key, x in self.baselines.items() if not x.beaten}
-        strongest = max((unbeaten or self.baselines).items(), key=lambda item: item[1].match_of_mean)[0]
-        joint = "and" if bool(unbeaten) != (self.verdict == "indistinguishable") else "but"
-        second = f"That is {'not clearly ' * bool(unbeaten)}more than {NULLS[strongest].stands_for} explain"
-        return f"{first}. {second}" + (f". {untested}" if self.p_differs is None else f", {joint} it {last}.")
+        """The result in plain words, with its `cautions`."""
+        return joined([describe(self, name), *first_lines([self])])
 
     def where(self) -> str | None:
         """The worst places in plain words, unless the model was tested and not found to differ."""
-        shown = self.worst is not None and (
-            self.differs or (self.p_differs is None and self.worst.n_differing)
-        )
-        return str(self.worst) if shown else None
+        if self.worst is None:
+            return None
+        if self.differs or (self.p_differs is None and self.worst.n_differing):
+            return str(self.worst)
+        return None
 
     def figures(self) -> str:
         """The measure between its null and ceiling, and the verdict."""
-        return (
-            f"{self.measure_label} {self.value:.4f} (null {number(self.null)}, ceiling "
-            f"{number(self.ceiling)}): "
-            f"{self.verdict}"
-        )
+        levels = f"null {number(self.null)}, ceiling {number(self.ceiling)}"
+        return f"{self.measure_label} {self.value:.4f} ({levels}): {self.verdict}"
 
     def __str__(self) -> str:
         return f"{self.figures()}. {self.summary()}" if self.has_match else self.figures()
@@ -247,34 +220,30 @@ class Comparison:
         return f"<Comparison: {self}>"
 
     def _repr_html_(self, name: str = "The model") -> str:
-        rows: list[tuple[str, object]] = [
-            ("verdict", html.Badge(self.verdict, self.verdict, self.norm_score))
-        ]
+        rows: dict[str, object] = {"verdict": html.Badge(self.verdict, self.verdict, self.norm_score)}
         if self.has_match:
-            rows += [
-                (
-                    "match",
-                    f"{number(self.match, '.2f')} ({span(self.match_interval)}), p "
-                    f"{number(self.p_match, '.2g')}",
-                ),
-                ("distance", f"{number(self.distance, '.2f')}, p differs {number(self.p_differs, '.2g')}"),
-                *(
-                    (
-                        f"baseline {key}",
-                        f"match {x.figures()}, {'beaten' if x.beaten else 'not beaten'}",
-                    )
-                    for key, x in self.baselines.items()
-                ),
-                *[("where", self.where())] * bool(self.where()),
-            ]
-        rows += [
-            (
-                self.measure_label,
-                f"{self.value:.4f} ({span(self.interval, '.4f')}), normalised "
-                f"{number(self.normalized, '.2f')}",
-            ),
-            ("null", f"{number(self.null)}, theta {number(self.theta_null, '.1f')}, p {self.p_null:.2g}"),
-            ("ceiling", f"{number(self.ceiling)}, theta {number(self.theta_ceiling, '.1f')}"),
-            ("matrices", f"{self.n_reference} reference, {self.n_prediction} prediction, {self.n_null} null"),
-        ]
-        return html.table(self.summary(name), rows, notes=self.notes)
+            match, p = number(self.match, ".2f"), number(self.p_match, ".2g")
+            rows["match"] = f"{match} ({span(self.match_interval)}), p {p}"
+            rows["distance"] = f"{number(self.distance, '.2f')}, p differs {number(self.p_differs, '.2g')}"
+        for key, baseline in self.baselines.items():
+            outcome = "beaten" if baseline.beaten else "not beaten"
+            rows[f"baseline {key}"] = f"match {baseline.figures()}, {outcome}"
+        if self.where():
+            rows["where"] = self.where()
+        interval, normalized = span(self.interval, ".4f"), number(self.normalized, ".2f")
+        rows[self.measure_label] = f"{self.value:.4f} ({interval}), normalised {normalized}"
+        rows["null"] = f"{number(self.null)}, theta {number(self.theta_null, '.1f')}, p {self.p_null:.2g}"
+        rows["ceiling"] = f"{number(self.ceiling)}, theta {number(self.theta_ceiling, '.1f')}"
+        rows["matrices"] = f"{self.n_reference} reference, {self.n_prediction} prediction, {self.n_null} null"
+        notes = [note for note in self.notes if note not in self.cautions]
+        return html.table(self.summary(name), rows.items(), notes=notes)
+
+
+def first_lines(comparisons: Iterable[Comparison]) -> list[str]:
+    """What must be read with their results, once each."""
+    lines: list[str] = []
+    for c in comparisons:
+        lines += c.cautions
+        if c.match_definition == "0.2":
+            lines.append(OLD_MATCH)
+    return list(dict.fromkeys(lines))

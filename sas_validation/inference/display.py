@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING
@@ -12,7 +12,9 @@ import numpy as np
 
 from .._utils import html
 from .._utils.errors import Message
-from .comparison import VERDICTS, Comparison, number, span
+from .comparison import Comparison, first_lines
+from .sentences import describe, describe_conditions, name_null, number, span
+from .verdict import VERDICTS
 
 if TYPE_CHECKING:
     from .results import Entry, Group, Results
@@ -61,8 +63,8 @@ class Standing:
                 *(": ", first.message) if first.message else ".",
             )
         if len(self.entries) == 1:
-            return self.comparisons[0].summary(self.model)
-        return summary_over_conditions(self.model, self.comparisons, len(self.entries))
+            return describe(self.comparisons[0], self.model)
+        return describe_conditions(self.comparisons, self.model, len(self.entries))
 
     def where(self) -> str | None:
         entry = self.worst if self.worst.comparison and self.worst.comparison.where() else None
@@ -81,24 +83,6 @@ class Standing:
 
 def weakest(entries: Iterable[Entry]) -> str:
     return min((entry.verdict for entry in entries), key=_OUTCOMES.index)
-
-
-def summary_over_conditions(name: str, comparisons: Sequence[Comparison], count: int) -> str:
-    matches = [c.match for c in comparisons if c.match is not None]
-    above = sum(c.verdict in ("above null", "indistinguishable") for c in comparisons)
-    if not matches or not above:
-        return f"{name} is above the null in {above or 'none'} of {count} conditions."
-    first = (
-        f"{name} has, on average, {number(100 * np.mean(matches), '.0f')}% of the structure that the "
-        "reference's matrices share."
-    )
-    beyond = sum(bool(c.baselines) and all(x.beaten for x in c.baselines.values()) for c in comparisons)
-    baselines = f", beats the baselines in {beyond or 'none'}," * any(c.baselines for c in comparisons)
-    differs = sum(c.differs for c in comparisons)
-    return (
-        f"{first} Of {count} conditions it is above the null in {above}{baselines} and differs from the "
-        f"data in {differs or 'none'}."
-    )
 
 
 @dataclass(frozen=True)
@@ -141,11 +125,15 @@ class Section:
         if not self.has_match:
             shown = "Normalised score and verdict" if grid else "P-values are Holm-corrected across models"
             return f"Judged by version 0.1, without match. {shown}{', by condition' * grid}."
+        zero = next((f", with 0 at {name_null(c)}" for c in self.comparisons), "")
         if grid:
-            return f"Match under {self.measure}, and verdict, by condition."
+            return f"Match under {self.measure}{zero}, and verdict, by condition."
         baselines = next((c.baselines for c in self.comparisons if c.baselines), {})
         listed = ", ".join(f"{name} {x.figures()}" for name, x in baselines.items())
-        return f"Match is under {self.measure}." + f" That of the baselines: {listed}." * bool(listed)
+        return (
+            f"Match is under {self.measure}{zero}."
+            + f" That of the baselines, at the best model's noise: {listed}." * bool(listed)
+        )
 
     def table(self) -> tuple[list[str], list[list[str | html.Badge]]]:
         if len(self.groups) > 1:
@@ -181,12 +169,24 @@ class Section:
             cells.append(_badge(entry, share) if entry else "-")
         return cells
 
+    def cautions(self) -> list[str]:
+        """For the first lines."""
+        return self._by_holder(lambda c: first_lines([c]))
+
     def notes(self) -> list[str]:
+        """The others, and why a condition of a scored model has no score."""
+        notes = self._by_holder(lambda c: [note for note in c.notes if note not in c.cautions])
+        entries = [row.entry for group in self.groups for row in group.rows]
+        scored = {entry.model for entry in entries if entry.comparison}
+        failed = [entry for entry in entries if entry.message and entry.model in scored]
+        return notes + [Message(f"{x.model} in {x.condition}: ", x.message) for x in failed]
+
+    def _by_holder(self, notes_of: Callable[[Comparison], list[str]]) -> list[str]:
         """Each once, under the models and conditions that it holds for, unless that is all of them."""
         entries = [row.entry for group in self.groups for row in group.rows]
         holders: dict[str, list[Entry]] = {}
         for entry in entries:
-            for note in entry.comparison.notes if entry.comparison else ():
+            for note in notes_of(entry.comparison) if entry.comparison else ():
                 holders.setdefault(note, []).append(entry)
         scored = [entry for entry in entries if entry.comparison]
         notes = []
@@ -199,8 +199,7 @@ class Section:
                         ", ".join(list(found)[:4]) + f" and {len(found) - 4} more" * (len(found) > 4)
                     )
             notes.append(Message(f"{' in '.join(names)}: ", note) if names else note)
-        failed = (x for x in entries if x.message and any(e.model == x.model for e in scored))
-        return notes + [Message(f"{x.model} in {x.condition}: ", x.message) for x in failed]
+        return notes
 
     def lines(self) -> Iterator[str]:
         """A sentence for each of the best models, and for each without a score."""
@@ -287,7 +286,8 @@ def as_text(results: Results, reword: Callable[[str], str]) -> str:
     for section in sections(results):
         header, rows = section.table()
         cells = [header, *([getattr(cell, "text", cell) for cell in row] for row in rows)]
-        lines = [section.title, *_aligned(cells, len(section.groups) > 1), section.caption(), ""]  # type: ignore[arg-type]
+        lines = [section.title, *(f"caution: {reword(caution)}" for caution in section.cautions())]
+        lines += [*_aligned(cells, len(section.groups) > 1), section.caption(), ""]  # type: ignore[arg-type]
         lines += [*map(reword, section.lines()), *(f"note: {reword(note)}" for note in section.notes())]
         parts.append("\n".join(lines))
     return "\n\n".join([*parts, headline(results)])
@@ -298,6 +298,13 @@ def as_html(results: Results) -> str:
     for section in sections(results):
         header, rows = section.table()
         tables.append(
-            html.table(section.title, rows, header, section.notes(), [section.caption(), *section.lines()])
+            html.table(
+                section.title,
+                rows,
+                header,
+                section.notes(),
+                [section.caption(), *section.lines()],
+                section.cautions(),
+            )
         )
     return "".join(tables) + f"<p>{escape(headline(results))}</p>"

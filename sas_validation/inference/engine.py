@@ -12,14 +12,13 @@ from .._utils.errors import AllZeroError, check_choice, check_count
 from .._utils.progress import counted
 from ..ensemble import Ensemble
 from ..nulls import describe_null, resolve_null
-from .aligning import Aligned, Aligner
 from .comparison import Comparison
+from .judging import Finding, Judge, conclude
 from .locating import places_table
 from .observables import ByCondition, Connectivity
 from .realisations import realise, run_model
 from .reference import Memo
 from .settings import PLACES
-from .verdict import corrected_over_conditions, judge
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,18 +35,18 @@ class Engine:
         self.settings, self.references = observable.settings, observable.references
         self._record = {"null": describe_null(null), **self.settings.record()}
         self._record |= {"n_realizations": n_realizations} if n_realizations else {}
-        self._aligners = {key: self.aligner(x, key) for key, x in self.references.items() if x is not None}
+        self._judges = {key: self.make_judge(x, key) for key, x in self.references.items() if x is not None}
 
-    def aligner(
+    def make_judge(
         self, reference: Ensemble, condition: object, role: str = "the reference", memo: Memo | None = None
-    ) -> Aligner:
+    ) -> Judge:
         null = resolve_null(
             self._null,
             self.settings.null_options,
             lambda model: self._draw(model, condition, self.settings.n_null, "the null", ("null",)),
             lambda given: self.observable.converter(condition, "the null")(given)[0],
         )
-        return Aligner(reference, self.observable.kind, null, self.settings, role, memo)
+        return Judge(reference, self.observable.kind, null, self.settings, role, memo)
 
     def _draw(self, model: Any, condition: Any, count: int, role: str, key: tuple[object, ...]) -> Ensemble:
         run = partial(
@@ -75,24 +74,27 @@ class Engine:
         parts = value if isinstance(value, Mapping) else dict.fromkeys(self.references, value)
         return {condition: self.observable.finished(parts[condition], role) for condition in self.references}
 
-    def compare_one(self, aligned: Aligned, condition: object) -> Comparison:
-        return judge(aligned, self._record | plain(self.observable.record(condition)))
+    def examine(
+        self, judge: Judge, prediction: Ensemble, condition: object, role: str = "the prediction"
+    ) -> Finding:
+        return judge.examine(prediction, self._record | plain(self.observable.record(condition)), role)
 
-    def align(self, prediction: Ensemble, condition: object) -> Aligned:
-        return self._aligners[condition].align(prediction)
+    def compare_one(self, prediction: Ensemble, condition: object) -> Comparison:
+        finding = self.examine(self._judges[condition], prediction, condition)
+        return conclude({condition: finding}, self.settings.alpha)[condition]
 
     def compare(self, predictions: ByCondition) -> Outcome:
-        return self.over_conditions(lambda condition: self.align(predictions[condition], condition))
+        return self.over_conditions(lambda key: self.examine(self._judges[key], predictions[key], key))
 
-    def over_conditions(self, align: Callable[[Any], Aligned]) -> Outcome:
-        comparisons, unscored = {}, {}
+    def over_conditions(self, examine: Callable[[Any], Finding]) -> Outcome:
+        findings, unscored = {}, {}
         for condition in counted(self.references, "Conditions", self.settings.workers.progress):
             try:
-                comparisons[condition] = self.compare_one(align(condition), condition)
+                findings[condition] = examine(condition)
             except AllZeroError as error:
                 unscored[condition] = str(error)
-        return corrected_over_conditions(comparisons), unscored
+        return conclude(findings, self.settings.alpha), unscored
 
     def locate(self, prediction: Ensemble, condition: object, by: str) -> pd.DataFrame:
         check_choice("by", by, PLACES)
-        return places_table(self.align(prediction, condition), by)
+        return places_table(self._judges[condition].aligner.align(prediction), by)

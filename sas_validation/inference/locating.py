@@ -52,11 +52,11 @@ def _by(aligned: Aligned, by: str) -> str:
 def _subject_means(sample: Sample, most: int | None) -> tuple[Array, float]:
     """Each subject's average less its mean, and the mean of those means. It takes at most `most` subjects."""
     chosen = range(0, sample.n_subjects, -(-sample.n_subjects // (most or sample.n_subjects)))
-    stack = np.zeros((len(chosen), *sample.completed.matrix_shape))
+    stack = np.zeros((len(chosen), *sample.whole.matrix_shape))
     for mean, subject in zip(stack, chosen):
         own = np.flatnonzero(sample.subjects == subject).tolist()
         for i in own:
-            mean += to_dense(sample.completed[i])
+            mean += to_dense(sample.whole[i])
         mean *= 1 / len(own)
     levels = stack.mean(axis=(1, 2), keepdims=True)
     stack -= levels
@@ -65,7 +65,7 @@ def _subject_means(sample: Sample, most: int | None) -> tuple[Array, float]:
 
 def _parts(stack: Array, aligned: Aligned, by: str) -> tuple[Sequence[Any], Array]:
     """The places' labels, and the matrices' inner products in each."""
-    ensemble, steps = aligned.reference.sample.completed, aligned.reference.overlap_steps
+    ensemble, steps = aligned.reference.sample.whole, aligned.reference.overlap_steps
     layout = steps.after
     if layout.measured is not None:
         stack *= layout.measured
@@ -132,7 +132,7 @@ def _corrected_p(shares: Array) -> Array:
 def _places(aligned: Aligned, by: str, resamples: int, most: int | None = None) -> _Places:
     data, model, settings = aligned.reference.sample, aligned.sample, aligned.reference.settings
     memory.require(
-        24.0 * (data.n_subjects + model.n_subjects) * np.prod(data.completed.matrix_shape, dtype=float),
+        24.0 * (data.n_subjects + model.n_subjects) * np.prod(data.whole.matrix_shape, dtype=float),
         "Locating differences, which needs dense matrices,",
         "Pool the neurons by population.",
     )
@@ -168,7 +168,7 @@ def _places(aligned: Aligned, by: str, resamples: int, most: int | None = None) 
 def worst_places(aligned: Aligned) -> Worst | None:
     """The few places that a result keeps. None where that would need large dense matrices."""
     data, settings = aligned.reference.sample, aligned.reference.settings
-    if settings.locate == "auto" and any(is_sparse(x.completed[0]) for x in (data, aligned.sample)):
+    if settings.locate == "auto" and any(is_sparse(x.whole[0]) for x in (data, aligned.sample)):
         return None
     resamples = max(_SUMMARY_RESAMPLES, min(settings.n_resamples, round(10 / settings.alpha) - 1))
     places = _places(aligned, _by(aligned, settings.locate or "auto"), resamples, _MOST_IN_SUMMARY)
@@ -180,7 +180,7 @@ def worst_places(aligned: Aligned) -> Worst | None:
         label = places.labels[i]
         once.setdefault((frozenset(label), round(places.effect[i], 6)) if isinstance(label, tuple) else i, i)
     few = list(once.values())[:_FEW]
-    timed = places.by == "column" and data.completed.columns is None and data.completed.times is not None
+    timed = places.by == "column" and data.whole.columns is None and data.whole.times is not None
     labels = tuple(place_name(places.labels[i], timed) for i in few)
     return Worst(
         places.by,
@@ -202,7 +202,7 @@ def places_table(aligned: Aligned, by: str) -> pd.DataFrame:
     data, settings = aligned.reference.sample, aligned.reference.settings
     places = _places(aligned, _by(aligned, by), settings.n_resamples)
     paired = isinstance(places.labels[0], tuple) and places.by == "block"
-    timed = places.by == "column" and data.completed.columns is None and data.completed.times is not None
+    timed = places.by == "column" and data.whole.columns is None and data.whole.times is not None
     index = (
         pd.MultiIndex.from_tuples(places.labels, names=["source", "target"])
         if paired

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+import numpy as np
+
 from .comparison import Comparison
 from .statistics import holm
 
@@ -41,13 +43,15 @@ def pairs_of(models: Sequence[tuple[str, Comparison]]) -> list[Pair]:
 def _pair(name: str, a: Comparison, other: str, b: Comparison) -> Pair:
     assert a.excess and b.excess
     pair = Pair(name, other, a.excess.match - b.excess.match)
-    if a.digests["reference"] != b.digests["reference"] or abs(a.excess.scale - b.excess.scale) > 1e-9:
+    if a.digests["reference"] != b.digests["reference"] or not np.allclose(
+        a.excess.reference, b.excess.reference, rtol=0, atol=1e-9
+    ):
         return replace(
             pair, note="They met the reference with different labels or entries, so there is no test."
         )
-    interval, p = a.excess.interval_against(b.excess, a.options["alpha"]), a.excess.p_against(b.excess)
+    p, interval = a.excess.compare_with(b.excess, a.options["alpha"])
     if p is None:
-        return replace(pair, note="A test needs several matrices of a model, or three of the reference.")
+        return replace(pair, note="A test needs several matrices of the reference or of a model.")
     if interval is None:
         return replace(pair, p=p, note="The reference has too few matrices for an interval.")
     return replace(pair, p=p, interval_low=interval[0], interval_high=interval[1])

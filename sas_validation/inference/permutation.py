@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 
 import numpy as np
 
@@ -70,6 +70,17 @@ def greater_mean_test(x: Array, y: Array, resamples: int, seed: int) -> float:
     if len(pooled) * resamples <= _MOST_KEPT:
         return _upper_tail(pooled.take(_members(*key)).sum(axis=0))
     return _upper_tail(np.concatenate([marks @ pooled for marks in _batches(*key)]))
+
+
+def first_of_each_row_test(table: Array, resamples: int, seed: int) -> float:
+    """Whether the first column has a greater sum than any other choice of one value from each row."""
+    n_rows, n_columns = table.shape
+    if n_columns**n_rows <= resamples + 1:
+        choices = np.array(list(product(range(n_columns), repeat=n_rows)))
+    else:
+        choices = stream(seed, "p_own").integers(n_columns, size=(resamples + 1, n_rows))
+        choices[0] = 0
+    return _upper_tail(table[np.arange(n_rows), choices].mean(axis=1))
 
 
 def standardised(statistics: Array) -> Array:

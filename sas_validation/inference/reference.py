@@ -1,37 +1,39 @@
-"""A reference with all that is worked out once for it, however many models it meets."""
+"""The reference, and the steps fitted to it that bring every other matrix into the form that is scored."""
 
 from __future__ import annotations
 
-import zlib
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from .._utils.errors import InputError, Message, Option
-from .._utils.matrix import Array, Shape, is_sparse, is_zero
+from .._utils.errors import Message, Option
+from .._utils.matrix import Array, Matrix, Shape, is_sparse, is_zero
 from .._utils.random import stream
 from ..alignment import match_order, match_units
-from ..ensemble import Ensemble
+from ..ensemble import Ensemble, as_ensemble
 from ..layout import Layout
 from ..measure.interface import MEASURES, Context, Prepared
-from ..nulls import Surrogates
-from ..nulls.graphs import is_full
-from ..nulls.surrogates import has_trials
-from ..transforms.masks import filled, measured_entries, read_as_zero
+from ..transforms.masks import measured_entries, read_as_zero
 from ..transforms.pooling import Pooling
 from ..transforms.steps import Steps
-from ..transforms.values import as_transforms
-from .null_scores import NullScores, given_batches, score_null, surrogate_batches
-from .relabelling import Relabeller
-from .sample import Sample, usable
+from ..transforms.values import as_transforms, magnitudes, unit_factor
+from .sample import Sample, evenly_spaced, usable
 from .settings import Settings
 
 #: Prepared sets by the identity of their matrices, which are kept beside them so that it stays theirs.
 Memo = dict[tuple[int, ...], tuple[Ensemble, Prepared]]
-#: Nulls that a model could beat with just what they keep, by having no noise.
-_SMOOTH = ("degree", "strength", "rates")
+#: So many matrices of a side show its typical weight.
+_MOST_FOR_UNITS = 32
+
+
+def layout_of(ensemble: Ensemble, is_activity: bool) -> Layout:
+    nodes = Layout.of_nodes(ensemble.matrix_shape, ensemble.rows, ensemble.columns, is_activity)
+    measured = measured_entries(ensemble)
+    if measured is None:
+        return nodes.with_entries(list(ensemble))
+    return nodes.with_entries([np.nan_to_num(matrix) for matrix in ensemble], measured)
 
 
 class Reference:
@@ -42,77 +44,86 @@ class Reference:
         ensemble: Ensemble,
         shape: Shape,
         kind: str,
-        null: Surrogates | Callable[[], Ensemble],
         settings: Settings,
         role: str,
         memo: Memo | None = None,
     ) -> None:
         """`shape` is what all matrices are padded to."""
-        self.kind, self.settings, self._null, self._memo = kind, settings, null, memo
+        self.kind, self.settings, self._memo = kind, settings, memo
         self.notes: list[str] = []
-        activity, measured = kind == "activity", measured_entries(ensemble)
-        nodes = Layout.of_nodes(ensemble.matrix_shape, ensemble.rows, ensemble.columns, activity)
-        layout = nodes.with_entries(
-            list(ensemble) if measured is None else [np.nan_to_num(x) for x in ensemble], measured
-        )
-        self.pooling = Pooling.of(ensemble, settings.pool, layout, activity) if settings.pool else None
-        fit = partial(
+        self._entries: dict[bool, Array] = {}
+        stored = layout_of(ensemble, kind == "activity")
+        self.pooling = None
+        if settings.pool:
+            self.pooling = Pooling.of(ensemble, settings.pool, stored, kind == "activity")
+        fit_steps = partial(
             Steps.fitted,
             ensemble,
             transforms=as_transforms(settings.transform),
             pooling=self.pooling,
             shape=shape,
-            no_diagonal=isinstance(settings.mask, str) and measured is None,
-        )
-        self.steps = fit(layout)
-        true_values = (
-            read_as_zero(ensemble, layout) if measured is None and not is_sparse(ensemble[0]) else None
+            no_diagonal=isinstance(settings.mask, str) and stored.measured is None,
         )
         #: What the nulls keep.
-        self.layout = layout if true_values is None else replace(layout, measured=true_values)
-        self._completing = (
-            fit(self.layout, mirror=True) if layout.triangle or true_values is not None else None
-        )
-        if layout.triangle:
+        self.layout = self._without_false_zeros(stored, ensemble)
+        if stored.triangle:
             self.notes.append(
-                f"Only the {layout.triangle} triangle of {role} has entries. The null keeps to it, and match "
+                f"Only the {stored.triangle} triangle of {role} has entries. The null keeps to it, and match "
                 "takes such matrices as undirected."
             )
-        if true_values is not None:
-            self.notes.append(
-                Message(
-                    f"{(~true_values).sum()} entries that were read as zero look unmeasured, so the null and "
-                    "match leave them out. To leave them out of SAS too, use ",
-                    Option("missing", "ignore"),
-                    ".",
-                )
-            )
-        self.overlap_steps = self._completing or self.steps
+        self.steps = self.overlap_steps = fit_steps(stored)
+        if stored.triangle or self.layout is not stored:
+            self.overlap_steps = fit_steps(self.layout, mirror=True)
         self.sample, kept, notes = self._sample(ensemble, role, is_reference=True)
         self.ensemble = ensemble[kept]
         self.notes += notes
-        self.relabeller = Relabeller(self.sample, self.overlap_steps.after, settings)
 
-    def _sample(
-        self, ensemble: Ensemble, role: str, is_reference: bool = False
-    ) -> tuple[Sample, Array, list[str]]:
+    def _without_false_zeros(self, layout: Layout, ensemble: Ensemble) -> Layout:
+        """With the entries marked as unmeasured that were NaN, read as zero, and evidently not measured."""
+        if layout.measured is not None or is_sparse(ensemble[0]):
+            return layout
+        measured = read_as_zero(ensemble, layout)
+        if measured is None:
+            return layout
+        self.notes.append(
+            Message(
+                f"{(~measured).sum()} entries that were read as zero look unmeasured, so the null and "
+                "match leave them out. To leave them out of SAS too, use ",
+                Option("missing", "ignore"),
+                ".",
+            )
+        )
+        return replace(layout, measured=measured)
+
+    def _whole(self, ensemble: Ensemble, own_neurons: bool) -> Ensemble | None:
+        if self.overlap_steps is self.steps:
+            return None
+        return self.overlap_steps(ensemble, own_neurons)
+
+    def _sample(self, ensemble: Ensemble, role: str, is_reference: bool) -> tuple[Sample, Array, list[str]]:
         scored = self.steps(ensemble, own_neurons=not is_reference)
         kept, notes = usable(scored._with(notes=()), role)
-        completed = self._completing(ensemble[kept], not is_reference) if self._completing else None
-        return Sample(scored[kept], completed, role, partial(self._prepare, is_reference)), kept, notes
+        whole = self._whole(ensemble[kept], own_neurons=not is_reference)
+        return Sample(scored[kept], whole, role, partial(self._prepare, is_reference)), kept, notes
 
-    def sample_of(self, prediction: Ensemble, role: str) -> tuple[Sample, list[str]]:
-        sample, _, notes = self._sample(prediction, role)
-        return sample, notes
+    def sample_of(self, prediction: Ensemble, role: str) -> tuple[Sample, Array, list[str]]:
+        """A model's matrices as they are scored, which of them those are, and notes on the others."""
+        return self._sample(prediction, role, is_reference=False)
 
-    def _null_sample(self, own_neurons: bool, batch: Ensemble) -> tuple[Sample | None, Array]:
-        scored = self.steps(batch, own_neurons)
-        completed = self._completing(batch, own_neurons) if self._completing else None
-        used = np.flatnonzero([not (is_zero(a) or is_zero(b)) for a, b in zip(scored, completed or scored)])
+    def sample_of_batch(self, batch: Ensemble, own_neurons: bool) -> tuple[Sample | None, Array]:
+        """Null matrices as they are scored, and which of them the steps did not leave all zero."""
+        scored, whole = self.steps(batch, own_neurons), self._whole(batch, own_neurons)
+        used = np.flatnonzero([not (is_zero(a) or is_zero(b)) for a, b in zip(scored, whole or scored)])
         if not len(used):
             return None, used
         prepare = partial(self._prepare, False, remember=False)
-        return Sample(scored[used], completed and completed[used], "the null", prepare), used
+        return Sample(scored[used], whole and whole[used], "the null", prepare), used
+
+    def sample_of_means(self, means: Sequence[Matrix]) -> Sample:
+        """Of matrices that have been through `overlap_steps`. Only their overlaps have a meaning."""
+        ensemble = as_ensemble(means, "the means")
+        whole = None if self.overlap_steps is self.steps else ensemble[:]
+        return Sample(ensemble, whole, "the means", partial(self._prepare, False, remember=False))
 
     def _prepare(
         self, is_reference: bool, ensemble: Ensemble, purpose: str, remember: bool = True
@@ -123,62 +134,52 @@ class Reference:
         key = tuple(map(id, ensemble))
         if memo is not None and key in memo:
             return memo[key][1]
-        partner = None if is_reference or memo is not None else getattr(self.sample, purpose)
-        context = Context(settings.options, settings.workers, partial(self._informative, purpose), partner)
+        partner = None
+        if not is_reference and memo is None:
+            partner = getattr(self.sample, purpose)
+        entries = partial(self._informative_entries, purpose == "for_overlaps")
+        context = Context(settings.options, settings.workers, entries, partner)
         prepared = MEASURES[measure].prepare(list(ensemble), ensemble.names, context)
         if memo is not None:
             memo[key] = ensemble, prepared
         return prepared
 
-    def _informative(self, purpose: str) -> Array:
+    def _informative_entries(self, whole: bool) -> Array:
         """The measured entries: of a symmetric or triangular reference, those off its diagonal."""
-        completed = purpose == "for_overlaps"
-        layout = (self.overlap_steps if completed else self.steps).after
-        entries = layout.stored(np.ones(layout.shape)) > 0
-        matrices = self.sample.completed if completed else self.sample.ensemble
-        undirected = layout.triangle or all(map(layout.is_symmetric, matrices))
-        return entries & layout.free() if undirected else entries
+        if whole not in self._entries:
+            layout, matrices = self.steps.after, self.sample.ensemble
+            if whole:
+                layout, matrices = self.overlap_steps.after, self.sample.whole
+            entries = layout.stored(np.ones(layout.shape)) > 0
+            if layout.triangle or all(map(layout.is_symmetric, matrices)):
+                entries &= layout.free()
+            self._entries[whole] = entries
+        return self._entries[whole]
 
     @cached_property
     def digest(self) -> str:
         return self.ensemble.digest()
 
-    @cached_property
-    def excess(self) -> Array:
-        """Among its subjects. A single one's overlap with itself stands for that with others."""
-        return own_excess(self.sample, self.relabeller)
+    def in_own_units(self, other: Ensemble) -> Ensemble:
+        """At the reference's typical weight, if there is a logarithm, which would hang on the units."""
+        if "log" not in self.steps.transforms:
+            return other
+        theirs = self._magnitudes(other)
+        if not len(theirs[0]):
+            return other
+        factor = unit_factor(self._own_magnitudes, theirs)
+        return other._with(_matrices=[matrix * factor for matrix in other])
 
     @cached_property
-    def null(self) -> NullScores:
-        if isinstance(self._null, Surrogates):
-            scores = self._surrogate_scores(self._null, self.settings.n_null, ())
-            if self._null.method == "degree" and self._is_full:
-                self.notes.append(
-                    Message(
-                        "Hardly a connection is absent, so the degree null is a plain shuffle. To keep the "
-                        "hubs, use ",
-                        Option("null", "strength"),
-                        ".",
-                    )
-                )
-        else:
-            given = self._aligned(self._null())
-            batches = given_batches(given, self.settings)
-            scores = score_null(
-                self.sample, batches, len(given), partial(self._null_sample, True), self.relabeller
-            )
-        if scores is None:
-            raise InputError("Every null matrix is all zeros, so it sets no level. Choose another null.")
-        return scores
+    def _own_magnitudes(self) -> tuple[Array, float]:
+        return self._magnitudes(self.ensemble)
 
-    def _surrogate_scores(self, null: Surrogates, count: int, key: tuple[int, ...]) -> NullScores | None:
-        batches = surrogate_batches(self.ensemble, null, self.layout, count, self.settings, key)
-        sample_of = partial(self._null_sample, False)
-        with_mean = bool(key) or (null.method in _SMOOTH and not any(map(is_sparse, self.ensemble)))
-        return score_null(self.sample, batches, count, sample_of, self.relabeller, with_mean)
+    def _magnitudes(self, ensemble: Ensemble) -> tuple[Array, float]:
+        chosen = ensemble[evenly_spaced(len(ensemble), _MOST_FOR_UNITS)]
+        return magnitudes([self.layout.mirrored(matrix) for matrix in chosen])
 
-    def _aligned(self, null: Ensemble) -> Ensemble:
-        """The reference's labels are settled by now, so a null can only be brought to them."""
+    def align_null(self, null: Ensemble) -> Ensemble:
+        """The reference's labels are settled by now, so a null's own matrices can only be brought to them."""
         settings, reference, roles = self.settings, self.ensemble, ("the reference", "the null")
         if self.pooling:
             null, notes = self.pooling.matched(null, roles[1], partial(stream, settings.seed, "pool", 2))
@@ -188,43 +189,5 @@ class Reference:
                 null = null._reindexed(reference.rows, reference.columns)
             _, null, notes = match_order(reference, null, roles, "exact", settings.options.pad)
         null, unit_notes = match_units(reference, null, roles, settings.match_scale, bool(self.pooling))
-        own = [Message("The null: ", note) for note in null.notes]
-        return null._with(notes=(*own, *notes, *unit_notes), subjects=None)
-
-    @cached_property
-    def _is_full(self) -> bool:
-        return all(is_full(filled(matrix, self.layout.measured), self.layout) for matrix in self.ensemble[:3])
-
-    def _baseline_names(self) -> list[str]:
-        if (names := self.settings.baseline_names) is not None:
-            return names
-        if any(map(is_sparse, self.ensemble)):
-            return []
-        if self.kind == "activity":
-            names = ["rates", "channel_shuffle"]
-        elif self.kind == "correlation":
-            names = ["strength", *["time_shift"] * has_trials(self.ensemble)]
-        else:
-            names = [*["degree"] * (not self._is_full), "strength"]
-        return [
-            name for name in names if not (isinstance(self._null, Surrogates) and self._null.method == name)
-        ]
-
-    @cached_property
-    def baselines(self) -> dict[str, NullScores]:
-        side = np.prod(self.layout.shape, dtype=float) ** 0.5
-        count = 20 if side <= 250 else 12 if side <= 500 else 8  # large surrogates vary less
-        scores = {
-            name: self._surrogate_scores(Surrogates(name), count, (zlib.crc32(name.encode()),))
-            for name in self._baseline_names()
-        }
-        return {name: own for name, own in scores.items() if own is not None}
-
-
-def own_excess(sample: Sample, relabeller: Relabeller) -> Array:
-    """For each subject, its mean excess with the others."""
-    if sample.n_subjects == 1:
-        return np.array([1 - relabeller.chance(sample, sample).diagonal().mean()])
-    chance = relabeller.chance(sample, sample)
-    table = sample.by_subject(sample.within[1] - (chance + chance.T) / 2, sample)
-    return (table.sum(axis=1) - table.diagonal()) / (len(table) - 1)
+        read_notes = [Message("The null: ", note) for note in null.notes]
+        return self.in_own_units(null)._with(notes=(*read_notes, *notes, *unit_notes), subjects=None)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +16,24 @@ from .sample import Sample
 from .settings import Settings
 from .statistics import RESOLUTION
 
-#: A sequential test ends once this many relabellings did as well as the model (Besag and Clifford 1991).
+
+class _Design(NamedTuple):
+    """The most of each that go into a test's statistic."""
+
+    references: int
+    runs: int
+    components: int | None
+
+
+_FIRST_TRY, _WHOLE_TEST = _Design(8, 2, 8), _Design(32, 32, None)
+#: A sequential test ends once this many relabellings did as well as the model.
 _ENOUGH = 10
-#: The most reference matrices, model matrices and components that go into a test's statistic.
-_Design = tuple[int, int, int | None]
-_FIRST_TRY, _WHOLE_TEST = (8, 2, 8), (32, 32, None)
-_MOST_LISTED = 720
+#: Up to so many relabellings are all tried in a test, and up to so many for a chance level.
+_MOST_LISTED, _ALWAYS_LISTED = 720, 24
+#: The relabellings of `comparable_excess`.
+_FEW = 8
+#: In numbers that are read: a pair that is costly, and a set of pairs for which a first try saves work.
+_LARGE, _WORTH_A_FIRST_TRY = 2e6, 1e5
 #: The standard error that a chance level may have, as a share of the reference's own excess.
 _PRECISION = 0.01
 
@@ -31,6 +44,7 @@ class Relabeller:
     def __init__(self, reference: Sample, layout: Layout, settings: Settings) -> None:
         self._reference, self.layout, self._settings = reference, layout, settings
         self._drawn: dict[str, tuple[np.random.Generator, list[Relabelling]]] = {}
+        self._unmoved = np.arange(layout.shape[0]), np.arange(layout.shape[1])
         self._too_large_to_keep = sum(layout.shape) >= 20_000
         #: The numbers that one pair's overlap reads.
         self._size = min(*layout.shape, settings.options.rank or math.inf) * sum(layout.shape)
@@ -54,7 +68,7 @@ class Relabeller:
             return fewest
         trial = [(i % len(reference), *self._relabelling("relabel", i)) for i in range(fewest)]
         chance = reference.for_overlaps.relabelled(reference.for_overlaps, trial).mean(axis=0)
-        shared = reference.distinct_pairs(reference.within[1])
+        shared = reference.distinct_pairs(reference.overlaps_within)
         excess = (shared.mean() if len(shared) else 1.0) - chance.mean()
         return int(np.clip((chance.std() / max(_PRECISION * excess, RESOLUTION)) ** 2, fewest, most))
 
@@ -65,26 +79,58 @@ class Relabeller:
             are_equal(matrix[rows[:8]][:, columns], matrix[:8])
             and are_equal(matrix[rows][:, columns], matrix)
             for rows, columns in probes
-            for matrix in sample.completed
+            for matrix in sample.whole
         )
 
     def chance(self, first: Sample, second: Sample, count: int | None = None, start: int = 0) -> Array:
         """The mean overlap of each pair, over relabellings of the second matrix.
 
-        Each matrix gets its own, which gives the same mean as one for the whole set, with less noise. For a
-        batch, `count` is the size of the whole set and `start` the batch's place in it.
+        For a batch, `count` is the size of the whole set and `start` the batch's place in it.
         """
+        return self.draw_chance(first, second, count, start).mean(axis=2)
+
+    def draw_chance(self, first: Sample, second: Sample, count: int | None = None, start: int = 0) -> Array:
+        """The overlaps behind `chance`, as first x second x draws. Where it is exact, it is the one draw.
+
+        Each matrix gets its own relabellings: the mean is the same as with shared ones, and less noisy.
+        """
+        exact = first.for_overlaps.exact_chance(second.for_overlaps, lambda: self.layout.orbits)
+        if exact is not None:
+            return exact[:, :, None]
         if self._is_unmoved(second):
-            return first.for_overlaps.scores(second.for_overlaps)[1]
+            return first.overlaps(second)[:, :, None]
         each = math.ceil(self._wanted / (count or len(second)))
-        if self.layout.n_relabellings <= max(each, 24):
+        if self.layout.n_relabellings <= max(each, _ALWAYS_LISTED):
             listed = list(self.layout.relabellings())
-            each, draws = len(listed), [(i, *orders) for i in range(len(second)) for orders in listed]
-        else:
-            numbers = range(len(second) * each)
-            draws = [(i // each, *self._relabelling("relabel", start * each + i)) for i in numbers]
+            return self._overlaps(first, second, listed).mean(axis=2, keepdims=True)
+        numbers = range(len(second) * each)
+        draws = [(i // each, *self._relabelling("relabel", start * each + i)) for i in numbers]
         overlaps = first.for_overlaps.relabelled(second.for_overlaps, draws)
-        return overlaps.reshape(len(first), len(second), each).mean(axis=2)
+        return overlaps.reshape(len(first), len(second), each)
+
+    def excess_within(self, sample: Sample) -> Array:
+        """The excess of each of its matrices with each, and with itself on the diagonal."""
+        chance = self.chance(sample, sample)
+        return sample.overlaps_within - (chance + chance.T) / 2
+
+    def comparable_excess(self, sample: Sample) -> Array:
+        """Each matrix's mean excess with the reference, over a few relabellings that are the same for all.
+
+        It is rougher than by `chance`, but equal matrices get equal numbers, as a test between them needs.
+        """
+        drawn = [self._relabelling("relabel", number) for number in range(_FEW)]
+        rows = _spaced(len(self._reference), _WHOLE_TEST.references)
+        overlaps = self._overlaps(self._reference, sample, [self._unmoved, *drawn], rows).mean(axis=0)
+        return overlaps[:, 0] - overlaps[:, 1:].mean(axis=1)
+
+    @staticmethod
+    def _overlaps(
+        first: Sample, second: Sample, drawn: Sequence[Relabelling], rows: slice = slice(None)
+    ) -> Array:
+        """As the `rows` of first x second x the relabellings of the second."""
+        draws = [(i, *orders) for i in range(len(second)) for orders in drawn]
+        overlaps = first.for_overlaps.relabelled(second.for_overlaps, draws, rows)
+        return overlaps.reshape(-1, len(second), len(drawn))
 
     @property
     def smallest_p(self) -> float:
@@ -96,41 +142,59 @@ class Relabeller:
         A clear case shows in the leading components of a few pairs. Where that saves work, it is tried first,
         and each try gets half of alpha.
         """
-        count = math.ceil((5 if self._size > 2e6 else 10) / max(self._settings.alpha, 1e-4)) - 1
         if self._is_unmoved(model):
             return 1.0
         if self.layout.n_relabellings <= _MOST_LISTED:
             overlaps = self._mean_overlaps(model, list(self.layout.relabellings()), _WHOLE_TEST)
             return float((overlaps >= overlaps[0] - RESOLUTION).mean())
-        two_tries = self._size * len(self._reference) * len(model) > 1e5 and self._size <= 2e6
-        if two_tries and self._sequential(model, _FIRST_TRY, count, 1)[0] == 0:
+        alpha = max(self._settings.alpha, 1e-4)
+        if self._size > _LARGE:
+            return self._sequential_p(model, math.ceil(5 / alpha) - 1)
+        count = math.ceil(10 / alpha) - 1
+        if self._size * len(self._reference) * len(model) <= _WORTH_A_FIRST_TRY:
+            return self._sequential_p(model, count)
+        as_good, _ = self._count_as_good(model, _FIRST_TRY, count, enough=1)
+        if as_good == 0:
             return 2 / (count + 1)
-        count = count // 2 if two_tries else count
-        reached, tried = self._sequential(model, _WHOLE_TEST, count, _ENOUGH)
-        p = reached / tried if reached == _ENOUGH else (reached + 1) / (count + 1)
-        return min(1.0, (1 + two_tries) * p)
+        return min(1.0, 2 * self._sequential_p(model, count // 2))
 
-    def _sequential(self, model: Sample, design: _Design, count: int, enough: int) -> tuple[int, int]:
+    def _sequential_p(self, model: Sample, count: int) -> float:
+        """Besag and Clifford's (1991) p-value, which stops early where the model is no better than chance."""
+        as_good, tried = self._count_as_good(model, _WHOLE_TEST, count, _ENOUGH)
+        if as_good == _ENOUGH:
+            return as_good / tried
+        return (as_good + 1) / (count + 1)
+
+    def _count_as_good(self, model: Sample, design: _Design, count: int, enough: int) -> tuple[int, int]:
         """How many relabellings did as well as the model, up to `enough`, and how many were tried."""
-        unmoved = np.arange(self.layout.shape[0]), np.arange(self.layout.shape[1])
-        overlaps = np.zeros(0)
-        for numbers in _growing(count, 16, 16 if self._size > 2e6 else count, 2 if enough > 1 else 16):
-            drawn = [unmoved] * (not numbers.start) + [self._relabelling("p_match", i) for i in numbers]
+        overlaps = np.zeros(0)  # the model's own comes first
+        for numbers in self._growing_batches(count, growth=2 if enough > 1 else 16):
+            drawn = [self._relabelling("p_match", number) for number in numbers]
+            if numbers.start == 0:
+                drawn.insert(0, self._unmoved)
             overlaps = np.append(overlaps, self._mean_overlaps(model, drawn, design))
-            if len(reached := np.flatnonzero(overlaps[1:] >= overlaps[0] - RESOLUTION)) >= enough:
-                return enough, int(reached[enough - 1]) + 1
-        return len(reached), count
+            as_good = np.flatnonzero(overlaps[1:] >= overlaps[0] - RESOLUTION)
+            if len(as_good) >= enough:
+                return enough, int(as_good[enough - 1]) + 1
+        return len(as_good), count
+
+    def _growing_batches(self, count: int, growth: int) -> Iterator[range]:
+        start, size = 0, 16
+        while start < count:
+            stop = min(count, start + size)
+            yield range(start, stop)
+            start = stop
+            if self._size <= _LARGE:
+                size *= growth
 
     def _mean_overlaps(self, model: Sample, drawn: Sequence[Relabelling], design: _Design) -> Array:
-        sizes = len(self._reference), len(model)
-        rows, columns = (slice(0, size, math.ceil(size / most)) for size, most in zip(sizes, design[:2]))
-        draws = [(i, *orders) for i in range(len(model))[columns] for orders in drawn]
-        table = self._reference.for_overlaps.relabelled(model.for_overlaps, draws, rows, design[2])
+        """For each relabelling of the model as a whole, its mean overlap with the reference."""
+        rows = _spaced(len(self._reference), design.references)
+        runs = range(len(model))[_spaced(len(model), design.runs)]
+        draws = [(i, *orders) for i in runs for orders in drawn]
+        table = self._reference.for_overlaps.relabelled(model.for_overlaps, draws, rows, design.components)
         return table.reshape(-1, len(drawn)).mean(axis=0)
 
 
-def _growing(count: int, size: int, most: int, factor: int) -> Iterator[range]:
-    start = 0
-    while start < count:
-        yield range(start, start := min(count, start + size))
-        size = min(most, size * factor)
+def _spaced(count: int, most: int) -> slice:
+    return slice(0, count, math.ceil(count / most))

@@ -11,16 +11,17 @@ from typing import TYPE_CHECKING, Any
 from .._utils.errors import InputError
 from .._version import __version__
 from . import display
-from .comparison import VERDICTS, Comparison
+from .comparison import Comparison
 from .pairwise import Pair, pairs_of
 from .statistics import holm
+from .verdict import VERDICTS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _NUMBERS = ("sas", "null", "ceiling", "normalized", "theta_null", "theta_ceiling", "p_null", "p_differs")
 _COUNTS = ("n_reference", "n_prediction", "n_null")
-_TEXT = ("test", "condition", "model", "verdict", "passed", "notes", "measure", "summary")
+_TEXT = ("test", "condition", "model", "verdict", "passed", "notes", "measure", "summary", "match_definition")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +64,11 @@ class Entry:
         c = self.comparison
         if c is None:
             return 2, 0.0
-        if c.normalized is None:
-            return 1, -c.value
-        return (0, -c.normalized) if c.match is None else (-list(VERDICTS).index(c.verdict), -c.match)
+        if c.match is not None:
+            return -list(VERDICTS).index(c.verdict), -c.match
+        if c.normalized is not None:
+            return 0, -c.normalized
+        return 1, -c.value
 
 
 def scored_entries(
@@ -263,6 +266,7 @@ def _record(row: Ranked) -> dict[str, Any]:
         "match_low": match_low,
         "match_high": match_high,
         **{name: getattr(c, name, None) for name in ("p_match", "distance")},
-        "summary": c.summary(entry.model) if c else None,
+        "summary": str(c.summary(entry.model)) if c else None,
+        "match_definition": getattr(c, "match_definition", None),
         **{f"baseline_{name}": x.match for name, x in (c.baselines if c else {}).items()},
     }

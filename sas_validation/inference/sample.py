@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from .._utils.errors import AllZeroError, Message, some
-from .._utils.matrix import Array, Matrix, are_equal, is_zero
+from .._utils.matrix import Array, are_equal, is_zero
 from ..ensemble import Ensemble
 from ..measure.interface import Prepared
 from ..measure.singular import Singular
@@ -38,20 +38,22 @@ def usable(ensemble: Ensemble, role: str) -> tuple[Array, list[str]]:
 class Sample:
     """Matrices as they are scored.
 
-    `completed` are the same with triangles mirrored and false zeros filled, where the reference has such.
+    `whole` are the same with triangles mirrored and false zeros filled, where the reference has such.
     Overlaps are taken between those, since relabelling would otherwise find structure in the storage.
     """
 
     def __init__(
         self,
         ensemble: Ensemble,
-        completed: Ensemble | None,
+        whole: Ensemble | None,
         role: str,
         prepare: Callable[[Ensemble, str], Prepared],
     ) -> None:
         """`prepare` takes the matrices and the name of the attribute that its result is for."""
-        self.ensemble, self.role, self._prepare = ensemble, role, prepare
-        self.completed = ensemble if completed is None else completed
+        self.ensemble = ensemble
+        self.whole = ensemble if whole is None else whole
+        self.role = role
+        self._prepare = prepare
         #: For each matrix, the number of its subject. Without subjects, each is its own.
         self.subjects = subject_numbers(ensemble)
         self.n_subjects = int(self.subjects.max()) + 1
@@ -59,43 +61,48 @@ class Sample:
     def __len__(self) -> int:
         return len(self.ensemble)
 
-    def of_completed(self, matrix: Matrix) -> Sample:
-        """A sample of one matrix that stands for its completed ones. Only its overlaps have a meaning."""
-        one = self.completed[:1]._with(_matrices=[matrix])
-        return Sample(self.ensemble[:1], one, self.role, self._prepare)
-
     @cached_property
     def for_values(self) -> Prepared:
         return self._prepare(self.ensemble, "for_values")
 
     @cached_property
     def for_overlaps(self) -> Prepared:
-        return (
-            self.for_values
-            if self.completed is self.ensemble
-            else self._prepare(self.completed, "for_overlaps")
-        )
+        if self.whole is self.ensemble:
+            return self.for_values
+        return self._prepare(self.whole, "for_overlaps")
 
     @cached_property
     def singular(self) -> Singular:
         """For SAS itself, whichever measure judges."""
-        chosen = self.for_values
-        return cast(
-            Singular, chosen if isinstance(chosen, Singular) else self._prepare(self.ensemble, "singular")
-        )
+        if isinstance(self.for_values, Singular):
+            return self.for_values
+        return cast(Singular, self._prepare(self.ensemble, "singular"))
 
     def scores(self, other: Sample) -> tuple[Array, Array]:
         """The measure and the overlap of each of its matrices with each of `other`."""
         values, overlaps = self.for_values.scores(None if other is self else other.for_values)
-        if self.completed is not self.ensemble:
-            overlaps = self.for_overlaps.scores(None if other is self else other.for_overlaps)[1]
+        if self.whole is not self.ensemble:
+            overlaps = self.overlaps(other)
         return values, overlaps
 
+    def overlaps(self, other: Sample) -> Array:
+        return self.for_overlaps.scores(None if other is self else other.for_overlaps)[1]
+
     @cached_property
-    def within(self) -> tuple[Array, Array]:
-        """`scores` among its own matrices, made symmetric in case the weight function is not."""
-        values, overlaps = self.scores(self) if len(self) > 1 else np.ones((2, 1, 1))
+    def _within(self) -> tuple[Array, Array]:
+        """Made symmetric, in case a user's weight function is not."""
+        if len(self) == 1:
+            return np.ones((1, 1)), np.ones((1, 1))
+        values, overlaps = self.scores(self)
         return (values + values.T) / 2, (overlaps + overlaps.T) / 2
+
+    @property
+    def values_within(self) -> Array:
+        return self._within[0]
+
+    @property
+    def overlaps_within(self) -> Array:
+        return self._within[1]
 
     def distinct_pairs(self, table: Array) -> Array:
         """The entries of a table of its own matrices that pair different subjects, once each."""
@@ -119,3 +126,8 @@ def subject_numbers(ensemble: Ensemble) -> Array:
         return np.arange(len(ensemble))
     numbers = {name: i for i, name in enumerate(dict.fromkeys(ensemble.subjects))}
     return np.array([numbers[name] for name in ensemble.subjects])
+
+
+def evenly_spaced(count: int, most: int) -> Array:
+    """At most `most` of the numbers below `count`, with the first and the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)

@@ -38,6 +38,13 @@ class Prepared(Protocol):
         """
         ...
 
+    def exact_chance(self, other: Prepared, orbits: Callable[[], Array]) -> Array | None:
+        """The mean overlap of every pair over all relabellings, or None if it has no closed form.
+
+        `orbits` numbers the entries: those with one number can take each other's places.
+        """
+        ...
+
 
 @dataclass(frozen=True)
 class Context:
@@ -57,12 +64,16 @@ class Measure:
     label: str
     prepare: Callable[[Sequence[Matrix], Sequence[str], Context], Prepared]
     lowest: float = 0.0
+    #: Whether the overlap is an inner product, for which the effect of noise is known in closed form.
+    is_inner_product: bool = False
+    #: Whether a matrix scores as its negative does.
+    ignores_sign: bool = False
 
 
 MEASURES = {
     "sas": Measure("SAS", Singular),  # type: ignore[arg-type]
-    "pearson": Measure("Pearson", rivals.Pearson, -1.0),  # type: ignore[arg-type]
-    "cosine": Measure("cosine", rivals.Cosine, -1.0),  # type: ignore[arg-type]
-    "cka": Measure("CKA", rivals.CKA),  # type: ignore[arg-type]
-    "procrustes": Measure("Procrustes", rivals.Procrustes),  # type: ignore[arg-type]
+    "pearson": Measure("Pearson", rivals.Pearson, -1.0, is_inner_product=True),  # type: ignore[arg-type]
+    "cosine": Measure("cosine", rivals.Cosine, -1.0, is_inner_product=True),  # type: ignore[arg-type]
+    "cka": Measure("CKA", rivals.CKA, is_inner_product=True, ignores_sign=True),  # type: ignore[arg-type]
+    "procrustes": Measure("Procrustes", rivals.Procrustes, ignores_sign=True),  # type: ignore[arg-type]
 }

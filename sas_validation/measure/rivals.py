@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -36,6 +36,7 @@ class Cosine:
                 raise AllZeroError(f"{name} is all zeros, so it cannot be scaled to a norm of 1.")
             self._stack[i] = to_dense(matrix) / norm
         self._parts = self._prepared(self._stack)
+        self._orbit_sums: Array | None = None
 
     def __len__(self) -> int:
         return len(self._stack)
@@ -72,6 +73,18 @@ class Cosine:
                 for start in range(0, len(draws), step)
             ]
         )
+
+    def exact_chance(self, other: Cosine, orbits: Callable[[], Array]) -> Array | None:
+        """The mean of all relabellings has, in each entry, the mean of that entry's orbit."""
+        return self._sums_by_orbit(orbits) @ other._sums_by_orbit(orbits).T
+
+    def _sums_by_orbit(self, orbits: Callable[[], Array]) -> Array:
+        """Matrices x orbits, each over the square root of the orbit's size."""
+        if self._orbit_sums is None:
+            numbers = orbits().ravel()
+            sums = np.array([np.bincount(numbers, matrix.ravel()) for matrix in self._parts[0]])
+            self._orbit_sums = sums / np.sqrt(np.bincount(numbers))
+        return self._orbit_sums
 
     def distances(self) -> Array:
         """The Frobenius distances between the matrices at a norm of 1."""
@@ -117,6 +130,9 @@ class CKA(Cosine):
     def _compare(self, a: list[Array], b: list[Array]) -> Array:
         return np.mean([np.sqrt(_cosines(x, y).clip(0.0)) for x, y in zip(a, b)], axis=0)
 
+    def exact_chance(self, other: Cosine, orbits: Callable[[], Array]) -> None:
+        return None
+
 
 class Procrustes(Cosine):
     """The angular similarity after the best rotation of the rows."""
@@ -142,6 +158,9 @@ class Procrustes(Cosine):
         for norms, (i, others) in zip(results, spans):
             scores[i, others] = 1 - np.arccos(norms.clip(0.0, 1.0)) * (2 / np.pi)
         return np.minimum(scores, scores.T) if same else scores
+
+    def exact_chance(self, other: Cosine, orbits: Callable[[], Array]) -> None:
+        return None
 
 
 def _nuclear_norms(matrix: Array, others: Array) -> Array:

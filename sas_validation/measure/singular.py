@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -39,3 +39,6 @@ class Singular:
         leading: int | None = None,
     ) -> Array:
         return relabelled_overlaps(self.spectra, other.spectra, draws, own, leading)
+
+    def exact_chance(self, other: Singular, orbits: Callable[[], Array]) -> None:
+        return None

@@ -66,6 +66,11 @@ class Surrogates:
         return NULLS[self.method].acts_on if isinstance(self.method, str) else None
 
     @property
+    def keeps_no_place(self) -> bool:
+        """Whether every relabelling of a surrogate is as likely as the surrogate itself."""
+        return self.method in ("shuffle", "relabel")
+
+    @property
     def thread_safe(self) -> bool:
         return self.acts_on not in (None, "spikes")
 
@@ -78,16 +83,25 @@ class Surrogates:
             )
         if self.acts_on == "trials" and len(reference) < 3:
             raise InputError(given, f" needs 3 reference trials or more, not {len(reference)}.")
-        if correlations and self.acts_on not in (None, "entries") and not has_trials(reference):
+        lacking = self.lacking(reference, correlations)
+        if lacking == "trials":
             raise InputError(
                 given, " needs the trials, and the reference holds only their correlations. Use 'relabel'."
             )
-        if self.acts_on == "spikes" and any(x is None for x in _trials(reference)._provenance):
+        if lacking == "spikes":
             raise InputError(
                 given,
                 " moves spikes, and the reference has none. Make it from spike trains with load_trials, or "
                 "use a null for matrices such as 'time_shift'.",
             )
+
+    def lacking(self, ensemble: Ensemble, correlations: bool) -> str | None:
+        """``"trials"`` or ``"spikes"``, if the surrogates are made of those and the ensemble has none."""
+        if correlations and self.acts_on not in (None, "entries") and not has_trials(ensemble):
+            return "trials"
+        if self.acts_on == "spikes" and any(x is None for x in _trials(ensemble)._provenance):
+            return "spikes"
+        return None
 
     def sources(self, subjects: Array, index: int, stream: Callable[[int], np.random.Generator]) -> Array:
         """The reference matrices that surrogate number `index` is made from. Subjects take turns."""

@@ -11,9 +11,10 @@ import numpy as np
 from .._utils.drawing import BLUE, GREEN, GREY, ORANGE, PINK, SKY, literal, new_axes, tidy
 from .._utils.errors import InputError, Option, some
 from .._utils.html import NO_VERDICT_COLOUR, VERDICT_COLOURS
-from ..inference.comparison import Comparison, number
+from ..inference.comparison import Comparison
 from ..inference.display import Section, sections
 from ..inference.results import Group
+from ..inference.sentences import name_null, number
 from .inputs import Result, as_results
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def plot_ranking(
     """The models of one test, best first, by their match and its interval, between the null and the data.
 
     On the right, a line leads from a model to each that it beats in `pairwise`. Several conditions make a
-    grid, unless one is named. A baseline's band reaches from its match to that of its mean. Without
+    grid, unless one is named. Each model has the baselines at its own noise. Without
     a match, the measure itself is drawn between its null and ceiling.
 
     Returns
@@ -97,7 +98,8 @@ def _ranking(section: Section, axes: Axes) -> Axes:
         _mark_pairs(axes, group, handles)
     _name_models(axes, [entry.model for entry in entries], len(group.rows))
     axes.set_xlabel(
-        f"match under {section.measure}, with its interval (0: the null, 1: the data)"
+        f"match under {section.measure}, with its interval (0: {literal(name_null(section.comparisons[0]))}, "
+        "1: the data)"
         if by_match
         else f"{section.measure} with the reference (mean and interval)"
     )
@@ -110,6 +112,7 @@ def _match_levels(axes: Axes, c: Comparison, rows: list[float], handles: dict[st
     axes.plot([1, 1], rows, color=GREEN, lw=1)
     for (name, baseline), colour in zip(c.baselines.items(), (ORANGE, PINK, SKY) * len(c.baselines)):
         (handles[f"{name} baseline"],) = axes.plot([baseline.match] * 2, rows, "--", color=colour, lw=1.2)
+        # Version 0.2 gave a baseline with its noise and without.
         axes.fill_betweenx(rows, baseline.match, baseline.match_of_mean, color=colour, alpha=0.12, lw=0)
     if (least := c.options.get("min_match")) is not None:
         (handles["min_match"],) = axes.plot([least] * 2, rows, ":", color="black", lw=1)

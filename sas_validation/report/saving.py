@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import json
 import math
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from functools import cache
 from os import PathLike
 from pathlib import Path
@@ -17,17 +17,17 @@ import numpy as np
 from .._utils.errors import InputError
 from .._utils.matrix import Array
 from ..inference import Results
-from ..inference.comparison import REQUIREMENTS, VERDICTS
 from ..inference.plot_data import Example, half_precision
+from ..inference.verdict import REQUIREMENTS, VERDICTS
 from ..io.paths import reading
 from ..measure.interface import MEASURES
 from ..nulls import NULLS
 from .files import check_target, write_atomically
 from .inputs import Result, as_results
 
-#: A change to the fields of Results or of what it holds needs a new version. Fields that came after version 1
-#: have defaults, which is all the migration it needs.
-FORMAT_VERSION = 2
+#: A change to the fields of Results or of what it holds needs a new version. A record of an earlier one is
+#: completed as its pickle is: by the defaults of its fields, and by its ``__setstate__``.
+FORMAT_VERSION = 3
 _FORMAT = "sas-validation results"
 JSON_START = f'{{"format": "{_FORMAT}"'
 CSV_START = "\ufefftest,condition,model,"
@@ -111,8 +111,8 @@ def load(path: str | PathLike[str]) -> Results:
                 f"It has format version {version}, and this release reads up to {FORMAT_VERSION}. Upgrade "
                 "sas-validation."
             )
-        arrays = list(map(_unpacked, document["arrays"])) if version > 1 else None
-        results = _built(Results, document, "the result", arrays)
+        arrays = list(map(_unpacked, document["arrays"])) if version > 1 else []
+        results = _Reader(arrays, version < FORMAT_VERSION).build(Results, document, "the result")
         if not results.entries:
             raise ValueError("there are no entries")
         for entry in results.entries:
@@ -132,32 +132,41 @@ def _refuse_constant(name: str) -> None:
 _hints = cache(get_type_hints)
 
 
-def _built(declared: Any, value: Any, name: str, arrays: list[Array] | None) -> Any:
-    """A value checked against, and converted to, its declared type. Version 1 has no `arrays`."""
-    kind, parts = get_origin(declared) or declared, get_args(declared)
-    if declared is Any:
+@dataclass(frozen=True)
+class _Reader:
+    #: Those that are written once, and referred to by number.
+    arrays: list[Array]
+    #: Whether the file is of an earlier format, whose records lack some fields.
+    is_old: bool
+
+    def build(self, declared: Any, value: Any, name: str) -> Any:
+        """A value checked against, and converted to, its declared type."""
+        kind, parts = get_origin(declared) or declared, get_args(declared)
+        if declared is Any:
+            return value
+        if kind in (UnionType, Union):
+            return None if value is None else self.build(parts[0], value, name)
+        if declared == Array:
+            return self.arrays[value["array"]].copy() if isinstance(value, dict) else _unpacked(value)
+        if is_dataclass(kind):
+            return self._build_record(declared, value)
+        in_json: Any = {float: int | float, tuple: list}.get(kind, kind)
+        if not isinstance(value, in_json) or value in (math.inf, -math.inf):
+            raise ValueError(f"{name} is not a {kind.__name__}")
+        if kind is dict:
+            return {key: self.build(parts[1], item, name) for key, item in value.items()}
+        if kind is tuple:
+            return tuple(self.build(parts[0], item, name) for item in value)
         return value
-    if kind in (UnionType, Union):
-        return None if value is None else _built(parts[0], value, name, arrays)
-    if declared == Array:
-        return arrays[value["array"]].copy() if arrays and isinstance(value, dict) else _unpacked(value)
-    if is_dataclass(kind):
-        present = [
-            x
-            for x in fields(kind)
-            if arrays is not None or x.name in value or x.default is x.default_factory is MISSING
-        ]
-        return declared(
-            **{x.name: _built(_hints(declared)[x.name], value[x.name], x.name, arrays) for x in present}
-        )
-    if not isinstance(value, {float: int | float, tuple: list}.get(kind, kind)) or value in (
-        math.inf,
-        -math.inf,
-    ):
-        raise ValueError(f"{name} is not a {kind.__name__}")
-    if kind is dict:
-        return {key: _built(parts[1], item, name, arrays) for key, item in value.items()}
-    return tuple(_built(parts[0], item, name, arrays) for item in value) if kind is tuple else value
+
+    def _build_record(self, cls: Any, value: dict[str, Any]) -> Any:
+        names = [field.name for field in fields(cls) if field.name in value or not self.is_old]
+        state = {name: self.build(_hints(cls)[name], value[name], name) for name in names}
+        if not hasattr(cls, "__setstate__"):
+            return cls(**state)
+        record = object.__new__(cls)
+        record.__setstate__(state)
+        return cls(**vars(record))
 
 
 def spreadsheet_text(value: object) -> Any:

@@ -15,11 +15,13 @@ from sciunit.scores import ErrorScore, InsufficientDataScore
 
 from .._utils import drawing, html
 from .._utils.convert import is_one_matrix
-from .._utils.errors import AllZeroError
+from .._utils.errors import AllZeroError, Message
 from .._utils.portable import Portable
 from .._utils.types import Matrices
-from ..inference.comparison import VERDICTS, Comparison, number
-from ..inference.display import summary_over_conditions
+from ..inference.comparison import Comparison, first_lines
+from ..inference.results import describe_error
+from ..inference.sentences import describe_conditions, joined, number
+from ..inference.verdict import VERDICTS
 from ..measure.options import OPTION_NAMES
 from ..similarity import sas, sas_matrix, singular_angles
 
@@ -41,6 +43,7 @@ _REPORTED = (
     "value",
     "match",
     "match_interval",
+    "match_definition",
     "p_match",
     "distance",
 )
@@ -185,7 +188,24 @@ class SASScore(Portable, sciunit.Score):
         if not self.comparisons:
             return f"{name} has a SAS of {self.score:.4f}."
         count = len(self.comparisons) + len(self.unscored)
-        return summary_over_conditions(name, list(self.comparisons.values()), count)
+        comparisons = list(self.comparisons.values())
+        return joined([describe_conditions(comparisons, name, count), *first_lines(comparisons)])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was assumed, left out or could not be computed, and in which conditions unless in all."""
+        holders: dict[str, list[str | None]] = {}
+        for condition, c in self.comparisons.items():
+            for note in c.notes:
+                holders.setdefault(note, []).append(condition)
+        for condition, reason in self.unscored.items():
+            holders.setdefault(reason, []).append(condition)
+        notes = []
+        for note, conditions in holders.items():
+            if len(conditions) < len(self.comparisons) + len(self.unscored):
+                note = Message(f"In {', '.join(map(str, conditions))}: ", note)
+            notes.append(note)
+        return tuple(notes)
 
     def _logarithm(self, base: float) -> float:
         return math.log(self.norm_score, base) if self.norm_score else -math.inf
@@ -227,8 +247,7 @@ class SASScore(Portable, sciunit.Score):
             (name, html.Badge(f"match {number(c.match, '.2f')}, {c.figures()}", c.verdict, c.norm_score))
             for name, c in self.comparisons.items()
         ]
-        notes = dict.fromkeys(note for c in self.comparisons.values() for note in c.notes)
-        return html.table(str(self), rows + list(self.unscored.items()), notes=notes)
+        return html.table(str(self), rows, notes=self.notes)
 
     def _facts(self) -> dict[str, Any]:
         return {
@@ -255,6 +274,10 @@ class FailedScore(Portable, ErrorScore):
         self.score = error
         self.related_data: dict[str, Any] = {}
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (describe_error(self.score),)
+
     def _facts(self) -> dict[str, Any]:
         return {"verdict": self.verdict, "message": str(self.score)}
 
@@ -263,6 +286,10 @@ class NoDataScore(Portable, InsufficientDataScore):
     """SciUnit's InsufficientDataScore, safe to pickle and to write as JSON."""
 
     passed, verdict, comparison = False, "insufficient data", None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (str(self.score),)
 
     def _facts(self) -> dict[str, Any]:
         return {"verdict": self.verdict, "message": self.score}

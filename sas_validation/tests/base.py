@@ -41,9 +41,9 @@ from .._utils.types import (
 )
 from ..ensemble import Ensemble
 from ..inference.api import OPTIONS
-from ..inference.comparison import REQUIREMENTS
 from ..inference.engine import Engine, Outcome
 from ..inference.observables import ByCondition, Connectivity
+from ..inference.verdict import REQUIREMENTS
 from ..models import ActivityModel, ConnectivityModel
 from ..nulls import describe_null
 from ..scores import SASScore, ScanResult, SuiteResult
@@ -192,7 +192,9 @@ class SASTest(Portable, sciunit.Test):
             return self._score(engine.compare(predictions))
         references = engine.by_condition(observation, "the reference")
         return self._score(
-            engine.over_conditions(lambda c: engine.aligner(references[c], c).align(predictions[c]))
+            engine.over_conditions(
+                lambda c: engine.examine(engine.make_judge(references[c], c), predictions[c], c)
+            )
         )
 
     def _score(self, outcome: Outcome) -> sciunit.Score:

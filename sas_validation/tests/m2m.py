@@ -13,7 +13,7 @@ from sciunit.scores import NAScore
 from .._utils.errors import AllZeroError, InputError
 from .._utils.progress import counted
 from .._utils.types import Model
-from ..inference.aligning import Aligned, Aligner
+from ..inference.judging import Finding, Judge
 from ..inference.observables import ByCondition
 from ..inference.reference import Memo
 from ..scores import M2MResult, SASScore
@@ -82,11 +82,11 @@ class SASTestM2M(SASTest, sciunit.TestM2M):
             return engine.by_condition(predictions[i], role(i))
 
         @cache
-        def aligner(i: int, condition: object) -> Aligner:
-            return engine.aligner(matrices(i)[condition], condition, role(i), memo)
+        def judge(i: int, condition: object) -> Judge:
+            return engine.make_judge(matrices(i)[condition], condition, role(i), memo)
 
-        def align(i: int, j: int, condition: object) -> Aligned:
-            return aligner(i, condition).align(matrices(j)[condition], role(j))
+        def examine(i: int, j: int, condition: object) -> Finding:
+            return engine.examine(judge(i, condition), matrices(j)[condition], condition, role(j))
 
         def pair(i: int, j: int) -> sciunit.Score:
             for failed in (predictions[j], predictions[i]):
@@ -96,8 +96,8 @@ class SASTestM2M(SASTest, sciunit.TestM2M):
                 mirror = scores[j, i]
                 return SASScore(mirror.score) if isinstance(mirror, SASScore) else type(mirror)(mirror.score)
             if i != j:
-                return self._score(engine.over_conditions(partial(align, i, j)))
-            samples = [align(i, i, condition).reference.sample for condition in self.conditions]
+                return self._score(engine.over_conditions(partial(examine, i, j)))
+            samples = [judge(i, c).aligner.align(matrices(i)[c]).reference.sample for c in self.conditions]
             own = [x.distinct_pairs(x.singular.scores()[0]) for x in samples]
             return SASScore(float(np.mean([values.mean() if len(values) else 1.0 for values in own])))
 

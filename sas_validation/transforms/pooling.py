@@ -11,7 +11,7 @@ import numpy as np
 from .._utils.errors import InputError, Option, some
 from .._utils.labels import take
 from .._utils.matrix import Array, Matrix, is_sparse, to_dense
-from ..ensemble import Ensemble, as_ensemble
+from ..ensemble import Ensemble, Reordered, as_ensemble
 from ..layout import Layout
 
 Streams = Callable[[int], np.random.Generator]
@@ -123,8 +123,10 @@ class Pooling:
             )
         if any(own[name] > count for name, count in self.counts.items()):
             drawn = [_drawn(names, self.counts, streams(i)) for i in range(len(ensemble))]
+            places = [(rows, rows if self.square else None) for rows in drawn]
             ensemble = ensemble._with(
-                _matrices=[take(x, rows, rows if self.square else None) for x, rows in zip(ensemble, drawn)],
+                _matrices=[take(matrix, *own) for matrix, own in zip(ensemble, places)],
+                _provenance=tuple(Reordered.of(x, *own) for x, own in zip(ensemble._provenance, places)),
                 populations=tuple(names[drawn[0]].tolist()),
                 rows=None,
                 columns=None if self.square else ensemble.columns,

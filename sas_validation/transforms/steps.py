@@ -78,6 +78,13 @@ class Steps:
         )
         return replace(steps, after=after, kept=None if whole else (rows, columns))
 
+    @property
+    def treats_places_alike(self) -> bool:
+        """Whether relabelling a matrix before the steps is the same as relabelling it after them."""
+        return (
+            self.pooling is None and self.before.measured is None and not any(map(callable, self.transforms))
+        )
+
     def __call__(self, ensemble: Ensemble, own_neurons: bool = False) -> Ensemble:
         """With `own_neurons`, those of a pooled model, the reference's unmeasured entries do not apply."""
         ensemble = self._unfilled(ensemble, own_neurons)

@@ -81,6 +81,28 @@ def smallest_weight(matrices: Sequence[Matrix]) -> float:
     return float(np.quantile(values, 0.01, method="lower")) if len(values) else 1.0
 
 
+def magnitudes(matrices: Sequence[Matrix]) -> tuple[Array, float]:
+    """The magnitudes that are not zero, from the largest down, and their share of the measured entries."""
+    values = np.concatenate([np.abs(stored_values(matrix)).ravel() for matrix in matrices])
+    measured = len(matrices) * np.prod(matrices[0].shape, dtype=float) - np.isnan(values).sum()
+    present = np.sort(values[values > 0])[::-1]
+    return present, len(present) / measured
+
+
+def unit_factor(reference: tuple[Array, float], other: tuple[Array, float]) -> float:
+    """The factor that gives `other` the reference's typical weight. Both are as `magnitudes` returns them.
+
+    That is the geometric mean of the largest entries: the same share on both sides, half of what the sparser
+    side has. A norm would hang on the few largest of heavy-tailed weights, and a small weight on rounding.
+    """
+    share = min(reference[1], other[1]) / 2
+    log_means = []
+    for values, density in (reference, other):
+        count = max(1, round(len(values) * share / density))
+        log_means.append(np.log(values[:count]).mean())
+    return float(np.exp(log_means[0] - log_means[1]))
+
+
 def transformed(matrix: Matrix, transform: Transform, scale: float, name: str) -> Matrix:
     if isinstance(transform, str):
         return TRANSFORMS[transform](matrix, scale)

@@ -10,9 +10,10 @@ from sas_validation.generators import OneCluster
 from sas_validation.models import ConnectivityModel
 from sas_validation.tests import ConnectivityTest
 
-from helpers import ROOT, orthogonal, ring, shared
+from helpers import ROOT, orthogonal, ratio_of_excess, ring, shared
 
-#: From a separate prototype: the true source, rank one of its strengths, rank 3, and its mean.
+#: The `ratio_of_excess`, from a separate prototype: the true source, rank one of its strengths, rank 3, and
+#: its mean.
 EXPECTED = {
     "B6": (0.94, 0.31, 0.55, 1.07),
     "reach6": (0.98, 0.72, 0.87, 1.38),
@@ -89,21 +90,23 @@ def test_the_table(name, request, rng):
     half = (len(data) + 1) // 2
     reference, true = (data[::2], data[1::2]) if name == "gratings" else (data[:half], data[half:])
     empty, cut = empty_models(true, rng), cut_models(true)
-    # Each empty model may pass by chance in alpha of runs, and this test tries a hundred.
     options = {"baselines": None, "locate": None, "n_null": 24, "n_resamples": 999}
     test = ConnectivityTest(reference, **options)
-    table = test.judge(
-        [ConnectivityModel(x, key) for key, x in {"true": true, **empty, **cut}.items()]
-    ).table()
-    table = table.set_index("model")
+    result = test.judge([ConnectivityModel(x, key) for key, x in {"true": true, **empty, **cut}.items()])
+    table = result.table().set_index("model")
     print(table[["verdict", "sas", "match", "p_match", "p_differs"]])
     assert table.passed["true"]
-    assert not table.passed[list(empty)].any()
+    # Each of the four random ones passes in up to alpha of all runs, and these tables try 68.
+    by_chance = table.loc[list(empty)].query("passed")
+    assert len(by_chance) <= 1 and (by_chance.match < 0.1).all() and (by_chance.p_match > 0.01).all()
     assert table["rank"]["true"] < table["rank"][list(empty)].min()
     assert "indistinguishable" not in set(table.verdict[list(cut)])
     assert table.match["strengths"] == pytest.approx(table.match["strengths in float32"], abs=0.01)
     if name in EXPECTED:
-        found = table.match[["true", "strengths", "rank 3", "mean"]].tolist()
+        found = [
+            ratio_of_excess(result[key].values[0].comparison)
+            for key in ("true", "strengths", "rank 3", "mean")
+        ]
         assert found == pytest.approx(EXPECTED[name], abs=0.1)
 
 
@@ -117,9 +120,12 @@ def test_a_smooth_model_is_not_indistinguishable_in_any_split_of_few_people():
             for x in (data[others], cut["strengths"], cut["rank 3"], cut["mean"])
         )
         assert true.passed and "indistinguishable" not in {x.verdict for x in smooth}
-        found.append([x.match for x in (true, *smooth)])
+        found.append([*(ratio_of_excess(x.comparison) for x in (true, *smooth)), smooth[-1].match])
     # One split's match is anywhere from 0.7 to 1.3, so the prototype's figures are held to the mean of all.
     assert np.mean(found, axis=0)[[0, 1, 3]] == pytest.approx([1.01, 0.58, 1.14], abs=0.1)
+    assert np.mean(found, axis=0)[4] == pytest.approx(
+        1, abs=0.1
+    )  # the mean gains nothing by its lack of noise
 
 
 def test_more_models_that_deserve_to_lose(rng):

@@ -26,7 +26,7 @@ def assert_equal(a, b):
 
 def test_a_result_comes_back_whole_from_strict_json(result, tmp_path):
     path = report.save(result, tmp_path / "new" / "r.json")
-    assert json.loads(path.read_text(), parse_constant=pytest.fail)["format_version"] == 2
+    assert json.loads(path.read_text(), parse_constant=pytest.fail)["format_version"] == 3
     assert_equal(result.results, report.load(path))
 
 
@@ -67,7 +67,7 @@ def test_format_version_1_opens_whole(tmp_path):
     [
         (lambda text: text[: len(text) // 2], "truncated or corrupt"),
         (lambda text: "[]", "not a saved result"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 3'), "version 3.*Upgrade"),
+        (lambda text: text.replace('"format_version": 1', '"format_version": 4'), "version 4.*Upgrade"),
         (lambda text: text.replace('"sas": 0', '"sas": NaN, "x": 0'), "not strict JSON"),
         (lambda text: text.replace('"p_null": 0', '"p_null": "<b>", "x": 0'), "p_null is not a float"),
         (lambda text: text.replace('"ceiling_values"', '"x"'), "ceiling_values"),

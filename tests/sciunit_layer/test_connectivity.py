@@ -100,9 +100,10 @@ def test_each_matrix_is_decomposed_once_however_many_models_it_meets(monkeypatch
     monkeypatch.setattr(
         spectra, "decompose", lambda matrix, *rest: seen.append(matrix.tobytes()) or real(matrix, *rest)
     )
-    models = [ConnectivityModel(rng.random((5, 9, 9))) for _ in range(3)]
+    models = [ConnectivityModel(rng.random((5, 9, 9)), name) for name in "abc"]
     SASSuite(make(reference=rng.random((4, 9, 9)))).judge(models)
-    assert len(seen) == len(set(seen)) == 4 + 30 + 3 * 5
+    means = 2 + 4  # at most: of the reference's two pairs, and without each of its four
+    assert len(seen) == len(set(seen)) and 0 <= len(seen) - (4 + 30 + 3 * 5) <= means
 
 
 def test_changed_parameters_and_observation_take_effect():

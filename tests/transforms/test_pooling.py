@@ -10,7 +10,7 @@ from sas_validation.tests import ActivityTest, ConnectivityTest, CorrelationTest
 from sas_validation.transforms.pooling import Pooling
 
 import textbook
-from helpers import FEW, microcircuit
+from helpers import FEW, microcircuit, ratio_of_excess
 
 WIRING = np.random.default_rng(0).uniform(0.02, 0.4, (6, 6))
 
@@ -150,12 +150,12 @@ def test_the_simulated_microcircuit(rng):
         for group, first in (("true", 9), ("larger", 51), ("cut", 31), ("near_silent", 61))
     }
     # The prototype drew few relabellings, which matters at 8 x 8. The plain calculation draws many.
-    assert [c.match for c in found.values()] == pytest.approx([0.96, 0.99, 1.08, 0.03], abs=0.1)
+    assert list(map(ratio_of_excess, found.values())) == pytest.approx([0.96, 0.99, 1.08, 0.03], abs=0.1)
     data = plainly_pooled(microcircuit("true", range(1, 9)))
     ceiling = plain_excess(list(permutations(data, 2)), rng)
     for group, first in (("true", 9), ("cut", 31)):
         pairs = list(product(data, plainly_pooled(microcircuit(group, range(first, first + 8)))))
-        assert found[group].match == pytest.approx(plain_excess(pairs, rng) / ceiling, abs=0.02)
+        assert ratio_of_excess(found[group]) == pytest.approx(plain_excess(pairs, rng) / ceiling, abs=0.02)
     assert [c.p_differs for c in found.values()] == pytest.approx([0.98, 0.14, 0.003, 0.001], abs=0.05)
     assert [c.differs for c in found.values()] == [False, False, True, True]
     assert not found["near_silent"].passed

@@ -29,10 +29,47 @@ QUICK = {"n_null": 5, "baselines": None}
 @pytest.mark.parametrize("signed", [False, True])
 def test_all_sides_are_transformed_alike(transform, by_hand, signed, rng):
     sides = rng.lognormal(size=(3, 9, 9)) * rng.integers(-signed, 2, size=(3, 9, 9))
-    a, b, null = (by_hand(x, np.abs(sides[0][sides[0] != 0]).min()) for x in sides)
+    in_one_unit = [x * log_unit(sides[0], x) if transform == "log" else x for x in sides]
+    a, b, null = (by_hand(x, np.abs(sides[0][sides[0] != 0]).min()) for x in in_one_unit)
     for form in (np.array, sparse.csr_array) if transform is not np.tanh else (np.array,):
         c = sv.compare(*map(form, sides), transform=transform, baselines=None)
         assert (c.sas, c.null) == pytest.approx((textbook.sas(a, b), textbook.sas(a, null)))
+
+
+def log_unit(reference, other):
+    count = round(min(map(np.count_nonzero, (reference, other))) / 2)
+    ours, theirs = (stats.gmean(np.sort(np.abs(x), axis=None)[-count:]) for x in (reference, other))
+    return ours / theirs
+
+
+@pytest.mark.parametrize("measure", ["sas", "pearson"])
+@pytest.mark.parametrize("transform", ["log", ["log", "center"]])
+def test_the_log_does_not_depend_on_the_units_of_the_model_or_the_null(measure, transform, rng):
+    pattern = rng.lognormal(0, 2, (12, 12)) * (rng.random((12, 12)) < 0.6)
+    reference, model = pattern * rng.lognormal(0, 0.5, (2, 4, 12, 12))
+    null = rng.permuted(model, axis=1)
+    first, *others = (
+        sv.compare(reference, a * model, b * null, transform=transform, measure=measure, baselines=None)
+        for a, b in ((1, 1), (1e-9, 1), (1.3, 1e6))
+    )
+    for c in others:
+        assert (c.value, c.null, c.match) == pytest.approx((first.value, first.null, first.match), abs=1e-9)
+    assert first.match > 0.7 and "scale is" in others[0].summary()
+
+
+def test_rounding_dust_does_not_set_the_units_of_the_log(rng):
+    pattern = rng.lognormal(0, 2, (20, 20)) * (rng.random((20, 20)) < 0.2)
+    reference, model = pattern * rng.gamma(9, size=(2, 4, 20, 20))
+    clean, dusty = (
+        sv.compare(reference, x, transform="log", measure="pearson", **QUICK) for x in (model, model + 1e-14)
+    )
+    assert dusty.value == pytest.approx(clean.value, abs=1e-9)
+
+
+def test_held_out_tractography_in_other_units():
+    people = np.asarray(sv.load(shared("human/tractography")))
+    c = sv.compare(people[:4], people[4:] / people[4:].max(), transform="log", **QUICK)
+    assert c.match == pytest.approx(0.95, abs=0.03)
 
 
 def test_the_log_follows_the_units_and_comes_after_the_surrogate(rng):

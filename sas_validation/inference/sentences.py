@@ -1,0 +1,130 @@
+"""A comparison in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._utils.errors import Message, Option
+from ..nulls import NULLS
+from .verdict import VERDICTS, reaches
+
+if TYPE_CHECKING:
+    from .comparison import Comparison
+
+OLD_MATCH = "Judged by version 0.2, whose match was higher for a model with less noise than the data."
+
+
+def number(value: float | None, form: str = ".4f") -> str:
+    if value is None:
+        return "n/a"
+    if float(format(value, form)) == 0:  # never -0.00
+        return format(0.0, form)
+    return format(value, form)
+
+
+def span(interval: tuple[float, float] | None, form: str = ".2f") -> str:
+    if interval is None:
+        return "n/a"
+    return f"{number(interval[0], form)} to {number(interval[1], form)}"
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 model" and "3 models"."""
+    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def joined(sentences: Sequence[str]) -> Message:
+    """With a space between them, and the options that they suggest kept as such."""
+    return Message(*[part for sentence in sentences for part in (" ", sentence)][1:])
+
+
+def name_null(c: Comparison) -> str:
+    null = c.options.get("null", "shuffle")
+    if null in NULLS:
+        return f"the {null} null"
+    return f"the null ({null})"
+
+
+def describe(c: Comparison, name: str) -> Message:
+    """The result of one condition."""
+    if c.match is None:
+        return Message(f"{name} {VERDICTS[c.verdict]}.")
+    if c.verdict == "at null":
+        return Message(f"{name} is not shown to have more of {_structure(c)} than {name_null(c)} has.")
+    sentences = [*_weak_pass([c]), _share(c, name, c.match), _baselines(c), _difference(c)]
+    return joined([sentence for sentence in sentences if sentence])
+
+
+def describe_conditions(comparisons: Sequence[Comparison], name: str, n_conditions: int) -> Message:
+    """The result of several. Those of the `n_conditions` that could not be scored have no comparison."""
+    matches = [c.match for c in comparisons if c.match is not None]
+    above = sum(reaches(c.verdict, "above null") for c in comparisons)
+    if not matches or not above:
+        null = name_null(comparisons[0])
+        return Message(f"{name} is above {null} in {above or 'none'} of {n_conditions} conditions.")
+    counts = f"Of {n_conditions} conditions it is above the null in {above}"
+    if any(c.baselines for c in comparisons):
+        beyond = sum(all(x.beaten for x in c.baselines.values()) for c in comparisons if c.baselines)
+        counts += f", beats the baselines in {beyond or 'none'},"
+    counts += f" and differs from the data in {sum(c.differs for c in comparisons) or 'none'}."
+    share = _share(comparisons[0], name, float(np.mean(matches)), has="has, on average,")
+    return joined([*_weak_pass(comparisons), share, counts])
+
+
+def _structure(c: Comparison) -> str:
+    if c.ceiling is None:
+        return "the reference's structure"
+    return "the structure that the reference's matrices share"
+
+
+def _share(c: Comparison, name: str, match: float, has: str = "has") -> str:
+    if c.ceiling is None:
+        one = "matrix" if c.n_reference == 1 else "subject"
+        return (
+            f"{name} {has} a likeness of {number(match, '.2f')} to this one reference {one}, from 0 for "
+            f"{name_null(c)} to 1 for a copy."
+        )
+    return f"{name} {has} {number(100 * match, '.0f')}% of {_structure(c)} beyond {name_null(c)}."
+
+
+def _weak_pass(comparisons: Sequence[Comparison]) -> list[Message]:
+    """A warning if a baseline itself reaches ``min_match``."""
+    least = comparisons[0].options.get("min_match")
+    baselines = [(x.match, name) for c in comparisons for name, x in c.baselines.items()]
+    if least is None or not baselines or max(baselines)[0] < least:
+        return []
+    match, name = max(baselines)
+    opening = "This pass proves little" if all(c.passed for c in comparisons) else "A pass would prove little"
+    return [
+        Message(
+            f"{opening}, since the baseline of {NULLS[name].stands_for} has a match of {match:.2f} itself, "
+            f"and {least:g} is asked: judge with ",
+            Option("null", name),
+            ".",
+        )
+    ]
+
+
+def _baselines(c: Comparison) -> str | None:
+    """The strongest that the model does not beat, or else the strongest of all."""
+    if not c.baselines:
+        return None
+    name = max(c.baselines, key=lambda name: (not c.baselines[name].beaten, c.baselines[name].match_of_mean))
+    if c.baselines[name].beaten:
+        return f"That is more than {NULLS[name].stands_for} explain."
+    return f"That is not clearly more than {NULLS[name].stands_for} explain."
+
+
+def _difference(c: Comparison) -> str:
+    if c.ceiling is None:
+        return "Against one, it cannot be tested for a difference from the data."
+    if c.p_differs is None:
+        return "It is judged as one fixed prediction, and so is not tested for a difference from the data."
+    if c.verdict == "indistinguishable":
+        return "It could not be told from the data."
+    if c.differs:
+        return "It differs from the data."
+    return "It is not shown to be like the data."
