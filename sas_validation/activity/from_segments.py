@@ -12,7 +12,7 @@ from .._utils.errors import InputError, Option, some
 from .._utils.labels import label_key, simple_name
 from .._utils.matrix import Array
 from .._utils.units import unit_text
-from ..io.neo_objects import segments_of
+from ..io.formats.neo_objects import segments_of
 from ..io.recordings import Marks, Segment, Signal, Spikes
 from ..io.tables.trial_table import condition_name
 from .recording import ALL, Trial, trials_of_table

@@ -12,9 +12,9 @@ from typing import TypeGuard
 from .._utils.errors import InputError, Option, some
 from .._utils.labels import Label, label_key
 from .._utils.matrix import is_instance
-from ..io import formats, side_files
+from ..io import side_files, sources
 from ..io.contents import Numbers
-from ..io.in_memory import is_spike_table
+from ..io.formats.in_memory import is_spike_table
 from ..io.inputs import Input
 from ..io.paths import file_names, is_path, natural_key, reading
 from ..io.recordings import Segment, Signal, Spikes
@@ -43,15 +43,15 @@ def gather(
     """
     stack.enter_context(selection.open_files)
     trials: list[Trial] = []
-    found: list[tuple[Input, formats.Format, Sequence[formats.Content]]] = []
+    found: list[tuple[Input, sources.Format, Sequence[sources.Content]]] = []
     owners: list[int] = []
     for condition, member in source.items() if by_condition(source) else [(None, source)]:
-        files = formats.find_sources(member) if is_path(member) else []
-        members = files or formats.members(member, selection)
+        files = sources.find_sources(member) if is_path(member) else []
+        members = files or sources.members(member, selection)
         names = file_names(files) or [
             f"source {i}" if len(members) > 1 else "the source" for i in range(len(members))
         ]
-        read = list(formats.read(members, names, selection))
+        read = list(sources.read(members, names, selection))
         if selection.table is not None and len(read) > 1:
             raise InputError(f"A trial table belongs to one recording, and there are {len(read)}.")
         for given, kind, contents in read:
@@ -79,7 +79,7 @@ def gather(
         _warn_of_spellings([trial.condition for trial in trials], selection)
     # Those that the recording does not take are the trial table's.
     for_table = TABLE_OPTIONS if is_path(selection.table) else ()
-    formats.refuse_idle(found, selection, ["key"], for_table)
+    sources.refuse_idle(found, selection, ["key"], for_table)
     if all(isinstance(trial.data, Signal) for trial in trials):
         selection.refuse_idle(["neurons"], "a signal")
     if selection.table is None and not any(
@@ -104,7 +104,7 @@ def gather(
     return trials, [*(given.file for given, _, _ in found if given.file), *selection.side_files]
 
 
-def _trials(contents: Sequence[formats.Content], selection: Selection) -> list[Trial]:
+def _trials(contents: Sequence[sources.Content], selection: Selection) -> list[Trial]:
     segments = [content for content in contents if isinstance(content, Segment)]
     numbers = [content for content in contents if isinstance(content, Numbers)]
     if not (segments or numbers):

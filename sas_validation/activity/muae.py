@@ -13,8 +13,8 @@ from .._utils.errors import InputError, Option
 from .._utils.matrix import Array, is_instance
 from .._utils.progress import Progress
 from .._utils.units import unit_text
-from ..io.neo_objects import as_signal, is_neo
-from ..io.nwb import series_signal
+from ..io.formats.neo_objects import as_signal, is_neo
+from ..io.formats.nwb import series_signal
 from .elephant_import import elephant
 from .recording import Signal
 from .times import SLACK, Amount, to_hertz

@@ -11,7 +11,7 @@ from typing import Any
 from .._utils.errors import InputError, Message, Option, SASWarning, some
 from .._utils.labels import label_key
 from ..ensemble import Ensemble
-from ..io import formats
+from ..io import sources
 from ..io.paths import file_digests, is_path
 from .gathering import by_condition, gather
 from .recipe import Recipe
@@ -44,7 +44,7 @@ def needs_preparing(value: object, options: Mapping[str, Any] | None = None) -> 
     selection = Selection(**{name: x for name, x in options.items() if name in OPTION_NAMES})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SASWarning)  # they come again when it is read
-        return formats.is_recording(formats.find_sources(value)[0] if is_path(value) else value, selection)
+        return sources.is_recording(sources.find_sources(value)[0] if is_path(value) else value, selection)
 
 
 def of_condition(output: object, condition: str | None, role: str) -> Any:

@@ -202,7 +202,7 @@ def preparing_options(arguments: Arguments) -> dict[str, Any]:
 
 def _shared(files: str | Sequence[str], given: Iterable[str], arguments: Arguments) -> list[str]:
     """Those of the flags that need not apply to these files, since other files on the line may take them."""
-    from ..io import formats
+    from ..io import sources
 
     own = [files] if isinstance(files, str) else files
     named = [*(arguments.get("reference") or ()), *filter(None, map(arguments.get, "ab"))]
@@ -213,9 +213,9 @@ def _shared(files: str | Sequence[str], given: Iterable[str], arguments: Argumen
             else first.rpartition("=")[2] or "".join(rest[:1])
         )
     doubtful = [
-        name for name in given if name in formats.PARTICULAR or name in (*_MATRICES_ONLY, *RECORDINGS)
+        name for name in given if name in sources.PARTICULAR or name in (*_MATRICES_ONLY, *RECORDINGS)
     ]
-    others = [formats.options_of(x) for x in named if x not in own] if doubtful else []
+    others = [sources.options_of(x) for x in named if x not in own] if doubtful else []
     return [*arguments.get("inherited", ()), *(x for x in doubtful if any(x in taken for taken in others))]
 
 

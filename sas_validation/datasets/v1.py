@@ -21,10 +21,10 @@ from ..activity.preparation import Preparation
 from ..activity.recording import Trial
 from ..activity.selection import Selection
 from ..generators.v1 import BEFORE, DIRECTIONS, SWEEP, TRIAL
-from ..io.formats import file_kind
-from ..io.matlab import read_matlab_file
-from ..io.neo_files import read_nix
+from ..io.formats.neo_files import read_nix
+from ..io.matlab_values import read_matlab_file
 from ..io.paths import reading
+from ..io.sources import file_kind
 from .download import Remote
 
 if TYPE_CHECKING:

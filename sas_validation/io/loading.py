@@ -15,9 +15,10 @@ from .._utils.labels import ALIGNMENTS
 from .._utils.matrix import FOR_INFINITE, FOR_MISSING, Matrix, as_matrix, is_instance, is_sparse, is_symmetric
 from .._utils.units import unit_text
 from ..ensemble import Ensemble, assemble
-from . import formats, side_files
+from . import side_files
 from .contents import Edges, Numbers
 from .edges import compact, to_numbers
+from .formats import Content
 from .paths import file_digests, file_names, reading
 from .read_options import (
     EDGE_OPTIONS,
@@ -34,6 +35,7 @@ from .read_options import (
     Where,
     either,
 )
+from .sources import find_sources, read, refuse_idle
 from .tables.edge_list import missing_text
 
 if TYPE_CHECKING:
@@ -184,8 +186,8 @@ def read_ensemble(
     check_choice("align", align, ALIGNMENTS)
     sources, names = _sources(path)
     with options.open_files:
-        found = list(formats.read(sources, names, options))
-    formats.refuse_idle(found, options, _TOLERATED)
+        found = list(read(sources, names, options))
+    refuse_idle(found, options, _TOLERATED)
     files = [source for source in sources if isinstance(source, Path)]
     with reading(names[0] if len(names) == 1 else f"{names[0]} and the other files"):
         numbers = _as_numbers([content for _, _, own in found for content in own], options)
@@ -212,11 +214,11 @@ def _sources(path: object) -> tuple[list[object], list[str]]:
         return members, [
             f"the {type(x).__name__}" + f" {i}" * (len(members) > 1) for i, x in enumerate(members)
         ]
-    files = formats.find_sources(path)
+    files = find_sources(path)
     return list(files), file_names(files)
 
 
-def _as_numbers(contents: Sequence[formats.Content], options: ReadOptions) -> list[Numbers]:
+def _as_numbers(contents: Sequence[Content], options: ReadOptions) -> list[Numbers]:
     lists = [content for content in contents if isinstance(content, Edges)]
     matrices = [content for content in contents if isinstance(content, Numbers)]
     if lists and matrices:

@@ -22,7 +22,7 @@ from .tables.columns import cell_text, find_name
 from .tables.grid import filled_width
 from .tables.labels import mostly_text, to_labels
 from .tables.numbers import is_number
-from .tables.sheets import read_grid
+from .tables.opening import read_grid
 
 #: The headers of the wanted column, the likeliest first.
 _HEADERS = {

@@ -19,9 +19,8 @@ from ..paths import is_path, one_file, reading
 from ..read_options import ReadOptions
 from ..recordings import seconds_per
 from .columns import Columns, cell_text
-from .frames import read_frame
 from .numbers import is_missing, is_number, is_text
-from .sheets import read_grid
+from .opening import read_frame, read_grid
 
 #: The options of `load` that a table's file takes.
 TABLE_OPTIONS = ("sheet", "cells", "skip_rows", "delimiter", "decimal", "encoding")

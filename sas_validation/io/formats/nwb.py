@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, import_extra
-from .._utils.labels import as_labels
-from .._utils.matrix import Array
-from .inputs import Input
-from .read_options import ReadOptions
-from .recordings import Gaps, Segment, Signal, Spikes, spike_times, steady_rate
+from ..._utils.errors import InputError, import_extra
+from ..._utils.labels import as_labels
+from ..._utils.matrix import Array
+from ..inputs import Input
+from ..read_options import ReadOptions
+from ..recordings import Gaps, Segment, Signal, Spikes, spike_times, steady_rate
 
 _UNITS = {"volts": "V", "millivolts": "mV", "microvolts": "uV", "amperes": "A", "n.a.": None, "n/a": None}
 

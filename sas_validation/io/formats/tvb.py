@@ -9,13 +9,13 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from .._utils.errors import InputError, Option, some
-from .._utils.labels import label_key
-from .._utils.matrix import Array
-from .contents import Numbers
-from .hdf5 import read_dataset
-from .inputs import Input
-from .read_options import ReadOptions
+from ..._utils.errors import InputError, Option, some
+from ..._utils.labels import label_key
+from ..._utils.matrix import Array
+from ..contents import Numbers
+from ..hdf5_values import read_dataset
+from ..inputs import Input
+from ..read_options import ReadOptions
 
 _MATRICES = ("weights", "tract_lengths")
 

@@ -18,7 +18,7 @@ import numpy as np
 from .._utils import memory
 from .._utils.errors import InputError, import_extra
 from .._utils.matrix import is_sparse
-from .hdf5 import read_dataset
+from .hdf5_values import read_dataset
 from .inputs import UNPACK_ADVICE, Input
 from .paths import reading
 from .variables import Opaque
@@ -161,3 +161,7 @@ def _from_hdf5(node: Any) -> Any:
 
 def _complex(values: Any) -> Any:
     return values["real"] + 1j * values["imag"] if values.dtype.names == ("real", "imag") else values
+
+
+def is_matrix(value: object) -> bool:
+    return is_sparse(value) or (isinstance(value, np.ndarray) and value.ndim == 2 and value.size > 1)

@@ -7,19 +7,19 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from .._utils.convert import is_one_matrix, unpack
-from .._utils.errors import InputError, Option, some
-from .._utils.headers import spike_columns
-from .._utils.matrix import is_sparse
-from ..ensemble import Ensemble
-from .contents import Edges, Numbers
-from .inputs import Input
-from .read_options import ReadOptions
-from .recordings import Segment
-from .spike_lists import are_spike_times, from_trains, is_train
-from .tables.columns import Columns
-from .tables.time_tables import read_time_table
-from .variables import as_list
+from ..._utils.convert import is_one_matrix, unpack
+from ..._utils.errors import InputError, Option, some
+from ..._utils.headers import spike_columns
+from ..._utils.matrix import is_sparse
+from ...ensemble import Ensemble
+from ..contents import Edges, Numbers
+from ..inputs import Input
+from ..read_options import ReadOptions
+from ..recordings import Segment
+from ..spike_lists import are_spike_times, from_trains, is_train
+from ..tables.columns import Columns
+from ..tables.time_tables import read_time_table
+from ..variables import as_list
 
 
 def is_spike_table(value: object) -> TypeGuard[Mapping[str, Any]]:

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, Option, import_extra, some
-from .._utils.matrix import Array, is_instance
-from .._utils.units import conversion_factor, unit_text
+from ..._utils.errors import InputError, Option, import_extra, some
+from ..._utils.matrix import Array, is_instance
+from ..._utils.units import conversion_factor, unit_text
+from ..inputs import Input
+from ..matlab_values import read_matlab
+from ..read_options import ReadOptions
+from ..recordings import Gaps, Marks, Segment, Signal, Signals, ready
 from . import neo_files
-from .inputs import Input
-from .matlab import read_matlab
-from .read_options import ReadOptions
-from .recordings import Gaps, Marks, Segment, Signal, Signals, ready
 
 SUFFIXES = {
     ".fif": "MNE",

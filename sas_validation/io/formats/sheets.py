@@ -11,31 +11,17 @@ from ..._utils.headers import edge_columns, spike_columns, time_column
 from ..._utils.matrix import Array
 from ..contents import Edges, Numbers
 from ..inputs import Input
-from ..paths import reading
 from ..read_options import ReadOptions
 from ..recordings import Segment
 from ..spike_lists import from_trains
-from .columns import Columns
-from .edge_layout import bare_columns, edge_table, find_header
-from .edge_list import read_edges
-from .grid import Grid, filled_width
-from .matrix import read_matrix
-from .numbers import is_text, parse
-from .text import read_text
-from .time_tables import ask_if_spikes, holds_recording, not_a_matrix, read_time_table
-from .workbook import read_xls, read_xlsx
-
-
-def read_grid(file: Input, options: ReadOptions) -> Grid:
-    if options.format == "xls" or file.head.startswith(b"\xd0\xcf\x11\xe0"):
-        with reading(file.path, "an .xls workbook"):
-            grid = read_xls(file, options)
-    elif options.format == "xlsx" or file.members:
-        with reading(file.path, "an .xlsx workbook"):
-            grid = read_xlsx(file, options)
-    else:
-        grid = read_text(file, options)
-    return grid.within(options.cells) if options.cells else grid
+from ..tables.columns import Columns
+from ..tables.edge_layout import bare_columns, edge_table, find_header
+from ..tables.edge_list import read_edges
+from ..tables.grid import Grid, filled_width
+from ..tables.matrix import read_matrix
+from ..tables.numbers import is_text, parse
+from ..tables.opening import read_grid
+from ..tables.time_tables import ask_if_spikes, holds_recording, not_a_matrix, read_time_table
 
 
 def _time_table(grid: Grid, name: str, options: ReadOptions) -> Columns | None:

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .._utils.errors import InputError, Option, some
-from .inputs import Input
-from .read_options import ReadOptions
-from .recordings import Segment
-from .spike_lists import listed_spikes
-from .tables.columns import coded
+from ..._utils.errors import InputError, Option, some
+from ..inputs import Input
+from ..read_options import ReadOptions
+from ..recordings import Segment
+from ..spike_lists import listed_spikes
+from ..tables.columns import coded
 
 _CLUSTERS = ("spike_clusters.npy", "spike_templates.npy")
 _PARTS = ("spike_times.npy", *_CLUSTERS)

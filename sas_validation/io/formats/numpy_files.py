@@ -10,13 +10,13 @@ from typing import IO, Any
 
 import numpy as np
 
-from .._utils import memory
-from .._utils.errors import InputError
-from .contents import Edges, Numbers
-from .inputs import UNPACK_ADVICE, Input
-from .read_options import ReadOptions
-from .recordings import Segment
-from .variables import Unread, lists_spikes, read_variables
+from ..._utils import memory
+from ..._utils.errors import InputError
+from ..contents import Edges, Numbers
+from ..inputs import UNPACK_ADVICE, Input
+from ..read_options import ReadOptions
+from ..recordings import Segment
+from ..variables import Unread, lists_spikes, read_variables
 
 
 def _npy_entry(stream: IO[bytes], size: int) -> Unread:

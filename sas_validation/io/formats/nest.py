@@ -10,16 +10,16 @@ from pathlib import Path
 
 import numpy as np
 
-from .._utils.errors import InputError, Option, some
-from .._utils.matrix import Array
-from .inputs import Input
-from .paths import reading
-from .read_options import ReadOptions
-from .recordings import Segment, time_factor
-from .spike_lists import listed_spikes, long_signal
-from .tables.columns import Columns, coded
-from .tables.numbers import is_number
-from .tables.text import read_text
+from ..._utils.errors import InputError, Option, some
+from ..._utils.matrix import Array
+from ..inputs import Input
+from ..paths import reading
+from ..read_options import ReadOptions
+from ..recordings import Segment, time_factor
+from ..spike_lists import listed_spikes, long_signal
+from ..tables.columns import Columns, coded
+from ..tables.numbers import is_number
+from ..tables.text import read_text
 
 #: The device's label and id, and the virtual process.
 _THREAD = re.compile(r"(.*)-([0-9]+)-([0-9]+)(\.\w+(?:\.gz)?)")

@@ -7,12 +7,12 @@ import re
 
 import numpy as np
 
-from .._utils import memory
-from .._utils.errors import InputError
-from .contents import Numbers
-from .inputs import UNPACK_ADVICE, Input
-from .read_options import ReadOptions
-from .tables.text import decoded
+from ..._utils import memory
+from ..._utils.errors import InputError
+from ..contents import Numbers
+from ..inputs import UNPACK_ADVICE, Input
+from ..read_options import ReadOptions
+from ..tables.text import decoded
 
 
 def read(file: Input, options: ReadOptions) -> list[Numbers]:

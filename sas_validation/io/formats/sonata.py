@@ -11,18 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, Option, some
-from .._utils.labels import Label, label_key
-from .._utils.matrix import Array
-from .._utils.units import unit_text
-from .contents import Coded, Edges
-from .hdf5 import read_dataset
-from .inputs import Input
-from .read_options import ReadOptions
-from .recordings import Segment, Signal, Spikes, time_factor
-from .spike_lists import listed_spikes, with_neurons
-from .tables.columns import Column, Columns, coded, recoded
-from .tables.edge_list import read_edges as table_edges
+from ..._utils.errors import InputError, Option, some
+from ..._utils.labels import Label, label_key
+from ..._utils.matrix import Array
+from ..._utils.units import unit_text
+from ..contents import Coded, Edges
+from ..hdf5_values import read_dataset
+from ..inputs import Input
+from ..read_options import ReadOptions
+from ..recordings import Segment, Signal, Spikes, time_factor
+from ..spike_lists import listed_spikes, with_neurons
+from ..tables.columns import Column, Columns, coded, recoded
+from ..tables.edge_list import read_edges as table_edges
 
 #: What names a node's population, the best first.
 _POPULATIONS = ("pop_name", "model_name", "mtype", "node_type_id")

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError
-from .._utils.labels import Labels, as_labels
-from .._utils.matrix import Array, is_instance
-from .._utils.units import unit_text
-from .inputs import Input
-from .read_options import ReadOptions
-from .recordings import Marks, Segment, Signal, Spikes, spike_times
+from ..._utils.errors import InputError
+from ..._utils.labels import Labels, as_labels
+from ..._utils.matrix import Array, is_instance
+from ..._utils.units import unit_text
+from ..inputs import Input
+from ..read_options import ReadOptions
+from ..recordings import Marks, Segment, Signal, Spikes, spike_times
 
 _CHANNEL_LABELS = ("within_array_electrode_ID", "channel_names", "channel_ids")
 

@@ -8,48 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, Option, some
-from .._utils.matrix import is_sparse
-from .contents import Edges, Numbers
-from .inputs import Input
-from .matlab import Cell, read_matlab
+from ..._utils.errors import InputError, Option, some
+from ..._utils.matrix import is_sparse
+from ..contents import Edges, Numbers
+from ..inputs import Input
+from ..matlab_values import Cell, is_matrix, read_matlab
+from ..read_options import ReadOptions
+from ..recordings import USUAL_CONDITIONS, Segment
+from ..spike_lists import are_spike_times, from_trains, is_train
+from ..variables import flatten, lists_spikes, read_variables, stated_rate
+from . import fieldtrip
 from .neo_objects import segments_of
-from .read_options import ReadOptions
-from .recordings import USUAL_CONDITIONS, Segment, Signal, ready, steady_rate
-from .spike_lists import are_spike_times, from_trains, is_train
-from .variables import flatten, lists_spikes, read_variables, stated_rate
 
 Records = list[dict[str, Any]]
-
-
-def _is_matrix(value: object) -> bool:
-    return is_sparse(value) or (isinstance(value, np.ndarray) and value.ndim == 2 and value.size > 1)
 
 
 def _is_records(value: object) -> bool:
     """Whether it is a struct array with a matrix in it."""
     records = value if isinstance(value, list) and all(isinstance(x, dict) for x in value) else []
-    return any(_is_matrix(field) for record in records for field in record.values())
-
-
-def _as_raw(value: Any) -> Any:
-    """FieldTrip's time-locked data in the form of its raw data. Anything else stays as it is."""
-    order = value.get("dimord") if isinstance(value, dict) and "time" in value else None
-    if order == "rpt_chan_time" and getattr(value.get("trial"), "ndim", 0) == 3:
-        trials = list(value["trial"])
-    elif order == "chan_time" and _is_matrix(value.get("avg")):
-        trials = [value["avg"]]
-    else:
-        return value
-    return {**value, "trial": trials, "time": [value["time"]] * len(trials)}
-
-
-def _is_fieldtrip(value: object) -> bool:
-    if not (
-        isinstance(value, dict) and isinstance(value.get("trial"), list) and {"fsample", "time"} & set(value)
-    ):
-        return False
-    return all(map(_is_matrix, value["trial"]))
+    return any(is_matrix(field) for record in records for field in record.values())
 
 
 def _spike_trains(value: object, name: str, options: ReadOptions) -> list[list[Any]] | None:
@@ -73,11 +50,11 @@ def _spike_trains(value: object, name: str, options: ReadOptions) -> list[list[A
 def _recordings(variables: Mapping[str, object], options: ReadOptions, prefix: str = "") -> dict[str, Any]:
     """The variables that are recordings by their form, at any depth of plain structs."""
     found: dict[str, Any] = {}
-    for name, value in zip(variables, map(_as_raw, variables.values())):
+    for name, value in zip(variables, map(fieldtrip.as_raw, variables.values())):
         fields = flatten(value, prefix + name) if _is_records(value) else {prefix + name: value}
         if spiking := {key: x for key, x in fields.items() if _spike_trains(x, key, options)}:
             found |= spiking
-        elif _is_fieldtrip(value) or _is_records(value):
+        elif fieldtrip.recognise(value) or _is_records(value):
             found[prefix + name] = value
         elif isinstance(value, dict):
             found |= _recordings(value, options, f"{prefix}{name}.")
@@ -129,7 +106,7 @@ def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segmen
     found = _recordings(variables, options)
     names = [x for x in _chosen(found, options.key) if not (options.continuous and _is_records(found[x]))]
     if not names:
-        plain = {name: x for name, x in variables.items() if _is_matrix(x) and min(x.shape) > 1}
+        plain = {name: x for name, x in variables.items() if is_matrix(x) and min(x.shape) > 1}
         if options.continuous and options.key is None and len(plain) == 1:  # whatever its structs hold
             variables = {
                 name: x for name, x in variables.items() if not isinstance(x, dict) and not _is_records(x)
@@ -138,8 +115,8 @@ def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segmen
     if len(names) > 1:
         raise InputError("There are several recordings. Give ", Option("key"), f" one of {some(names, 12)}.")
     name, value = names[0], found[names[0]]
-    if _is_fieldtrip(value):
-        return _fieldtrip(name, value, options)
+    if fieldtrip.recognise(value):
+        return fieldtrip.read(name, value, options)
     if (trials := _spike_trains(value, name, options)) is None:
         return _struct_trials(name, value, stated_rate(variables), options)
     if options.transpose:
@@ -153,7 +130,7 @@ def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segmen
 
 def _struct_trials(name: str, records: Records, rate: float | None, options: ReadOptions) -> list[Numbers]:
     """One for each element, whose field of data is channel x time."""
-    fields = [key for key in records[0] if any(_is_matrix(record.get(key)) for record in records)]
+    fields = [key for key in records[0] if any(is_matrix(record.get(key)) for record in records)]
     usual = [key for key in fields if key in ("data", "spikes") and options.signal is None]
     field = options.pick_signal([(key, key) for key in usual or fields], f"The struct array {name}")
     return [
@@ -170,38 +147,6 @@ def _struct_trials(name: str, records: Records, rate: float | None, options: Rea
     ]
 
 
-def _fieldtrip(name: str, data: dict[str, Any], options: ReadOptions) -> list[Segment]:
-    """Raw data, whose trials each have their own times around zero, and a row of `trialinfo`."""
-    trials, labels = data["trial"], data.get("label")
-    labels = [labels] if isinstance(labels, str) else labels
-    labels = tuple(labels) if isinstance(labels, list) and all(isinstance(x, str) for x in labels) else None
-    info = data.get("trialinfo")
-    info = (
-        info.reshape(len(trials), -1) if isinstance(info, np.ndarray) and len(info) == len(trials) else None
-    )
-    # Its first column is the trigger by convention, unless it only numbers the trials.
-    coded = info is not None and info.shape[1] > 0 and len(set(info[:, 0])) < len(trials)
-    if coded and options.condition is None:
-        options.note(
-            "The conditions are the first column of trialinfo; ",
-            Option("condition_by", "trialinfo_2"),
-            " takes the second.",
-        )
-    segments = []
-    for i, values in enumerate(trials):
-        rate, start, own = stated_rate(data), 0.0, f"{name}.trial{{{i + 1}}}"
-        if isinstance(data.get("time"), list):
-            found, start = steady_rate(np.ravel(data["time"][i]).astype(float), own)
-            rate = rate if rate and abs(rate / found - 1) < 1e-4 else found
-        if rate is None or (labels and len(labels) != len(values)):
-            raise InputError(
-                f"{own} does not fit its labels, or has neither times nor fsample. Check it with "
-                "ft_checkdata."
-            )
-        facts = {} if info is None else {f"trialinfo_{j + 1}": x for j, x in enumerate(info[i])}
-        facts |= {"condition": facts["trialinfo_1"], "trialinfo": facts["trialinfo_1"]} if coded else {}
-        zero = 0.0 if start <= 0 else None  # pieces of a continuous recording keep its clock
-        segments.append(
-            Segment(own, ready(Signal(values.T, rate, start, labels=labels)), facts=facts, zero=zero)
-        )
-    return segments
+def recognise(file: Input) -> bool:
+    marked = file.head[124:128] in (b"\x00\x01IM", b"\x01\x00MI", b"\x00\x02IM", b"\x02\x00MI")
+    return marked or (file.is_binary and file.suffix == ".mat" and not file.is_hdf5)  # v4 has no mark

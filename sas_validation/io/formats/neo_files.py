@@ -6,13 +6,13 @@ import re
 from pathlib import Path
 from typing import Any
 
-from .._utils.errors import InputError, some
-from .._utils.labels import label_key
-from .inputs import Input
+from ..._utils.errors import InputError, some
+from ..._utils.labels import label_key
+from ..inputs import Input
+from ..paths import reading
+from ..read_options import ReadOptions
+from ..recordings import Segment
 from .neo_objects import segments_of
-from .paths import reading
-from .read_options import ReadOptions
-from .recordings import Segment
 
 #: Neo is not asked about these: they are ours to read, or say nothing by themselves.
 _NOT_FOR_NEO = re.compile(

@@ -6,32 +6,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..._utils import memory
 from ..._utils.convert import frame_item, names_own_rows
-from ..._utils.errors import InputError, Option, import_extra
+from ..._utils.errors import InputError, Option
 from ..._utils.headers import edge_columns, spike_columns, time_column
 from ..contents import Edges, Numbers
-from ..inputs import UNPACK_ADVICE, Input
+from ..inputs import Input
 from ..read_options import ReadOptions
 from ..recordings import Segment
-from .columns import Columns
-from .edge_layout import ask_if_edges, holds_edges
-from .edge_list import read_edges
-from .time_tables import ask_if_spikes, holds_recording, not_a_matrix, read_time_table
-
-
-def read_frame(given: Input) -> Any:
-    if given.file is None:
-        return given.value
-    purpose = "Reading Parquet and Feather"
-    if given.head.startswith(b"PAR1"):
-        file = import_extra("pyarrow.parquet", purpose).ParquetFile(given.rewound())
-        memory.require(24 * file.metadata.num_rows * file.metadata.num_columns, "This table", UNPACK_ADVICE)
-        table = file.read()
-    else:
-        table = import_extra("pyarrow.feather", purpose).read_table(given.rewound())
-    # Integers beside empty cells would otherwise become floats, and long ids lose digits.
-    return table.to_pandas(integer_object_nulls=True)
+from ..tables.columns import Columns
+from ..tables.edge_layout import ask_if_edges, holds_edges
+from ..tables.edge_list import read_edges
+from ..tables.opening import read_frame
+from ..tables.time_tables import ask_if_spikes, holds_recording, not_a_matrix, read_time_table
 
 
 def _time_table(frame: Any, options: ReadOptions) -> Columns | None:

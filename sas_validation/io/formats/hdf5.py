@@ -4,49 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._utils import memory
-from .._utils.errors import InputError
-from .._utils.labels import label_key
-from .contents import Edges, Numbers
-from .inputs import UNPACK_ADVICE, Input
-from .read_options import ReadOptions
-from .recordings import Segment
-from .variables import Unread, lists_spikes, read_variables
+from ..._utils.errors import InputError
+from ..._utils.labels import label_key
+from ..contents import Edges, Numbers
+from ..hdf5_values import read_dataset
+from ..inputs import Input
+from ..read_options import ReadOptions
+from ..recordings import Segment
+from ..variables import Unread, lists_spikes, read_variables
 
 
 def recognise(file: Input) -> bool:
     """A damaged one by its name, so that the error says what it was meant to be."""
     return file.is_hdf5 or (file.is_binary and file.suffix in (".h5", ".hdf5", ".nwb", ".nix"))
-
-
-def read_dataset(node: Any) -> Any:
-    """The values of a data set, if they fit in memory."""
-    size = 2 * float(np.prod(node.shape or (), dtype=float)) * node.dtype.itemsize
-    memory.require(size, f"The array {node.name}", UNPACK_ADVICE)
-    for source in node.virtual_sources() if node.is_virtual else ():
-        _check_source(node, source.file_name, source.dset_name)
-    return node[()]
-
-
-def _check_source(node: Any, name: str, dataset: str) -> None:
-    """HDF5 fills in for the parts of a virtual data set that it cannot find."""
-    import h5py
-
-    own = Path(node.file.filename)
-    places = [own] if name == "." else [own.parent / name, Path(name), own.parent / Path(name).name]
-    for place in filter(Path.is_file, places if node.file.driver != "fileobj" else ()):
-        with h5py.File(place, "r") as file:
-            if dataset in file:
-                return
-    raise InputError(
-        f"{node.name} is a virtual data set, and its part {dataset!r} in {name} is not found. Put that file "
-        "beside this one, and leave both unpacked."
-    )
 
 
 def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:

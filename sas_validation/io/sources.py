@@ -1,0 +1,180 @@
+"""Finding the files that a path stands for, telling the format of each, and handing it to its reader."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from .._utils.errors import InputError, Option
+from .._utils.matrix import is_instance
+from . import formats
+from .contents import Edges, Numbers
+from .formats import PARTICULAR, Content, Format, mne_objects, neo_files, nest, phy
+from .inputs import Input
+from .paths import data_files, find_files, reading
+from .read_options import EDGE_OPTIONS, SPIKE_OPTIONS, ReadOptions
+from .recordings import Segment
+
+_COMPANIONS = re.compile(r".*(\.(vmrk|fdt)|(node|edge)_types\.csv|nodes\.h5)", re.IGNORECASE)
+
+
+def identify(given: Input, name: str | None = None) -> Format:
+    """By its content, unless `name` is that of a format."""
+    if given.file is None:
+        return next(kind for kind in formats.OBJECTS if kind.recognise(given))
+    with reading(given.path):
+        named = [kind for kind in formats.FILES if name and kind.name == name]
+        # NEST's files are text, and format="matrix" reads them as such.
+        kinds = (kind for kind in formats.FILES if not (name == "matrix" and kind.together))
+        found = next(iter(named), None) or next(kind for kind in kinds if kind.recognise(given))
+        if found.refusal:
+            raise InputError(found.refusal)
+    return found
+
+
+def file_kind(path: Path) -> str | None:
+    """Such as ``"nix"`` or ``"mat"``."""
+    with ExitStack() as stack:
+        return identify(Input(path.name, stack, path)).name
+
+
+def options_of(where: str) -> set[str]:
+    """The options that the first file there may follow. A fault shows when it is read."""
+    try:
+        with ExitStack() as stack:
+            path = find_sources(where)[0]
+            kind = identify(Input(path.name, stack, path))
+    except InputError:
+        return set(PARTICULAR)
+    return {*kind.options, *(("symmetric", "label_file", "rename") if kind.matrices else ())}
+
+
+def find_sources(where: object) -> list[Path]:
+    """The files to read, and the folders that are one recording each."""
+    return find_files(where, _in_folder)
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    if phy.is_folder(folder):
+        return [folder]
+    files = data_files(folder)
+    headers = {file.stem for file in files if file.suffix.lower() == ".vhdr"}
+    named = [
+        file
+        for file in files
+        if not _COMPANIONS.fullmatch(file.name)
+        and not (file.stem in headers and file.suffix in (".eeg", ".dat"))
+    ]
+    inner = [x for x in folder.iterdir() if x.is_dir() and not x.name.startswith(".")]
+    with ExitStack() as stack:
+        runs = [x for x in inner if not files and phy.is_folder(x)]
+        for file in (file for x in inner if not files and x not in runs for file in data_files(x)):
+            runs += [file] * nest.recognise(Input(file.name, stack, file))
+            stack.close()
+    for_mne = named and all(file.suffix.lower() in mne_objects.SUFFIXES for file in named)
+    if not (runs or for_mne) and any(map(neo_files.recognise, folder.rglob("*"))):
+        return [folder]
+    return runs or named or files
+
+
+def members(source: object, options: ReadOptions) -> Sequence[object]:
+    """The objects of a list, if each is a recording with axes of its own. Otherwise the source alone."""
+    kinds = (
+        ("pandas", "DataFrame"),
+        ("xarray", "DataArray"),
+        ("pynapple", "TsdFrame"),
+        ("pynapple", "TsGroup"),
+    )
+    if not (isinstance(source, list | tuple) and source and any(is_instance(source[0], *x) for x in kinds)):
+        return [source]
+    return source if getattr(source[0], "ndim", 2) > 1 and is_recording(source[0], options) else [source]
+
+
+def is_recording(source: object, options: ReadOptions) -> bool:
+    """Whether a path or an object holds trials to cut, as opposed to finished matrices."""
+    source = members(source, options)[0]
+    with ExitStack() as stack:
+        given = (
+            Input("the source", stack, source)
+            if isinstance(source, Path)
+            else Input("the source", stack, None, source)
+        )
+        kind = identify(given, options.format)
+        with reading(given.file or given.name, kind.title):
+            return kind.matrices is None or kind.is_recording(given, options)
+
+
+def read(
+    sources: Sequence[Any], names: Sequence[str], options: ReadOptions
+) -> Iterator[tuple[Input, Format, Sequence[Content]]]:
+    """What each path or object holds. Recordings stay open in ``options.open_files``."""
+
+    def opened() -> Iterator[tuple[Input, Format]]:
+        for source, name in zip(sources, names):
+            stack = options.open_files.enter_context(ExitStack())
+            given = (
+                Input(name, stack, source) if isinstance(source, Path) else Input(name, stack, None, source)
+            )
+            kind = identify(given, options.format)
+            if kind.together:
+                stack.close()  # there may be thousands, and each is opened again when it is read
+                given = Input(name, stack, source)
+            yield given, kind
+
+    for joined, group in groupby(opened(), lambda pair: pair[1].together and pair[0].path.parent):
+        for given, kind in group:
+            reader = (kind.recording or kind.matrices) if options.for_trials else kind.matrices
+            if reader is None and not options.for_trials:
+                table = (
+                    [" To read its table as it stands, give ", Option("format", "matrix"), "."]
+                    if joined
+                    else []
+                )
+                raise InputError(
+                    f"{given.file or given.name} is {kind.title}, and not a finished matrix. Read it with "
+                    "load_trials.", *table,
+                )  # fmt: skip
+            if kind.together:
+                yield given, kind, kind.together([given, *(other for other, _ in group)], options)
+                break
+            assert reader is not None
+            if given.file is None:
+                contents = reader(given, options)
+            else:
+                with reading(given.path, kind.title):
+                    contents = reader(given, options)
+            if not any(isinstance(content, Segment) for content in contents):
+                given.stack.close()
+            yield given, kind, contents
+
+
+def refuse_idle(
+    found: Sequence[tuple[Input, Format, Sequence[Content]]],
+    options: ReadOptions,
+    tolerated: Sequence[str],
+    elsewhere: Sequence[str] = (),
+) -> None:
+    """For the options that none of what was read can follow, and that do not apply `elsewhere`."""
+    followed = {name for _, kind, _ in found for name in kind.options}
+    contents = [content for _, _, own in found for content in own]
+    if not any(isinstance(content, Edges) for content in contents):
+        followed -= set(EDGE_OPTIONS)
+    if not any(isinstance(content, Segment) for content in contents):
+        followed -= set(SPIKE_OPTIONS)
+    elif all(isinstance(content, Segment) and not content.transposable for content in contents):
+        followed -= {"transpose", "stack_axis"}
+    idle = [
+        name
+        for name in PARTICULAR
+        if name not in {*followed, *elsewhere} and not (name == "where" and options.for_trials)
+    ]
+    given, kind, own = found[0]
+    what = kind.title
+    if kind.matrices and own:
+        holds = {Numbers: "a matrix", Edges: "an edge list", Segment: "a recording"}[type(own[0])]
+        what = f"{holds} from {what}"
+    options.refuse_idle(idle, f"{given.name}, {what}", tolerated)
