@@ -61,11 +61,11 @@ class Cutter:
         if not (inside := data.covers(start, duration)):
             side = "starts before" if start < data.t_start else "runs past the end of"
             self.dropped.append((cut.trial, f"the {what} {side} the recording"))
-        elif gaps := self.sampler.gaps(data, start, duration):
+        elif gaps := self.sampler.find_gaps(data, start, duration):
             if what == "trial" and (cut.trial.start, cut.trial.stop) == (data.t_start, data.t_stop):
-                self.doubts.append(f"The recording was taken whole, although it includes {gaps[0][0]}.")
+                self.doubts.append(f"The recording was taken whole, although it includes {gaps[0].what}.")
                 return True
-            self.dropped.append((cut.trial, f"the {what} overlaps {gaps[0][0]}"))
+            self.dropped.append((cut.trial, f"the {what} overlaps {gaps[0].what}"))
             return False
         elif np.isinf(data.t_stop) and start + duration > self._last_spike + max(1.0, self._last_spike / 2):
             self.doubts.append(
@@ -149,7 +149,7 @@ class Cutter:
             )
             if not search and self.options.event:
                 span = cut.anchor, span[1]
-            count = self.sampler.columns(search or span, "search")
+            count = self.sampler.count_columns(search or span, "search")
             if self._inside(cut, span[0], count * step, "search for the peak"):
                 searched.append(replace(cut, zero=_on_sample(cut.trial, span[0]), count=count))
         traces = self.sampler.read([(cut.trial.data, cut.zero, cut.count) for cut in searched])
@@ -173,7 +173,7 @@ class Cutter:
     def _sized(self, cuts: Sequence[Cut]) -> list[Cut]:
         window, step = self.options.window, self.sampler.step
         if window:
-            count = self.sampler.columns(window, "window")
+            count = self.sampler.count_columns(window, "window")
             return [
                 replace(cut, count=count)
                 for cut in cuts
@@ -202,7 +202,7 @@ class Cutter:
             for cut, (start, stop), lead in zip(cuts, spans, leads)
         ]
         if sized and not any(cut.count for cut in sized):
-            self.sampler.columns(spans[0], "A trial")
+            self.sampler.count_columns(spans[0], "A trial")
         self.dropped += [(cut.trial, "shorter than one column") for cut in sized if not cut.count]
         sized = [cut for cut in sized if cut.count and self._inside(cut, cut.zero, cut.count * step, "trial")]
         if len(counts := {cut.count for cut in sized}) < 2:
@@ -251,7 +251,7 @@ def read_cuts(cuts: Sequence[Cut], sampler: Sampler, width: int) -> list[Array]:
     matrices = [np.array(matrix, dtype=float, order="C") for matrix in read]
     with np.errstate(invalid="ignore"):  # trials with infinite samples are dropped afterwards
         if options.baseline:
-            count = sampler.columns(options.baseline, "baseline")
+            count = sampler.count_columns(options.baseline, "baseline")
             levels = sampler.read([(cut.trial.data, cut.anchor + options.baseline[0], count) for cut in cuts])
             for matrix, level in zip(matrices, levels):
                 matrix -= level.mean(axis=1, keepdims=True, dtype=float)

@@ -15,7 +15,6 @@ from .._utils.progress import Progress
 from .._utils.units import unit_text
 from ..io.formats.neo_objects import as_signal, is_neo
 from ..io.formats.nwb import series_signal
-from .elephant_import import elephant
 from .recording import Signal
 from .times import SLACK, Amount, to_hertz
 
@@ -23,7 +22,11 @@ if TYPE_CHECKING:
     import neo
     import quantities as pq
 
-_BAND, _SMOOTH, _RATE, _NOTCH = (500.0, 9000.0), 200.0, 1000.0, 2.0
+#: In Hz: the band-pass, the low-pass, the result's rate, and half the width of a band-stop.
+_BAND = (500.0, 9000.0)
+_SMOOTH = 200.0
+_RATE = 1000.0
+_NOTCH = 2.0
 #: The 200 Hz filter's response falls by e**-48 over this many seconds, so pieces join without a seam.
 _OVERLAP = 0.1
 _PIECE_VALUES, _CHANNELS_AT_ONCE = 2**21, 8
@@ -40,7 +43,7 @@ def compute_muae(
     """MUAe at 1 kHz, as the macaque V1 data set defines it.
 
     Band-pass 500 to 9000 Hz, rectify, low-pass 200 Hz, decimate, then band-stop 2 Hz either side of each
-    line frequency. The filters are Elephant's zero-phase Butterworth filters of order 4. The signal is read
+    line frequency. The filters are zero-phase Butterworth filters of order 4. The signal is read
     in pieces, so memory grows only with the result.
 
     Parameters
@@ -83,18 +86,18 @@ def compute_muae(
     memory.require(8.0 * count * (channels + 6), "The MUAe of this signal", "Pass fewer channels at a time.")
     envelope = np.empty((count, channels))
     step, overlap = max(500, int(_PIECE_VALUES / channels / ratio)), math.ceil(_OVERLAP * raw.rate)
-    with Progress("MUAe", -(-count // step), progress) as bar:
+    with Progress("MUAe", math.ceil(count / step), progress) as bar:
         for first in range(0, count, step):
             places = np.arange(first, min(first + step, count)) * ratio
             low, high = max(0, int(places[0]) - overlap), min(samples, int(places[-1]) + overlap)
-            envelope[first : first + step] = _envelope(raw.samples(low, high), raw.rate, places - low)
+            envelope[first : first + step] = _compute_envelope(raw.samples(low, high), raw.rate, places - low)
             bar.update()
     for channel in envelope.T:
         for frequency in line_frequencies:
-            channel[:] = _butter(channel, frequency + _NOTCH, frequency - _NOTCH, _RATE)
-    annotations = getattr(signal, "array_annotations", None) or (
-        {"channel_ids": np.array(raw.labels)} if raw.labels else {}
-    )
+            channel[:] = _filter(channel, "bandstop", (frequency - _NOTCH, frequency + _NOTCH), _RATE)
+    annotations = getattr(signal, "array_annotations", None) or {}
+    if not annotations and raw.labels:
+        annotations = {"channel_ids": np.array(raw.labels)}
     return neo.AnalogSignal(
         envelope, units=raw.units or "dimensionless", sampling_rate=_RATE * pq.Hz, t_start=raw.t_start * pq.s,
         name="MUAe", array_annotations=dict(annotations),
@@ -117,7 +120,8 @@ def _as_signal(signal: object, sampling_rate: Amount | None, units: object) -> S
     )
 
 
-def _envelope(piece: Array, rate: float, places: Array) -> Array:
+def _compute_envelope(piece: Array, rate: float, places: Array) -> Array:
+    """From a piece of time x channel, the envelope at `places`, which count its samples."""
     if not np.isfinite(piece).all():
         raise InputError(
             "The signal has NaN or infinite samples, which filters would spread. Replace them first."
@@ -125,12 +129,16 @@ def _envelope(piece: Array, rate: float, places: Array) -> Array:
     rows: list[Array] = []
     for first in range(0, piece.shape[1], _CHANNELS_AT_ONCE):
         part = np.ascontiguousarray(piece[:, first : first + _CHANNELS_AT_ONCE].T, dtype=float)
-        smooth = _butter(np.abs(_butter(part, *_BAND, rate)), None, _SMOOTH, rate)
+        rectified = np.abs(_filter(part, "bandpass", _BAND, rate))
+        smooth = _filter(rectified, "lowpass", _SMOOTH, rate)
         rows += [np.interp(places, np.arange(len(row)), row) for row in smooth]
     return np.transpose(rows)
 
 
-def _butter(values: Array, highpass: float | None, lowpass: float, rate: float) -> Array:
-    butter = elephant().signal_processing.butter
-    # Elephant's default, filtfilt, can give NaN at these rates.
-    return butter(values, highpass, lowpass, order=4, filter_function="sosfiltfilt", sampling_frequency=rate)
+def _filter(values: Array, kind: str, cutoff: float | tuple[float, float], rate: float) -> Array:
+    """Apply a Butterworth filter of order 4 forwards and backwards along the last axis. All is in Hz."""
+    from scipy.signal import butter, sosfiltfilt
+
+    # Second-order sections, since one polynomial can give NaN at these rates.
+    sections = butter(4, np.asarray(cutoff) / (rate / 2), kind, output="sos")
+    return sosfiltfilt(sections, values)

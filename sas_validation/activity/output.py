@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
-from .._utils.errors import InputError, Message, Option, SASWarning, some
+from .._utils.errors import InputError, Message, Option, some
 from .._utils.labels import label_key
 from ..ensemble import Ensemble
 from ..io import sources
@@ -42,9 +41,8 @@ def needs_preparing(value: object, options: Mapping[str, Any] | None = None) -> 
     if isinstance(value, Ensemble) or options.get("format") == "edgelist" or "source" in options:
         return False
     selection = Selection(**{name: x for name, x in options.items() if name in OPTION_NAMES})
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SASWarning)  # they come again when it is read
-        return sources.is_recording(sources.find_sources(value)[0] if is_path(value) else value, selection)
+    selection.quiet = True  # its warnings come when it is read
+    return sources.is_recording(sources.find_sources(value)[0] if is_path(value) else value, selection)
 
 
 def of_condition(output: object, condition: str | None, role: str) -> Any:

@@ -157,7 +157,7 @@ class Recipe:
                 return replace(options, window=(0.0, width * step))
             return options
         start, stop = options.window
-        columns = sampler.columns(options.window, "window")
+        columns = sampler.count_columns(options.window, "window")
         closed = isinstance(trials[0].data, Signal) and set(lengths) == {
             columns + 1
         }  # both ends were sampled

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
 
 import numpy as np
 
 from .._utils import memory
 from .._utils.errors import InputError, Message, Option
 from .._utils.matrix import Array
-from .elephant_import import elephant
+from ..io.recordings import Gaps
 from .preparation import Preparation
 from .recording import Signal, Spikes
 from .times import SLACK, is_whole, nearest, whole
 
 #: A recording, the time of the first column, and the number of columns.
 Stretch = tuple[Signal | Spikes, float, int]
-_SPIKE_BIN, _SMOOTHED_BIN, _KERNEL_SIGMAS = 0.01, 0.001, 5
+#: The default widths of bins, in seconds: for counts, and for rates that are smoothed.
+_SPIKE_BIN = 0.01
+_SMOOTHED_BIN = 0.001
+#: A kernel is cut off this many standard deviations from its centre, unless it asks for more.
+_KERNEL_SIGMAS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,32 +36,28 @@ class Sampler:
 
     @classmethod
     def for_data(cls, data: Signal | Spikes, preparation: Preparation, notes: list[str]) -> Sampler:
-        step, rate = preparation.bin_size, preparation.resample
         if isinstance(data, Signal):
-            rate = rate or data.rate
-            if step and not (is_whole(step * rate) and step * rate > 0.5):
-                raise InputError(
-                    "A ",
-                    Option("bin_size"),
-                    f" of {step * 1e3:g} ms is not a whole number of samples at {rate:g} Hz. "
-                    "Choose a multiple, or use ",
-                    Option("resample"),
-                    ".",
-                )
-            return cls(preparation, step or 1 / rate, rate)
-        step = step or (rate and 1 / rate) or data.resolution
-        if not step:
-            step = _SPIKE_BIN if preparation.smoothing is None else _SMOOTHED_BIN
-            notes.append(
-                Message(
-                    f"Spikes were counted in bins of {step * 1e3:g} ms; ",
-                    Option("bin_size"),
-                    " sets another width.",
-                )
-            )
-        return cls(preparation, step, max(1, math.ceil(1000 * step - SLACK)) / step)
+            return cls._for_signal(data, preparation)
+        step = _choose_spike_bin(data, preparation, notes)
+        # A model's signal is averaged over these bins too, from whole samples at 1 kHz or more.
+        samples_per_column = max(1, math.ceil(1000 * step - SLACK))
+        return cls(preparation, step, samples_per_column / step)
 
-    def columns(self, span: tuple[float, float], argument: str) -> int:
+    @classmethod
+    def _for_signal(cls, signal: Signal, preparation: Preparation) -> Sampler:
+        rate = preparation.resample or signal.rate
+        step = preparation.bin_size
+        if step is None:
+            return cls(preparation, 1 / rate, rate)
+        if not is_whole(step * rate) or step * rate <= 0.5:
+            raise InputError(
+                "A ", Option("bin_size"), f" of {step * 1e3:g} ms is not a whole number of samples at "
+                f"{rate:g} Hz. Choose a multiple, or use ", Option("resample"), ".",
+            )  # fmt: skip
+        return cls(preparation, step, rate)
+
+    def count_columns(self, span: tuple[float, float], argument: str) -> int:
+        """How many whole columns fit between two times. `argument` names the span in the error."""
         count = whole((span[1] - span[0]) / self.step)
         if count < 1:
             raise InputError(
@@ -68,36 +67,42 @@ class Sampler:
         return count
 
     def units(self, data: Signal | Spikes) -> str | None:
+        """Of the finished matrices."""
         if self.preparation.zscore:
             return "SD"
         if isinstance(data, Signal):
             return data.units
-        return "spikes" if self.preparation.smoothing is None else "Hz"
+        if self.preparation.smoothing is None:
+            return "spikes"
+        return "Hz"
 
     @cached_property
     def kernel(self) -> Array:
-        """Elephant's kernel at each column, scaled to a sum of 1."""
+        """The smoothing kernel at an odd number of columns around its centre, scaled to a sum of 1."""
         smoothing = self.preparation.smoothing
         if smoothing is None:
             return np.ones(1)
-        import quantities as pq
+        if hasattr(smoothing, "sigma"):  # one of Elephant's kernels
+            import quantities as pq
 
-        kernel = (
-            smoothing if hasattr(smoothing, "sigma") else elephant().kernels.GaussianKernel(smoothing * pq.s)
-        )
-        reach = math.ceil(
-            max(_KERNEL_SIGMAS, kernel.min_cutoff) * float(kernel.sigma.rescale("s")) / self.step - SLACK
-        )
-        memory.require(
-            1e3 * reach, "This smoothing", 'Bare numbers are seconds; write "20 ms" for milliseconds.'
-        )
-        times = (np.arange(-reach, reach + 1) * self.step * pq.s).rescale(kernel.sigma.units)
-        values = kernel(times).magnitude
+            times = self._kernel_times(float(smoothing.sigma.rescale("s")), smoothing.min_cutoff)
+            values = smoothing((times * pq.s).rescale(smoothing.sigma.units)).magnitude
+        else:
+            from scipy.stats import norm
+
+            values = norm.pdf(self._kernel_times(smoothing), scale=smoothing)
         if not values.sum() > 0:
             raise InputError(
                 "The smoothing kernel is narrower than a column. Use a smaller ", Option("bin_size"), "."
             )
         return values / values.sum()
+
+    def _kernel_times(self, sigma: float, least_sigmas: float = 0.0) -> Array:
+        reach = math.ceil(max(_KERNEL_SIGMAS, least_sigmas) * sigma / self.step - SLACK)
+        memory.require(
+            1e3 * reach, "This smoothing", 'Bare numbers are seconds; write "20 ms" for milliseconds.'
+        )
+        return np.arange(-reach, reach + 1) * self.step
 
     @property
     def margin(self) -> int:
@@ -106,83 +111,101 @@ class Sampler:
 
     def read(self, stretches: Sequence[Stretch]) -> Iterator[Array]:
         """The chosen channels of each stretch, as channel x time. Signals may be views in their own type."""
-        margin = self.margin
-        wide = [(data, start - margin * self.step, count + 2 * margin) for data, start, count in stretches]
-        for (spiking, _), group in groupby(wide, lambda x: (isinstance(x[0], Spikes), x[0].n_channels)):
-            alike = list(group)
-            for stretch, matrix in zip(alike, self._count(alike) if spiking else map(self._average, alike)):
-                matrix = matrix[self.preparation.select(stretch[0])[0]]
-                if self.preparation.smoothing is not None:
-                    matrix = self._smoothed(matrix.astype(float), stretch)
-                    matrix = matrix.clip(0.0) / self.step if spiking else matrix
-                yield matrix
+        for data, start, count in stretches:
+            start -= self.margin * self.step
+            count += 2 * self.margin
+            if isinstance(data, Spikes):
+                matrix = self._count_spikes(data, start, count)
+            else:
+                matrix = self._average_samples(data, start, count)
+            positions, _ = self.preparation.select(data)
+            matrix = matrix[positions]
+            if self.preparation.smoothing is not None:
+                matrix = self._smooth(matrix.astype(float), data, start)
+                if isinstance(data, Spikes):
+                    matrix = matrix.clip(0.0) / self.step  # in Hz, and without the FFT's rounding below 0
+            yield matrix
 
-    def _smoothed(self, matrix: Array, stretch: Stretch) -> Array:
-        """Where the kernel reaches beyond the data or into a gap, it is scaled to what it still covers."""
+    def _smooth(self, matrix: Array, data: Signal | Spikes, start: float) -> Array:
+        """Convolve channel x time along time, which takes the margins off.
+
+        Where the kernel reaches beyond the data or into a gap, it is scaled to what it still covers.
+        """
         from scipy.signal import fftconvolve
 
-        data, start, count = stretch
-        left, slack = start + np.arange(count) * self.step, SLACK * self.step
-        spans = [span for _, own in self.gaps(data, start, count * self.step) for span in own]
-        if isinstance(data, Spikes):
-            # Without a stated end, spikes were recorded at least until the last one, and as long as is asked.
-            asked = start + (count - self.margin) * self.step
-            end = data.t_stop if np.isfinite(data.t_stop) else max(asked, data.last_spike)
-            spans += [(-np.inf, data.t_start), (end, np.inf)]
-        covered = np.ones(count, dtype=bool)
-        for low, high in spans:
-            covered &= (left + self.step <= low + slack) | (left >= high - slack)
+        covered = self._find_covered_columns(data, start, matrix.shape[1])
         smooth = fftconvolve(np.where(covered, matrix, 0.0), self.kernel[None], "valid", axes=1)
         if covered.all():
             return smooth
         share = fftconvolve(covered.astype(float), self.kernel, "valid")
         return np.divide(smooth, share, out=np.zeros_like(smooth), where=share > 1e-9)
 
-    def gaps(self, data: Signal | Spikes, start: float, duration: float) -> list[tuple[str, Array]]:
-        """The kinds of gap that a stretch of the chosen channels overlaps, each with those spans."""
-        found, slack = [], SLACK * self.step
+    def _find_covered_columns(self, data: Signal | Spikes, start: float, count: int) -> Array:
+        """True for each column that lies wholly in what was recorded."""
+        spans = [span for gaps in self.find_gaps(data, start, count * self.step) for span in gaps.spans]
+        if isinstance(data, Spikes):
+            end = data.t_stop
+            if np.isinf(end):  # they were recorded at least until the last one, and as long as is asked
+                end = max(start + (count - self.margin) * self.step, data.last_spike)
+            spans += [(-np.inf, data.t_start), (end, np.inf)]
+        column_starts = start + np.arange(count) * self.step
+        slack = SLACK * self.step
+        covered = np.ones(count, dtype=bool)
+        for low, high in spans:
+            covered &= (column_starts + self.step <= low + slack) | (column_starts >= high - slack)
+        return covered
+
+    def find_gaps(self, data: Signal | Spikes, start: float, duration: float) -> list[Gaps]:
+        """The kinds of gap that a stretch of the chosen channels overlaps, each with only those spans."""
+        found = []
+        slack = SLACK * self.step
         for gaps in data.gaps:
             hit = (gaps.spans[:, 0] < start + duration - slack) & (gaps.spans[:, 1] > start + slack)
             if gaps.channels is not None and hit.any():
-                hit &= np.isin(gaps.channels, np.arange(data.n_channels)[self.preparation.select(data)[0]])
-            found += [(gaps.what, np.unique(gaps.spans[hit], axis=0))] if hit.any() else []
+                positions, _ = self.preparation.select(data)
+                hit &= np.isin(gaps.channels, np.arange(data.n_channels)[positions])
+            if hit.any():
+                found.append(replace(gaps, spans=np.unique(gaps.spans[hit], axis=0), channels=None))
         return found
 
-    def _average(self, stretch: Stretch) -> Array:
-        data, start, count = stretch
-        assert isinstance(data, Signal)
-        group = nearest(self.step * self.rate)
-        samples = data.read(start, count * group, self.rate)
-        return (samples if group == 1 else samples.reshape(count, group, -1).mean(axis=1, dtype=float)).T
+    def _average_samples(self, signal: Signal, start: float, count: int) -> Array:
+        """Channel x column: the mean of the samples in each column."""
+        per_column = nearest(self.step * self.rate)
+        samples = signal.read(start, count * per_column, self.rate)
+        if per_column > 1:
+            samples = samples.reshape(count, per_column, -1).mean(axis=1, dtype=float)
+        return samples.T
 
-    def _count(self, stretches: Sequence[Stretch]) -> list[Array]:
-        """All stretches are laid end to end and binned in one call, with one bin as the unit of time."""
-        import neo
-        import quantities as pq
-
-        edges = np.cumsum([0, *(count for _, _, count in stretches)])
-        neurons = stretches[0][0].n_channels
+    def _count_spikes(self, spikes: Spikes, start: float, count: int) -> Array:
+        """Neuron x bin: the number of spikes in each bin. A spike on an edge belongs to the later bin."""
+        spikes.check_bins(self.step)
         memory.require(
-            24 * neurons * float(edges[-1]),
+            24.0 * spikes.n_channels * count,
             "Binning these spikes",
             Message("Use a larger ", Option("bin_size"), " or fewer ", Option("channels"), "."),
         )
-        pieces: list[list[Array]] = [[] for _ in range(neurons)]
-        for (data, start, count), edge in zip(stretches, edges):
-            assert isinstance(data, Spikes)
-            data.check_bins(self.step)
-            first = start - SLACK * self.step  # a spike on an edge belongs to the later bin
-            bounds = np.array([first, first + count * self.step])
-            for train, piece in zip(data.trains, pieces):
-                low, high = train.searchsorted(bounds)
-                piece.append(np.minimum((train[low:high] - first) / self.step, count - 0.5) + edge)
-        stop = float(edges[-1]) * pq.s
-        trains = [neo.SpikeTrain(np.concatenate(piece), units=pq.s, t_stop=stop) for piece in pieces]
-        counts = (
-            elephant()
-            .conversion.BinnedSpikeTrain(
-                trains, bin_size=1 * pq.s, t_start=0 * pq.s, t_stop=stop, tolerance=None
-            )
-            .to_array()
+        first_edge = start - SLACK * self.step
+        bounds = np.array([first_edge, first_edge + count * self.step])
+        inside = [train[slice(*train.searchsorted(bounds))] for train in spikes.trains]
+        neurons = np.repeat(np.arange(len(inside)), [len(times) for times in inside])
+        bins = ((np.concatenate(inside) - first_edge) / self.step).astype(np.int64)
+        bins = np.minimum(bins, count - 1)  # rounding may put a spike on the last edge
+        counts = np.bincount(neurons * count + bins, minlength=len(inside) * count)
+        return counts.reshape(len(inside), count)
+
+
+def _choose_spike_bin(spikes: Spikes, preparation: Preparation, notes: list[str]) -> float:
+    """The width of a bin in seconds."""
+    if preparation.bin_size:
+        return preparation.bin_size
+    if preparation.resample:
+        return 1 / preparation.resample
+    if spikes.resolution:
+        return spikes.resolution
+    step = _SPIKE_BIN if preparation.smoothing is None else _SMOOTHED_BIN
+    notes.append(
+        Message(
+            f"Spikes were counted in bins of {step * 1e3:g} ms; ", Option("bin_size"), " sets another width."
         )
-        return np.split(counts, edges[1:-1], axis=1)
+    )
+    return step

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import random
 import threading
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +14,7 @@ import numpy as np
 
 from .._utils.errors import InputError, Option, check_choice, check_count, some
 from .._utils.matrix import Array
+from .elephant_import import import_surrogates
 from .times import to_duration, to_seconds, whole
 
 _DITHER = ("dt", "decimals", "edges", "refractory_period")
@@ -43,8 +43,7 @@ _lock = threading.Lock()
 @contextmanager
 def seeded(rng: np.random.Generator) -> Iterator[None]:
     """Elephant draws from the global state of NumPy and of Python, so both are lent to it and put back."""
-    with _lock, warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # about neurons with too few spikes to move
+    with _lock:
         states = np.random.get_state(), random.getstate()  # noqa: NPY002
         np.random.seed(rng.integers(2**32, size=4))  # noqa: NPY002
         random.seed(int(rng.integers(2**62)))
@@ -141,8 +140,8 @@ class Surrogate:
     def _elephant(self, times: Array, length: float, room: float = 0.0) -> Array:
         import neo
         import quantities as pq
-        from elephant import spike_train_surrogates as elephant
 
+        elephant = import_surrogates()
         train = neo.SpikeTrain(times * 1e3, (length + room) * 1e3, units=pq.ms, t_start=-room * 1e3)
         keywords = {key: x * 1e3 * pq.ms if key in _TIMES else x for key, x in self.options.items()}
         dt = keywords.pop("dt", None)

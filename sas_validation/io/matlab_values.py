@@ -7,10 +7,12 @@ or a list of strings. Numeric arrays keep MATLAB's shape.
 from __future__ import annotations
 
 import struct
-import warnings
+import threading
 import zlib
+from collections.abc import Collection
 from contextlib import ExitStack
 from pathlib import Path
+from types import ModuleType
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -24,6 +26,8 @@ from .paths import reading
 from .variables import Opaque
 
 _COMPRESSED = 15
+_BYTE_ORDERS = {b"IM": "<", b"MI": ">"}
+_import_lock = threading.Lock()
 
 
 class Cell(list[Any]):
@@ -39,19 +43,43 @@ def read_matlab_file(path: Path) -> dict[str, Any]:
         return read_matlab(Input(path.name, stack, path))
 
 
-def read_matlab(file: Input) -> dict[str, Any]:
-    if file.head[124:128] in (b"\x00\x02IM", b"\x02\x00MI"):
-        variables = {name: _from_hdf5(node) for name, node in file.hdf5.items() if not name.startswith("#")}
-    else:
-        from scipy.io import loadmat
+def _is_version_73(file: Input) -> bool:
+    return file.head[124:128] in (b"\x00\x02IM", b"\x02\x00MI")
 
-        if (order := {b"IM": "<", b"MI": ">"}.get(file.head[126:128])) is not None:
-            memory.require(2 * _unpacked_size(file.stream, order), "Unpacking this file", UNPACK_ADVICE)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", 'Duplicate variable name "None"')  # as SciPy calls each object
-            stored = loadmat(file.rewound())
-        variables = {name: _from_v5(value) for name, value in stored.items() if not name.startswith("__")}
+
+def list_variables(file: Input) -> list[str]:
+    """The names of a file's variables, without reading their values."""
+    from scipy.io.matlab import varmats_from_mat, whosmat
+
+    if _is_version_73(file):
+        return [name for name in file.hdf5 if not name.startswith("#")]
+    if (order := _BYTE_ORDERS.get(file.head[126:128])) is not None:
+        _unpacked_size(file.stream, order)  # refuses a file that is cut short
+    try:
+        names = [name for name, _, _ in whosmat(file.rewound())]
+    except TypeError:  # an object has no shape
+        names = [name for name, _ in varmats_from_mat(file.rewound())]
+    return [name for name in names if name and not name.startswith("__")]
+
+
+def read_matlab(file: Input, wanted: Collection[str] | None = None) -> dict[str, Any]:
+    """All variables, or those that are `wanted`."""
+    names = [name for name in list_variables(file) if wanted is None or name in wanted]
+    if _is_version_73(file):
+        variables = {name: _from_hdf5(file.hdf5[name]) for name in names}
+    else:
+        variables = _read_version_5(file, names)
     return _with_objects(variables, file.path) if _has_objects(variables) else variables
+
+
+def _read_version_5(file: Input, names: list[str]) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    if (order := _BYTE_ORDERS.get(file.head[126:128])) is not None:
+        memory.require(2 * _unpacked_size(file.stream, order), "Unpacking this file", UNPACK_ADVICE)
+    # SciPy calls each object "None", cannot decode it, and would warn of the second.
+    stored = loadmat(file.rewound(), variable_names=[name for name in names if name != "None"])
+    return {name: _from_v5(stored.get(name)) for name in names}
 
 
 def _has_objects(value: object) -> bool:
@@ -59,18 +87,19 @@ def _has_objects(value: object) -> bool:
     return isinstance(value, Opaque) or any(map(_has_objects, inner))
 
 
+def _import_matio() -> ModuleType:
+    """Importing it sets an option of pandas for the whole program, which is put back."""
+    import pandas as pd
+
+    with _import_lock, pd.option_context("future.infer_string", pd.get_option("future.infer_string")):
+        return import_extra("matio", "Reading MATLAB's strings")
+
+
 def _with_objects(variables: dict[str, Any], path: Path) -> dict[str, Any]:
     """Strings and categoricals are objects, which mat-io decodes. Without it they stay `Opaque`."""
     names = [name for name, value in variables.items() if _has_objects(value)]
     try:
-        import pandas as pd
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about classes that it leaves as they are
-            # Importing it sets this option of pandas for the whole program.
-            with pd.option_context("future.infer_string", pd.get_option("future.infer_string")):
-                matio = import_extra("matio", "Reading MATLAB's strings")
-            decoded = matio.load_from_mat(str(path), variable_names=None if "None" in names else names)
+        decoded = _import_matio().load_from_mat(str(path), variable_names=None if "None" in names else names)
     except Exception:  # the plain variables may be all that is wanted, and an Opaque that is needed says so
         return variables
     variables.pop("None", None)

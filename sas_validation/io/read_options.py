@@ -86,6 +86,8 @@ class ReadOptions:
     event: str | None = field(default=None, init=False)
     #: For a model's output, which need not repeat the names that the reference uses.
     lenient: bool = field(default=False, init=False)
+    #: Whether to keep doubts as notes, without a warning.
+    quiet: bool = field(default=False, init=False)
     notes: list[str] = field(default_factory=list, init=False)
     #: Files that were read beside those named.
     side_files: list[Path] = field(default_factory=list, init=False)
@@ -136,7 +138,8 @@ class ReadOptions:
         """For an assumption that could change the result."""
         if Message(*parts) not in self.notes:
             self.note(*parts)
-            warnings.warn(self.notes[-1], SASWarning, stacklevel=2)
+            if not self.quiet:
+                warnings.warn(self.notes[-1], SASWarning, stacklevel=2)
 
     def pick_signal(self, named: Sequence[tuple[str, T]], owner: str) -> T:
         """By its name, the last part of its path, or its position."""

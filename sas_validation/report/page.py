@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import io
 import json
-import warnings
 from collections.abc import Callable
 from functools import partial
 from importlib import resources
@@ -14,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .._utils.errors import InputError
+from .._utils.glyphs import replace_missing_glyphs
 from .._utils.html import NO_VERDICT_COLOUR, VERDICT_COLOURS
 from .._utils.progress import counted
 from ..inference import Comparison, Results
@@ -85,10 +85,9 @@ def _image(
     from matplotlib.figure import Figure
 
     figure, stream = Figure(size, layout="constrained"), io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the page's own text has such names in full
-        draw(ax=figure.subplots(1, columns))
-        figure.savefig(stream, format="png", dpi=120, metadata={"Software": None})
+    draw(ax=figure.subplots(1, columns))
+    replace_missing_glyphs(figure)  # the page's own text has such names in full
+    figure.savefig(stream, format="png", dpi=120, metadata={"Software": None})
     return {
         "data": base64.b64encode(stream.getvalue()).decode(),
         "description": description,

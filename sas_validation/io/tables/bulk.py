@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import io
 import re
-import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,15 +21,23 @@ _INTEGER = re.compile("0|[1-9][0-9]{0,18}")
 _FLOAT = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?(?:e[-+]?[0-9]+|E-[0-9]+)?")
 #: For a shorter text, importing pandas takes longer than NumPy's parser does.
 _WORTH_PANDAS = 2**22
+_CELLS_AT_ONCE = 2**19
 
 
-def _loadtxt(lines: Iterable[str], delimiter: str, **more: Any) -> Array | None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")  # older versions only warn as they cut 1.5 to an integer
-        try:
-            return np.loadtxt(lines, delimiter=None if delimiter == " " else delimiter, comments=None, **more)
-        except (ValueError, OverflowError, Warning):
-            return None
+def _loadtxt(lines: Sequence[str], delimiter: str, **more: Any) -> Array | None:
+    if not any(map(str.strip, lines)):
+        return None
+    try:
+        return np.loadtxt(lines, delimiter=None if delimiter == " " else delimiter, comments=None, **more)
+    except (ValueError, OverflowError):
+        return None
+
+
+def _strict_integers(kinds: Sequence[str]) -> dict[int, Callable[[str], int]] | None:
+    """Converters for an older NumPy, which cuts 1.5 to an integer with no more than a warning."""
+    if np.lib.NumpyVersion(np.__version__) >= "2.4.0":
+        return None
+    return {j: int for j, kind in enumerate(kinds) if kind == "i8"}
 
 
 def parse_wide(rows: Sequence[Sequence[str]], columns: list[int], mark: str) -> Array | None:
@@ -59,7 +66,7 @@ def parse_wide(rows: Sequence[Sequence[str]], columns: list[int], mark: str) -> 
 
     values = _loadtxt(lines, delimiter, usecols=columns, ndmin=2)
     if values is None:
-        values = _loadtxt(map(with_nan, lines), delimiter, usecols=columns, ndmin=2)
+        values = _loadtxt(list(map(with_nan, lines)), delimiter, usecols=columns, ndmin=2)
     return values if values is not None and len(values) == len(rows) else None
 
 
@@ -68,6 +75,13 @@ def parse_rest(grid: Grid, width: int) -> Array | None:
     assert grid.long is not None
     values = _loadtxt(grid.long.lines[grid.lines[-1] :], grid.delimiter, ndmin=2)
     return values if values is not None and values.shape[1] == width else None
+
+
+def _has_kind(dtype: Any, kind: str) -> bool:
+    """Whether pandas found the type that is expected. A part of a column of floats may hold only integers."""
+    if kind == "O":
+        return dtype.kind not in "ifub"
+    return dtype.kind == "i" or (dtype.kind == "f" and kind == "f8")
 
 
 def _read_csv(grid: Grid, skip: int, kinds: Sequence[str]) -> list[Array | Coded] | None:
@@ -81,22 +95,26 @@ def _read_csv(grid: Grid, skip: int, kinds: Sequence[str]) -> list[Array | Coded
     if long is None or any(line.count('"') % 2 for line in grid.opening[:skip]):
         return None
     exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", pd.errors.DtypeWarning)
-        try:
-            frame = pd.read_csv(
-                long.path or io.BytesIO(long.read().encode()), sep=r"\s+" if delimiter == " " else delimiter,
-                header=None, skiprows=skip, na_filter=False, skip_blank_lines=False, compression=None,
-                **({} if exact else {"float_precision": "round_trip"}),
-            )  # fmt: skip
-        except (ValueError, OverflowError, Warning):
-            return None
-    if [f"{x.kind}8" if x.kind in "ifub" else "O" for x in frame.dtypes] != list(kinds):
+    parts = []
+    try:
+        # In parts, as pandas would by itself. It would only warn if their types differ.
+        with pd.read_csv(
+            long.path or io.BytesIO(long.read().encode()), sep=r"\s+" if delimiter == " " else delimiter,
+            header=None, skiprows=skip, na_filter=False, skip_blank_lines=False, compression=None,
+            chunksize=_CELLS_AT_ONCE // len(kinds), low_memory=False,
+            **({} if exact else {"float_precision": "round_trip"}),
+        ) as reader:  # fmt: skip
+            for part in reader:
+                if not all(map(_has_kind, part.dtypes, kinds)) or part.shape[1] != len(kinds):
+                    return None
+                parts.append(part)
+    except (ValueError, OverflowError):
         return None
+    frame = pd.concat(parts, ignore_index=True)
     columns: list[Array | Coded] = []
     for j, kind in enumerate(kinds):
         if kind != "O":
-            columns.append(frame[j].to_numpy())
+            columns.append(frame[j].to_numpy(kind))
             continue
         codes, keys = frame[j].factorize(use_na_sentinel=False)
         keys = keys.tolist()
@@ -138,7 +156,9 @@ def parse_columns(grid: Grid, first: int) -> tuple[Sequence[Array | Coded], Arra
             kinds = ["O"] * len(kinds)
             lines = [x if x.strip(f' \t"{grid.delimiter}') and not grid.is_comment(x) else "" for x in lines]
         dtype = [(str(j), own) for j, own in enumerate(kinds)]
-        table = _loadtxt(lines, grid.delimiter, dtype=dtype, quotechar='"', ndmin=1)
+        table = _loadtxt(
+            lines, grid.delimiter, dtype=dtype, quotechar='"', ndmin=1, converters=_strict_integers(kinds)
+        )
         if table is None or (not tolerant and kinds[0] == "O" and any(map(COMMENT.match, set(table["0"])))):
             continue
         numbers = np.arange(start, start + len(lines) - (not lines[-1]))

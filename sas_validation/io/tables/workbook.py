@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
@@ -25,16 +24,13 @@ def read_xlsx(file: Input, options: ReadOptions) -> Grid:
     import openpyxl
 
     stream = file.rewound()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # about styles and extensions, which play no part
-        sheets = {
-            x.title: x for x in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
-        }
-        for sheet in sheets.values():
-            sheet.reset_dimensions()  # the recorded size is often wrong
-        title, values = _chosen(list(sheets), lambda name: sheets[name].iter_rows(values_only=True), options)
-        if _has_formulas(stream):
-            _check_formulas(openpyxl.load_workbook(stream, read_only=True)[title], values)
+    book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+    sheets = {sheet.title: sheet for sheet in book.worksheets}
+    for sheet in sheets.values():
+        sheet.reset_dimensions()  # the recorded size is often wrong
+    title, values = _chosen(list(sheets), lambda name: sheets[name].iter_rows(values_only=True), options)
+    if _has_formulas(stream):
+        _check_formulas(openpyxl.load_workbook(stream, read_only=True)[title], values)
     return _grid(title, values, options)
 
 
