@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._utils import html, memory
-from ._utils.convert import Item, is_one_matrix, to_item
+from ._utils.axes import Axes, merge_axes
+from ._utils.convert import Item, is_one_matrix, split_stack, stack_noun, to_item
+from ._utils.description import cautions_first, describe
 from ._utils.errors import InputError, check_choice, shape_text, some
 from ._utils.labels import (
     ALIGNMENTS,
@@ -88,6 +90,9 @@ class Ensemble:
     ----------
     notes
         What was assumed or left out on the way here. Comparisons repeat them.
+    axes
+        What the axes count, where the source states it: the nouns ``axes.matrix``, ``axes.row`` and
+        ``axes.column``, such as ``"subject"``, ``"region"`` and ``"volume"``.
     info
         Further facts, such as ``"citation"``, ``"license"``, ``"files"`` or ``"dropped"``.
 
@@ -113,6 +118,7 @@ class Ensemble:
     populations: tuple[str, ...] | None
     #: Where every matrix had NaN that was read as zero. If their places differ, only whole rows and columns.
     _absent: Array | None
+    axes: Axes
 
     def __init__(
         self,
@@ -161,7 +167,9 @@ class Ensemble:
                 setattr(self, attribute, values)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update({"subjects": None, "populations": None, "_absent": None, **state})
+        self.__dict__.update(
+            {"subjects": None, "populations": None, "_absent": None, "axes": Axes(), **state}
+        )
         if "subjects" not in state:  # version 0.1 matched provenance by label
             self._provenance = tuple(map(self._placed_by_label, self.__dict__.pop("_origins")))
 
@@ -203,8 +211,12 @@ class Ensemble:
         chosen = np.arange(len(self))[index]
         if not len(chosen):
             raise InputError(f"This selection leaves an empty ensemble; there are {len(self)} matrices.")
-        parts = ("_matrices", "_provenance", "names", *["subjects"] * (self.subjects is not None))
-        return self._with(**{x: type(getattr(self, x))(getattr(self, x)[i] for i in chosen) for x in parts})
+        return self._with(
+            _matrices=[self._matrices[i] for i in chosen],
+            _provenance=_picked(self._provenance, chosen),
+            names=_picked(self.names, chosen),
+            subjects=_picked(self.subjects, chosen),
+        )
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         memory.require(
@@ -250,22 +262,17 @@ class Ensemble:
         return digest.hexdigest()
 
     def _summary(self) -> str:
-        kind = "sparse " * is_sparse(self._matrices[0]) + ("matrix" if len(self) == 1 else "matrices")
-        return f"{len(self)} {kind} of {shape_text(self.matrix_shape)}" + f" in {self.units}" * bool(
-            self.units
-        )
+        noun = "matrix" if len(self) == 1 else "matrices"
+        if is_sparse(self._matrices[0]):
+            noun = f"sparse {noun}"
+        text = f"{len(self)} {noun} of {shape_text(self.matrix_shape)}"
+        return f"{text} in {self.units}" if self.units else text
 
     def __repr__(self) -> str:
         return f"<Ensemble{f' {self.name!r}' if self.name else ''}: {self._summary()}>"
 
     def _repr_html_(self) -> str:
-        facts = [(axis, some(x)) for axis, x in (("rows", self.rows), ("columns", self.columns)) if x]
-        for name, names in (("subjects", self.subjects), ("populations", self.populations)):
-            facts += [(name, some(dict.fromkeys(names), 8))] if names else []
-        if self.times is not None:
-            facts.append(("times", f"{self.times[0]:g} to {self.times[-1]:g} s"))
-        facts += [(key, self.info[key]) for key in ("citation", "license") if key in self.info]
-        return html.table(self.name or "Ensemble", [("holds", self._summary()), *facts], notes=self.notes)
+        return html.table(self.name or "Ensemble", describe(self), notes=cautions_first(self.notes))
 
 
 def _picked(names: tuple[object, ...] | None, positions: Array | None) -> tuple[Any, ...] | None:
@@ -302,20 +309,53 @@ def as_ensemble(
         return value
     if is_one_matrix(value):
         return assemble([to_item(value, role, missing)], role)
-    members, items = list(value), []
-    for i, member in enumerate(members):
+    items: list[Item] = []
+    notes: list[str] = []
+    for i, member in enumerate(split_stack(value)):
         if isinstance(member, Ensemble):
-            shared = member.rows, member.columns, member.units, member.times
-            items += [
-                Item(x, name, *shared, provenance, subject, member.populations, member._absent)
-                for x, name, provenance, subject in zip(
-                    member, member.names, member._provenance, member.subjects or [None] * len(member)
-                )
-            ]
+            items += items_of(member)
+            notes += member.notes
         else:
             items.append(to_item(member, f"matrix {i} of {role}", missing))
-    notes = [note for member in members if isinstance(member, Ensemble) for note in member.notes]
-    return assemble(items, role, align=align, pad=pad, notes=notes)
+    ensemble = assemble(items, role, align=align, pad=pad, notes=notes)
+    if noun := stack_noun(value):
+        ensemble.axes = replace(ensemble.axes, matrix=noun)
+    return ensemble
+
+
+def items_of(ensemble: Ensemble) -> list[Item]:
+    """Each matrix with all that its ensemble knows about it."""
+    shared = Item(
+        None, "", ensemble.rows, ensemble.columns, ensemble.units, ensemble.times,
+        populations=ensemble.populations, absent=ensemble._absent, axes=ensemble.axes,
+    )  # fmt: skip
+    subjects = ensemble.subjects or [None] * len(ensemble)
+    return [
+        replace(shared, values=matrix, name=name, provenance=provenance, subject=subject)
+        for matrix, name, provenance, subject in zip(ensemble, ensemble.names, ensemble._provenance, subjects)
+    ]
+
+
+def with_unmeasured_rows(items: Sequence[Item], notes: list[str]) -> list[Item]:
+    """Give dense matrices the rows that only others have, as NaN. Without labels they stay as they are."""
+    sets = [item.rows for item in items if item.rows is not None]
+    if len(sets) < len(items) or len({frozenset(map(label_key, rows)) for rows in sets}) == 1:
+        return list(items)
+    rows = merge_labels(sets, [item.name for item in items], "row", "union")
+    populations = {
+        label: name for item in items for label, name in zip(item.rows or (), item.populations or ())
+    }
+    completed = []
+    for item in items:
+        positions = positions_of(rows, item.rows)
+        if positions is not None:
+            values = np.where(positions[:, None] >= 0, item.values[positions], np.nan)
+            own = tuple(populations[label] for label in rows) if len(populations) == len(rows) else None
+            item = replace(item, values=values, rows=rows, populations=own, absent=None)
+            if lacking := [label for label, position in zip(rows, positions) if position < 0]:
+                notes.append(f"{item.name} lacks {some(lacking)}, which count as not measured there.")
+        completed.append(item)
+    return completed
 
 
 def assemble(
@@ -348,6 +388,7 @@ def assemble(
         subjects=_shared_subjects(items),
         populations=_shared_populations(items, shape[0]),
         _absent=_shared_absent(items, shape),
+        axes=merge_axes([item.axes for item in items]),
     )
     return ensemble
 

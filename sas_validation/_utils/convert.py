@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from .axes import Axes
 from .errors import InputError, SASWarning, some
-from .headers import edge_columns, spike_columns, time_axis, usual_weight
+from .headers import edge_columns, spike_columns, usual_weight
 from .labels import Labels, Positions, as_labels, label_key
 from .matrix import Array, Matrix, as_matrix, is_instance, is_sparse
+from .named_axes import NamedArray, find_roles
 from .units import unit_text
 
 #: Graphs and edge lists with more possible entries than this stay sparse.
@@ -37,6 +39,7 @@ class Item:
     populations: tuple[str, ...] | None = None
     #: True where NaN was read as zero.
     absent: Array | None = None
+    axes: Axes = Axes()  # noqa: RUF009 (it is frozen)
 
     @classmethod
     def checked(
@@ -87,7 +90,7 @@ def _is_row(value: object) -> bool:
 
 def to_item(value: object, name: str, missing: str) -> Item:
     raw = unpack(value, name)
-    facts = {"units": raw.units, "times": raw.times, "populations": raw.populations}
+    facts = {"units": raw.units, "times": raw.times, "populations": raw.populations, "axes": raw.axes}
     return Item.checked(raw.values, name, missing, raw.rows, raw.columns, **facts)
 
 
@@ -105,8 +108,10 @@ def unpack(value: Any, name: str) -> Item:
         raise InputError(f"{name} is a recording and not yet a matrix. Bin or cut it with load_trials.")
     if is_instance(value, "mne.io", "BaseRaw") or is_instance(value, "pynapple", "TsGroup"):
         raise InputError(f"{name} is a recording and not yet a matrix. Cut it with load_trials.")
-    axes = list(value.dims) if is_instance(value, "xarray", "DataArray") else []
-    if is_instance(value, "pynapple", "TsdFrame") or (len(axes) == 2 and time_axis(axes) == axes[0]):
+    if is_instance(value, "xarray", "DataArray") and value.ndim == 2:
+        return _named_item(NamedArray.from_xarray(value), name)
+    axes = Axes()
+    if is_instance(value, "pynapple", "TsdFrame"):
         warnings.warn(
             "A recording of time x channel was taken as a matrix as it stands, with times as its rows. "
             "Pass it through load_trials for channel x time, or through np.asarray to keep it so.",
@@ -120,16 +125,44 @@ def unpack(value: Any, name: str) -> Item:
         return frame_item(value, name)
     if is_instance(value, "networkx", "Graph"):
         value, rows = _adjacency(value, name)
-        columns = rows
+        columns, axes = rows, Axes(row="node", column="node", kind="connectivity")
     elif is_instance(value, "neo", "AnalogSignal"):
         units, times = unit_text(value.units), (value.times - value.t_start).rescale("s").magnitude
-        value = value.magnitude.T
+        value, axes = value.magnitude.T, Axes().of_activity()
     elif is_instance(value, "quantities", "Quantity"):
         units, value = unit_text(value.units), value.magnitude
     elif isinstance(value, list | tuple) and value and is_instance(value[0], "quantities", "Quantity"):
         units, value = unit_text(value[0].units), [row.rescale(value[0].units).magnitude for row in value]
     populations = None if named is None else tuple(map(label_key, named))
-    return Item(value, name, rows, columns, units, times, populations=populations)
+    return Item(value, name, rows, columns, units, times, populations=populations, axes=axes)
+
+
+def _named_item(array: NamedArray, name: str) -> Item:
+    """As source x target or channel x time, whichever way round its two dimensions are stored."""
+    roles = find_roles(array.dims)
+    if roles is None:  # both have one name
+        labels = array.labels(array.dims[0])
+        return Item(array.values, name, labels, labels, array.units)
+    rows, columns = array.labels(roles.row), array.labels(roles.column)
+    return Item(array.arranged(roles.row, roles.column), name, rows, columns, array.units, axes=roles.axes)
+
+
+def split_stack(value: Any) -> list[Any]:
+    """The members of a collection of matrices. A DataArray is split along the dimension that counts them."""
+    if not is_instance(value, "xarray", "DataArray"):
+        return list(value)
+    roles = find_roles(list(map(str, value.dims)))
+    if roles is None:
+        return list(value)
+    value = value.transpose(*roles.stack, ...)
+    return [value[index] for index in np.ndindex(value.shape[:-2])]
+
+
+def stack_noun(value: Any) -> str | None:
+    """What a DataArray's name for the dimension of its matrices says that they are."""
+    if is_instance(value, "xarray", "DataArray") and (roles := find_roles(list(map(str, value.dims)))):
+        return roles.axes.matrix
+    return None
 
 
 def frame_item(frame: Any, name: str) -> Item:

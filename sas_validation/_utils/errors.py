@@ -121,6 +121,11 @@ def import_extra(module: str, purpose: str) -> ModuleType:
     except ImportError as error:
         library = module.partition(".")[0]
         extras = {"pynwb": "nwb", "pyarrow": "arrow", "xlrd": "xls", "matio": "matlab", "distributed": "dask"}
-        extra = {"mne": "mne", "pymatreader": "mne", "dask": "dask", **extras}.get(library)
+        extras |= {"mne": "mne", "pymatreader": "mne", "dask": "dask", "nibabel": "cifti"}
+        extra = extras.get(library)
         target = f'"sas-validation[{extra}]"' if extra else library
         raise ImportError(f"{purpose} needs {library}. Install it with: pip install {target}") from error
+
+
+class Caution(Message):
+    """A note that belongs in a result's first lines."""

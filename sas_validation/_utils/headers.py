@@ -38,6 +38,11 @@ _TRIAL = re.compile(
     "(?:trial|epoch|sweep|rep(?:etition|eat)?|run|(?:stimulus)?presentation|realis?z?ation)s?"
     "(?:id|index|idx|number|num|no|nr)?"
 )
+#: What is left of t0, 10 ms, bin_3, V1, Var2 or 0.5 without digits and punctuation.
+_NO_NAME = re.compile(
+    "(?:t|tp|tr|time(?:point|bin|step)?|bin|frame|sample|step|vol(?:ume)?|[vx]|var|col(?:umn)?|row|unnamed)?"
+    "(?:[muµ]?s|m?sec)?"
+)
 
 
 def edge_columns(names: Sequence[object]) -> tuple[int, int] | None:
@@ -88,11 +93,19 @@ def time_column(names: Sequence[object]) -> int | None:
 
 def time_axis(names: Iterable[object]) -> str | None:
     """Among the names of an array's axes."""
-    for pattern in (f"time.*|{_TIME.pattern}", "samples?|bins?|frames?|steps?"):
+    for pattern in (f"time.*|{_TIME.pattern}", "samples?|bins?|frames?|steps?|volumes?"):
         for name in names:
             if re.fullmatch(pattern, simple_name(split_unit(str(name))[0])):
                 return str(name)
     return None
+
+
+def names_channels(labels: Sequence[object] | None) -> bool:
+    """Whether labels are names, as opposed to times, numbers and the stand-ins that programs make up."""
+    if not labels or not all(isinstance(label, str) for label in labels):
+        return False
+    letters = {re.sub(r"[\W\d_]|(?<=\d)e(?=[-+\d])", "", str(label).casefold()) for label in labels}
+    return any(not _NO_NAME.fullmatch(word) for word in letters)
 
 
 def is_trial(name: object) -> bool:

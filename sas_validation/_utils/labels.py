@@ -43,6 +43,38 @@ def simple_name(name: object) -> str:
     return re.sub(r"[\W_]+", "", str(name).casefold())
 
 
+def loose_name(name: object) -> str:
+    """A name without case, spaces and separators, but with the signs and points that tell names apart.
+
+    Examples
+    --------
+    >>> [loose_name(x) for x in ("Stim-On", "stim_on", "CS+", "CS-", "-45", "4.5", "4_5")]
+    ['stimon', 'stimon', 'cs+', 'cs-', '-45', '4.5', '4 5']
+    """
+    text = label_key(name).casefold().replace("\u2212", "-")
+    text = re.sub(r"(?<=[^\W_])-(?=[^\W_])|(?<!\d)\.|\.(?!\d)", " ", text)
+    text = re.sub(r"(?:[^\w+\-.<>*']|_)+", " ", text)
+    return re.sub(r"(?<!\d) | (?!\d)", "", text)
+
+
+def match_names(names: Sequence[str], wanted: object) -> list[int]:
+    """The positions of the names that are `wanted` exactly or, if there is none, loosely."""
+    for same in (label_key, loose_name):
+        key = same(wanted)
+        if found := [i for i, name in enumerate(names) if same(name) == key]:
+            return found
+    return []
+
+
+def find_case_twins(labels: Iterable[object]) -> list[list[str]]:
+    """The groups of labels that differ only in case."""
+    spellings: dict[str, dict[str, None]] = {}
+    for label in labels:
+        if isinstance(label, str):
+            spellings.setdefault(label.casefold(), {})[label] = None
+    return [list(group) for group in spellings.values() if len(group) > 1]
+
+
 def informative(sets: Sequence[Labels]) -> list[Labels]:
     """Drop default indices where they meet names, or only each other."""
     if not any(isinstance(labels, Positions) for labels in sets):

@@ -8,13 +8,15 @@ from typing import Literal
 import numpy as np
 
 from .._utils import memory
+from .._utils.axes import Axes
 from .._utils.convert import Item
 from .._utils.errors import InputError, Option, check_choice, some
-from .._utils.matrix import Matrix, stored_values, to_dense
+from .._utils.matrix import Array, Matrix, to_dense
 from .._utils.released import old_names
 from .._utils.types import Matrices
-from ..ensemble import Ensemble, as_ensemble, assemble
+from ..ensemble import Ensemble, as_ensemble, assemble, items_of
 from .cutting import is_constant
+from .orientation import orient
 
 STATISTICS = ("correlation", "covariance")
 
@@ -27,14 +29,16 @@ class TrialActivity:
     statistic: Literal["correlation", "covariance"]
 
     def derive(self, surrogate: Matrix) -> Ensemble:
-        return correlate(self.activity._with(_matrices=[surrogate]), self.statistic)
+        return _correlate_trials(self.activity._with(_matrices=[surrogate]), self.statistic)
 
 
 def correlate(trials: Matrices, statistic: Literal["correlation", "covariance"] = "correlation") -> Ensemble:
     """The ``"correlation"`` or ``"covariance"`` matrix of each channel x time matrix.
 
     A silent or constant channel counts as uncorrelated with the others, with a note. A trial in which all
-    channels are so gives a zero matrix, which comparisons leave out.
+    channels are so gives a zero matrix, which comparisons leave out. A channel that is NaN throughout was
+    not measured, and neither are its row and its column. A table with names on only its columns is read as
+    time x channel.
 
     Returns
     -------
@@ -47,61 +51,77 @@ def correlate(trials: Matrices, statistic: Literal["correlation", "covariance"] 
     [[1.0, -1.0, 0.0], [-1.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
     """
     check_choice("statistic", statistic, STATISTICS)
-    ensemble = as_ensemble(trials, "the trials")
-    count, channels, samples = ensemble.shape
-    if any(np.isnan(stored_values(matrix)).any() for matrix in ensemble):
-        raise InputError(
-            "Trials with missing samples cannot be correlated. Leave out those channels or times, or pass "
-            "finished correlations."
-        )
+    return _correlate_trials(orient(as_ensemble(trials, "the trials")), statistic)
+
+
+def _correlate_trials(trials: Ensemble, statistic: Literal["correlation", "covariance"]) -> Ensemble:
+    count, channels, samples = trials.shape
     if samples < 2:
         raise InputError(
-            "A correlation needs at least two columns of time. Use a smaller ",
-            Option("bin_size"),
+            "A correlation needs at least two columns of time. Use a smaller ", Option("bin_size"),
             " or longer trials.",
-        )
+        )  # fmt: skip
     memory.require(
         8.0 * (count + 2) * channels**2,
         f"{count} {statistic} matrices of {channels} channels",
         "Check that the matrices are channel x time, or choose fewer channels.",
     )
     units = None
-    if statistic == "covariance" and ensemble.units:
-        units = f"{ensemble.units}**2" if ensemble.units.isalpha() else f"({ensemble.units})**2"
-    items, silent = [], np.zeros((count, channels), dtype=bool)
-    for i, name in enumerate(ensemble.names):
-        matrix = to_dense(ensemble[i])
-        silent[i] = is_constant(matrix)
-        centred = (matrix - matrix.mean(axis=1, keepdims=True)) * ~silent[i, :, None]
-        if statistic == "correlation":
-            centred /= np.where(silent[i], 1.0, np.linalg.norm(centred, axis=1))[:, None]
-        result = centred @ centred.T
-        result = (result + result.T) / 2
-        if statistic == "covariance":
-            result /= samples - 1
-        elif not silent[i].all():
-            np.fill_diagonal(result, 1.0)
+    if statistic == "covariance" and trials.units:
+        units = f"{trials.units}**2" if trials.units.isalpha() else f"({trials.units})**2"
+    nouns = trials.axes.of_activity()
+    axes = Axes(nouns.matrix, nouns.row, nouns.row, "correlation", nouns.column, (samples, samples))
+
+    items = []
+    ever_silent = np.zeros(channels, dtype=bool)
+    for i, trial in enumerate(items_of(trials)):
+        matrix, is_silent = _correlate_channels(to_dense(trial.values), statistic)
+        ever_silent |= is_silent
         items.append(
             Item(
-                result,
-                name,
-                ensemble.rows,
-                ensemble.rows,
-                units,
-                None,
-                TrialActivity(ensemble[[i]], statistic),
-                ensemble.subjects[i] if ensemble.subjects else None,
-                ensemble.populations,
+                matrix, trial.name, trial.rows, trial.rows, units, subject=trial.subject, axes=axes,
+                provenance=TrialActivity(trials[[i]], statistic), populations=trial.populations,
             )
-        )
-    notes = list(ensemble.notes)
-    if silent.any():
-        names = [(ensemble.rows or range(channels))[i] for i in np.flatnonzero(silent.any(axis=0))]
+        )  # fmt: skip
+    notes = list(trials.notes)
+    if ever_silent.any():
+        names = [(trials.rows or range(channels))[i] for i in np.flatnonzero(ever_silent)]
         notes.append(
             f"Silent or constant channels count as uncorrelated: {some(names)}, in one trial or more."
         )
-    info = {key: value for key, value in ensemble.info.items() if key != "recipe"}
-    return assemble(items, "the trials", notes=notes)._with(name=ensemble.name, info=info)
+    info = {key: value for key, value in trials.info.items() if key != "recipe"}
+    return assemble(items, "the trials", notes=notes)._with(name=trials.name, info=info)
+
+
+def _correlate_channels(activity: Array, statistic: str) -> tuple[Array, Array]:
+    """From channel x time: channel x channel, and which channels are constant.
+
+    These are Pearson's correlation and the sample covariance, over n - 1, as in ``numpy.corrcoef`` and
+    ``numpy.cov``.
+    """
+    is_missing = np.isnan(activity)
+    is_unmeasured = is_missing.all(axis=1)
+    if is_missing[~is_unmeasured].any():
+        raise InputError(
+            "Trials with missing samples cannot be correlated. Leave out those channels or times, or pass "
+            "finished correlations."
+        )
+    if is_unmeasured.any():
+        activity = np.where(is_missing, 0.0, activity)
+    is_flat = is_constant(activity)
+    centred = activity - activity.mean(axis=1, keepdims=True)
+    centred[is_flat] = 0.0
+    if statistic == "correlation":
+        centred /= np.where(is_flat, 1.0, np.linalg.norm(centred, axis=1))[:, None]
+    result = centred @ centred.T
+    result = (result + result.T) / 2  # exactly symmetric, in spite of rounding
+    if statistic == "covariance":
+        result /= activity.shape[1] - 1
+    elif not is_flat.all():
+        np.fill_diagonal(result, 1.0)
+    result[is_unmeasured] = np.nan
+    result[:, is_unmeasured] = np.nan
+    return result, is_flat & ~is_unmeasured
 
 
 __getattr__ = old_names(globals())

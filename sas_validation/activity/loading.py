@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 from .._utils.errors import InputError, Option
 from .._utils.labels import Label
 from .._utils.matrix import Array
+from ..io.calls import given_keywords, write_call
 from ..io.paths import file_digests, find_files, is_path
 from ..io.read_options import (
     FileName,
@@ -55,6 +56,7 @@ def load_trials(
     channels: Label | Sequence[Label] | slice | Array | None = None,
     baseline: tuple[Amount, Amount] | None = None,
     zscore: bool = False,
+    missing: Literal["error", "ignore", "zero"] = "error",
     condition_by: str | Literal[False] | None = None,
     epochs: str | Sequence[str] | Literal[False] | None = None,
     where: Where | None = None,
@@ -122,6 +124,10 @@ def load_trials(
         ``(start, stop)`` from the trial's start or `event`. Each channel's mean there is subtracted.
     zscore
         Bring each channel of each trial to mean 0 and standard deviation 1. Flat ones become 0.
+    missing
+        A channel that is NaN in all trials of a file counts as not measured, and stays NaN. ``"ignore"``
+        extends that to single trials, and to channels that some files lack. ``"zero"`` reads such NaN as 0.
+        A trial with any other NaN is dropped.
     condition_by
         The column, annotation or field that holds the conditions. False puts all trials together.
     epochs
@@ -139,7 +145,8 @@ def load_trials(
     sampling_rate, units
         For bare numbers, which state neither.
     transpose, stack_axis
-        For bare numbers: that they are time x channel, and which axis of three counts the trials.
+        For bare numbers: that they are time x channel, and which axis of three counts the trials. By
+        default, as a header, the format or named dimensions tell, and otherwise channel x time.
     time_unit, spike_columns, neurons
         For a list of spikes: the unit of its times; its columns, as ``(neuron, time)`` or ``(trial, neuron,
         time)``; and all of its neurons, silent ones too, as a count or a list of ids.
@@ -178,7 +185,7 @@ def load_trials(
         )
     preparation = Preparation(
         either("align_to", align_to, "align", align) or "start", event, window, search, bin_size, smoothing,
-        channels, baseline, zscore, resample, "pad" if pad else unequal,
+        channels, baseline, zscore, resample, "pad" if pad else unequal, missing,
     )  # fmt: skip
     selection = Selection(
         table=table, condition_by=condition_by, condition=condition, epochs=epochs, where=where,
@@ -192,16 +199,30 @@ def load_trials(
 
 
 def read_trials(source: object, preparation: Preparation, selection: Selection) -> Conditions:
-    selection.event, selection.picks_channels = preparation.event, preparation.channels is not None
+    call = write_call("load_trials", source, _given_keywords(preparation, selection))
+    selection.event = preparation.event
+    selection.picks_channels = preparation.channels is not None
     if preparation.bin_size is not None or preparation.smoothing is not None:
         selection.prefer = "spikes"
     with ExitStack() as stack:
-        trials, files = gather(source, selection, stack)
-        return prepare_reference(trials, preparation, selection, files)
+        gathered = gather(source, selection, stack)
+        info = {"formats": gathered.formats, "call": call}
+        return prepare_reference(gathered.trials, preparation, selection, gathered.files, info)
+
+
+def _given_keywords(preparation: Preparation, selection: Selection) -> dict[str, object]:
+    """Under the names that `load_trials` has for them."""
+    names = {"align": "align_to", "condition": "condition_by"}
+    given = given_keywords(selection) | preparation.record()
+    return {names.get(name, name): value for name, value in given.items()}
 
 
 def prepare_reference(
-    trials: list[Trial], preparation: Preparation, selection: Selection, files: list[Path]
+    trials: list[Trial],
+    preparation: Preparation,
+    selection: Selection,
+    files: list[Path],
+    info: Mapping[str, object] | None = None,
 ) -> Conditions:
     """The result remembers how it was made, so that a model's output can be made the same way."""
     data = next((trial.data for trial in trials if not trial.fault), trials[0].data)
@@ -216,5 +237,5 @@ def prepare_reference(
     if is_path(selection.table):
         files = [*files, *find_files(selection.table)]
     recipe = Recipe.of(sampler, data, selection, any(trial.zero is not None for trial in trials))
-    info = {"files": file_digests(dict.fromkeys(files)), "recipe": recipe}
+    info = {"files": file_digests(dict.fromkeys(files)), "recipe": recipe, **(info or {})}
     return prepare(trials, sampler, selection.notes, info)

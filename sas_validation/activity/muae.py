@@ -71,6 +71,8 @@ def compute_muae(
     import quantities as pq
 
     raw = _as_signal(signal, sampling_rate, units)
+    if any(gaps.is_empty for gaps in raw.gaps):
+        raise InputError("The signal's times have gaps, which filters would spread. Pass each steady part.")
     samples, channels = raw.values.shape[0], raw.n_channels
     if raw.rate <= 2 * _BAND[1]:
         raise InputError(

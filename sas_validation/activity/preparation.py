@@ -9,7 +9,7 @@ import numpy as np
 
 from .._utils.errors import InputError, Option, check_choice, some
 from .._utils.labels import Labels, label_key
-from .._utils.matrix import Array
+from .._utils.matrix import MISSING, Array
 from .recording import Signal, Spikes
 from .times import to_duration, to_hertz, to_span
 
@@ -31,6 +31,7 @@ class Preparation:
     zscore: bool = False
     resample: Any = None
     unequal: str = "error"
+    missing: str = "error"
 
     def __post_init__(self) -> None:
         def settle(name: str, value: object) -> None:
@@ -38,6 +39,7 @@ class Preparation:
 
         check_choice("align_to", self.align, _ALIGNMENTS)
         check_choice("unequal", self.unequal, ("error", "crop", "pad"))
+        check_choice("missing", self.missing, MISSING)
         if self.event is not None and self.align in ("start", "zero"):
             settle("align", "event")
         for name in ("window", "search", "baseline"):
@@ -48,32 +50,27 @@ class Preparation:
             settle("resample", to_hertz(self.resample, "resample"))
         if self.smoothing is not None and not hasattr(self.smoothing, "sigma"):
             settle("smoothing", to_duration(self.smoothing, "smoothing"))
-        if self.align == "event" and self.event is None:
-            raise InputError(
-                Option("align_to", "event"),
-                " needs the name of an event or of a column, as in ",
-                Option("event", "go"),
-                ".",
-            )
-        if self.align not in ("start", "zero") and self.window is None:
-            raise InputError(
-                Option("align_to", self.align),
-                " needs a window around it, such as ",
-                Option("window", (-0.2, 0.2)),
-                " in seconds.",
-            )
-        if self.search is not None and not self.to_peak:
-            raise InputError(
-                Option("search"),
-                " is where to look for a peak, so it needs ",
-                Option("align_to", "peak"),
-                " or ",
-                Option("align_to", "condition_peak"),
-                ".",
-            )
         settle("zscore", bool(self.zscore))
         if isinstance(self.channels, str | int):
             settle("channels", [self.channels])
+        self._check_alignment()
+
+    def _check_alignment(self) -> None:
+        if self.align == "event" and self.event is None:
+            raise InputError(
+                Option("align_to", "event"), " needs the name of an event or of a column, as in ",
+                Option("event", "go"), ".",
+            )  # fmt: skip
+        if self.align not in ("start", "zero") and self.window is None:
+            raise InputError(
+                Option("align_to", self.align), " needs a window around it, such as ",
+                Option("window", (-0.2, 0.2)), " in seconds.",
+            )  # fmt: skip
+        if self.search is not None and not self.to_peak:
+            raise InputError(
+                Option("search"), " is where to look for a peak, so it needs ", Option("align_to", "peak"),
+                " or ", Option("align_to", "condition_peak"), ".",
+            )  # fmt: skip
 
     @property
     def to_peak(self) -> bool:
@@ -86,26 +83,33 @@ class Preparation:
 
     def record(self) -> dict[str, Any]:
         """The options that are set, for a result's record."""
-        values = [(f.name, getattr(self, f.name), f.default) for f in fields(self)]
-        return {name: x for name, x, default in values if x is not None and (default is None or x != default)}
+        given = {}
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is not None and (field.default is None or value != field.default):
+                given[field.name] = value
+        return given
 
     def select(self, data: Signal | Spikes) -> tuple[Array | slice, Labels]:
         """The positions and labels of the chosen channels."""
         if self.channels is None:
             return slice(None), data.labels
-        positions = _positions(self.channels, data.labels, data.n_channels)
+        positions = _find_positions(self.channels, data.labels, data.n_channels)
         if not len(positions) or len(set(positions.tolist())) < len(positions):
             raise InputError(
                 Option("channels"),
                 f" must name at least one channel, and each only once, not {self.channels!r}.",
             )
-        return positions, data.labels and tuple(data.labels[i] for i in positions)
+        if not data.labels:
+            return positions, None
+        return positions, tuple(data.labels[i] for i in positions)
 
 
 OPTION_NAMES = tuple(field.name for field in fields(Preparation))
 
 
-def _positions(channels: object, labels: Labels, count: int) -> Array:
+def _find_positions(channels: object, labels: Labels, count: int) -> Array:
+    """Of a slice, a mask or a list. Integers are labels where the labels are numbers, and else positions."""
     if isinstance(channels, slice):
         return np.arange(count)[channels]
     chosen = np.asarray(channels)

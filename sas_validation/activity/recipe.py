@@ -6,17 +6,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from .._utils.errors import InputError, Message, Option, some
-from .._utils.labels import Label, Labels, label_key
+from .._utils.labels import Label, Labels, Positions, label_key
 from ..ensemble import Ensemble
 from .assembling import prepare
+from .fitting import fit_preparation, from_start, to_width, without_closing_sample
 from .preparation import Preparation
 from .recording import ALL, Signal, Spikes, Trial
 from .sampling import Sampler
 from .selection import Selection
-from .times import whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +42,18 @@ class Recipe:
     def of(
         cls, sampler: Sampler, data: Signal | Spikes, selection: Selection, own_zero: bool = False
     ) -> Recipe:
-        kind = "signal" if isinstance(data, Signal) else "spikes"
-        names = selection.signal, selection.condition, selection.epochs
+        """For a reference that was cut from a recording, of which `data` is a trial's."""
+        chosen, chosen_labels = sampler.preparation.select(data)
         return cls(
             sampler.preparation,
             sampler,
-            kind,
-            *names,
-            data.n_channels,
-            *sampler.preparation.select(data),
+            kind="signal" if isinstance(data, Signal) else "spikes",
+            signal=selection.signal,
+            condition=selection.condition,
+            epochs=selection.epochs,
+            n_channels=data.n_channels,
+            chosen=chosen,
+            chosen_labels=None if isinstance(data.labels, Positions) else chosen_labels,
             populations=selection.populations if isinstance(selection.populations, str) else None,
             own_zero=own_zero,
             neurons=(data.labels or ()) if isinstance(data, Spikes) else (),
@@ -61,16 +62,17 @@ class Recipe:
     @classmethod
     def for_matrices(cls, reference: Ensemble | None, preparation: Preparation) -> Recipe:
         """For a reference that came as finished matrices: what its times or `preparation` tell."""
-        times = None if reference is None else reference.times
-        step = preparation.bin_size or (preparation.resample and 1 / preparation.resample)
-        if not step and times is not None and len(times) > 1:
-            step = float(times[-1] - times[0]) / (len(times) - 1)
-        return cls(
-            preparation,
-            Sampler(preparation, step, 1 / step) if step else None,
-            has_reference=reference is not None,
-            neurons=(reference and reference.rows) or (),
-        )
+        step = None
+        if preparation.bin_size:
+            step = preparation.bin_size
+        elif preparation.resample:
+            step = 1 / preparation.resample
+        elif reference is not None and reference.times is not None and len(reference.times) > 1:
+            step = float(reference.times[-1] - reference.times[0]) / (len(reference.times) - 1)
+        sampler = Sampler(preparation, step, 1 / step) if step else None
+        if reference is None:
+            return cls(preparation, sampler, has_reference=False)
+        return cls(preparation, sampler, neurons=reference.rows or ())
 
     def selection(self, options: Mapping[str, object]) -> Selection:
         """What to take from a model's output. Its own `options` come first."""
@@ -85,180 +87,106 @@ class Recipe:
         return selection
 
     def record(self) -> dict[str, Any]:
-        return self.preparation.record() | ({"column_seconds": self.sampler.step} if self.sampler else {})
+        """The steps, for a result's record."""
+        record = self.preparation.record()
+        if self.sampler:
+            record["column_seconds"] = self.sampler.step
+        return record
 
     def apply(
         self, trials: Sequence[Trial], condition: str | None, width: int | None, notes: list[str]
     ) -> Ensemble:
         """One condition's trials as matrices. `width` is the reference's, if they must have it too."""
-        trials = _of_condition(trials, condition, notes)
-        data = trials[0].data
+        trials = self._without_own_numbering(_choose_condition(trials, condition, notes))
         if self.own_zero:
-            trials = [
-                replace(t, zero=0.0) if t.zero is None and t.start == t.data.t_start < 0 else t
-                for t in trials
-            ]
-        if (
-            self.sampler is None
-            and self.has_reference
-            and isinstance(data, Spikes)
-            and data.resolution is None
-        ):
+            trials = [_with_zero_of_clock(trial) for trial in trials]
+        data = trials[0].data
+        sampler = self._choose_sampler(data, notes)
+        options = fit_preparation(sampler, trials, width, notes)
+        options = replace(options, channels=self._choose_channels(data, options, notes))
+        if options.to_peak and all(_is_silent(trial.data) for trial in trials):
+            # They have no peak, and are all zero wherever they are cut.
+            options = from_start(options, 0.0)
+        sampler = replace(sampler, preparation=options)
+        has_column_per_sample = isinstance(data, Signal) and abs(data.rate * sampler.step - 1) < 1e-9
+        if width and not options.window and has_column_per_sample:
+            trials = [without_closing_sample(trial, width, sampler.step, notes) for trial in trials]
+        return to_width(prepare(trials, sampler, notes, {}, warn=False)[ALL], sampler, width)
+
+    def _without_own_numbering(self, trials: list[Trial]) -> list[Trial]:
+        """A simulator's count of all its cells, from 0, gives way to the reference's other labels."""
+        known = set(map(label_key, self.neurons or self.chosen_labels or ()))
+        changed = {}
+        for data in {trial.data for trial in trials}:
+            if isinstance(data.labels, Positions) and known and known != set(map(label_key, data.labels)):
+                changed[data] = replace(data, labels=None)
+        return [
+            replace(trial, data=changed[trial.data]) if trial.data in changed else trial for trial in trials
+        ]
+
+    def _choose_sampler(self, data: Signal | Spikes, notes: list[str]) -> Sampler:
+        if self.sampler is None and self.has_reference and isinstance(data, Spikes) and not data.resolution:
             raise InputError(
                 "The model gives spikes, and the reference does not say how wide its columns are. Give the "
-                "test a ",
-                Option("bin_size"),
-                ", or make the reference with load_trials.",
-            )
+                "test a ", Option("bin_size"), ", or make the reference with load_trials.",
+            )  # fmt: skip
         sampler = self.sampler or Sampler.for_data(data, self.preparation, notes)
         if isinstance(data, Signal) and abs(data.rate / sampler.rate - 1) > 1e-9:
             notes.append(f"Resampled from {data.rate:g} Hz to the reference's {sampler.rate:g} Hz.")
-        options = self._fitted(sampler, trials, width, notes)
-        sampler = replace(
-            sampler, preparation=replace(options, channels=self._channels(data, options, notes))
-        )
-        # Silent trials have no peak, and are all zero wherever they are cut.
-        if options.to_peak and all(_is_silent(trial.data) for trial in trials):
-            window = 0.0, options.window[1] - options.window[0]
-            sampler = replace(
-                sampler,
-                preparation=replace(
-                    sampler.preparation, align="start", event=None, search=None, window=window
-                ),
-            )
-        if (
-            width
-            and isinstance(data, Signal)
-            and not options.window
-            and abs(data.rate * sampler.step - 1) < 1e-9
-        ):
-            trials = [_without_closing_sample(trial, width, sampler.step, notes) for trial in trials]
-        return _to_width(prepare(trials, sampler, notes, {}, warn=False)[ALL], sampler, width)
+        return sampler
 
-    def _fitted(
-        self, sampler: Sampler, trials: Sequence[Trial], width: int | None, notes: list[str]
-    ) -> Preparation:
-        """The options, changed where the model's trials are too short to be cut as the reference's were."""
-        options, step = sampler.preparation, sampler.step
-        lengths = [
-            whole((t.data.t_stop - t.data.t_start) / step) if np.isfinite(t.data.t_stop) else 10**12
-            for t in trials
-        ]
-        if options.window is None:
-            if width and all(t.stop == np.inf and isinstance(t.data, Spikes) for t in trials):
-                last = max(t.data.last_spike - t.start for t in trials if isinstance(t.data, Spikes))
-                notes.append(
-                    f"The spikes do not say when they end, and were cut to the reference's {width * step:g} "
-                    f"s. The last is at {last:g} s."
-                )
-                first = trials[0].start - (trials[0].start if trials[0].zero is None else trials[0].zero)
-                return replace(options, window=(first, first + width * step))
-            if width and options.unequal == "crop":
-                return replace(options, window=(0.0, width * step))
-            return options
-        start, stop = options.window
-        columns = sampler.count_columns(options.window, "window")
-        closed = isinstance(trials[0].data, Signal) and set(lengths) == {
-            columns + 1
-        }  # both ends were sampled
-        stated = options.align in ("start", "zero") and any(
-            t.zero is not None or (t.start < 0 and options.align == "zero") for t in trials
-        )
-        if (options.align != "start" or start) and (set(lengths) == {columns} or closed) and not stated:
-            if options.baseline:
-                raise InputError(
-                    "The model's trials are only as long as the window, so they lack the baseline. Simulate "
-                    "whole trials."
-                )
-            notes.append("The trials are as long as the window, and were taken as already aligned and cut.")
-            first = 0.0 if trials[0].zero is None else trials[0].start - trials[0].zero
-            return replace(
-                options, align="start", event=None, search=None, window=(first, first + stop - start)
-            )
-        if (
-            options.search
-            and not options.event
-            and options.search[1] > (min(lengths) + 0.5) * step > stop - start
-        ):
-            search = max(0.0, -start), min(lengths) * step - max(0.0, stop) + step * (stop > 0)
-            notes.append(
-                "The trials end before the reference's search does, so the peak was sought from "
-                f"{search[0]:g} to {search[1]:g} s."
-            )
-            return replace(options, search=search)
-        return options
-
-    def _channels(self, data: Signal | Spikes, options: Preparation, notes: list[str]) -> Any:
+    def _choose_channels(self, data: Signal | Spikes, options: Preparation, notes: list[str]) -> Any:
+        """The value of `channels` that takes from a model what was taken from the reference."""
         if options.channels is None or self.n_channels is None:
             return options.channels
-        labelled = set(map(label_key, self.chosen_labels or [None])) <= set(map(label_key, data.labels or ()))
-        if data.populations and not labelled and data.n_channels not in (self.n_channels, len(self.chosen)):
-            notes.append(
-                Message(
-                    "The model has other neurons than the reference, so ",
-                    Option("channels"),
-                    " was not applied to it.",
-                )
-            )
+        wanted = [label_key(label) for label in self.chosen_labels or ()]
+        has_wanted = bool(wanted) and set(wanted) <= set(map(label_key, data.labels or ()))
+        has_other_size = data.n_channels not in (self.n_channels, len(self.chosen))
+        if data.populations and has_other_size and not has_wanted:
+            note = Message(
+                "The model has other neurons than the reference, so ", Option("channels"),
+                " was not applied to it.",
+            )  # fmt: skip
+            notes.append(note)
             return None
-        if self.chosen_labels and data.labels:
-            return [label_key(label) for label in self.chosen_labels]
-        if data.n_channels == self.n_channels and (
-            self.chosen_labels is None or len(self.chosen) < self.n_channels
-        ):
-            return [label_key(data.labels[i]) for i in self.chosen] if data.labels else self.chosen
+        if wanted and data.labels:
+            return wanted
+        if data.n_channels == self.n_channels and (not wanted or len(self.chosen) < self.n_channels):
+            if data.labels:
+                return [label_key(data.labels[i]) for i in self.chosen]
+            return self.chosen
         if data.n_channels != len(self.chosen):
             raise InputError(
                 f"The model has {data.n_channels} channels. It must have the reference's {self.n_channels}, "
                 f"or the {len(self.chosen)} that were chosen, or labels to choose by."
             )
-        return None
+        return None  # it has only the chosen ones
 
 
-def _without_closing_sample(trial: Trial, width: int, step: float, notes: list[str]) -> Trial:
-    """Simulators such as PyNN sample both ends of a run, which gives one column too many."""
-    if trial.stop is None or whole((trial.stop - trial.start) / step) != width + 1:
-        return trial
-    notes.append("The trials have one sample more than the reference's, and the closing one was left out.")
-    return replace(trial, stop=trial.stop - step)
+def _with_zero_of_clock(trial: Trial) -> Trial:
+    """A trial that starts before 0 on its own clock has its time zero there."""
+    if trial.zero is None and trial.start == trial.data.t_start < 0:
+        return replace(trial, zero=0.0)
+    return trial
 
 
 def _is_silent(data: Signal | Spikes) -> bool:
-    return not (
-        any(map(len, data.trains))
-        if isinstance(data, Spikes)
-        else data.samples(0, data.values.shape[0]).any()
-    )
+    if isinstance(data, Spikes):
+        return not any(map(len, data.trains))
+    return not data.samples(0, data.values.shape[0]).any()
 
 
-def _of_condition(trials: Sequence[Trial], condition: str | None, notes: list[str]) -> list[Trial]:
+def _choose_condition(trials: Sequence[Trial], condition: str | None, notes: list[str]) -> list[Trial]:
+    """A model's trials for one of the reference's conditions. Trials of a single condition serve for any."""
     given = dict.fromkeys(trial.condition for trial in trials if trial.condition not in (None, ALL))
     condition = condition and label_key(condition)
     if condition in given:
         trials = [trial for trial in trials if trial.condition == condition]
     elif len(given) > 1 and condition != ALL:
-        fault = (
-            f"but not {condition!r}"
-            if condition
-            else Message("and the reference names none: give the test a ", Option("condition"))
-        )
-        raise InputError(f"The model's output has the conditions {some(given)}, ", fault, ".")
+        fact = f"The model's output has the conditions {some(given)}"
+        if condition:
+            raise InputError(f"{fact}, but not {condition!r}.")
+        raise InputError(f"{fact}, and the reference names none: give the test a ", Option("condition"), ".")
     elif given and condition:
         notes.append(f"The trials of {some(given)} stand for {condition!r}.")
     return [replace(trial, condition=ALL) for trial in trials]
-
-
-def _to_width(prepared: Ensemble, sampler: Sampler, width: int | None) -> Ensemble:
-    options, found = sampler.preparation, prepared.shape[2]
-    if width is None:
-        return prepared
-    if found < width and options.unequal == "pad":
-        prepared = prepared._with(_matrices=[np.pad(x, [(0, 0), (0, width - found)]) for x in prepared])
-    elif found != width:
-        raise InputError(
-            f"The model's trials last {found * sampler.step:g} s ({found} columns), and the reference's "
-            f"{width * sampler.step:g} s ({width}). Simulate as long, or cut both with a ",
-            Option("window"),
-            ".",
-        )
-    return prepared._with(times=None)  # column for column, they are the reference's

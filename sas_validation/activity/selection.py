@@ -68,29 +68,31 @@ class Selection(ReadOptions):
             ) from error
 
     def wants_spikes(self, has_signals: bool, has_spikes: bool, owner: str) -> bool:
-        kind = self.kind or ("signal" if self.signal is not None and not self.lenient else None)
+        """Whether to take a recording's spikes, as opposed to one of its signals."""
         if not (has_signals or has_spikes):
             raise InputError(f"{owner} holds neither a regularly sampled signal nor spike trains.")
+        kind = self.kind
+        if kind is None and self.signal is not None and not self.lenient:
+            kind = "signal"
         if kind is None and has_signals and has_spikes:
             if self.prefer is None:
                 raise InputError(
-                    f"{owner} holds signals and spikes. Choose with ",
-                    Option("kind", "signal"),
-                    " or ",
-                    Option("kind", "spikes"),
-                    ".",
-                )
+                    f"{owner} holds signals and spikes. Choose with ", Option("kind", "signal"), " or ",
+                    Option("kind", "spikes"), ".",
+                )  # fmt: skip
             self.note("There are signals and spikes; ", Option("kind", self.prefer), " was taken.")
             kind = self.prefer
-        if kind and not (has_spikes if kind == "spikes" else has_signals):
+        if kind is None:
+            return has_spikes
+        if (kind == "spikes" and not has_spikes) or (kind == "signal" and not has_signals):
             raise InputError(
                 f"{owner} holds no {kind}, only {'spikes' if has_spikes else 'signals'}. Change ",
-                Option("kind"),
-                " or ", Option("signal"), ".",
+                Option("kind"), " or ", Option("signal"), ".",
             )  # fmt: skip
-        return kind == "spikes" if kind else has_spikes
+        return kind == "spikes"
 
     def condition_key(self, available: Sequence[str], owner: str) -> str | None:
+        """The name of the annotation that holds the conditions: the one asked for, or a usual one."""
         if isinstance(self.condition, str):
             if (found := find_name(available, self.condition)) is not None:
                 return available[found]
@@ -99,12 +101,10 @@ class Selection(ReadOptions):
                     Option("condition_by"), f" names what holds each trial's condition, and {owner} has no "
                     f"{self.condition!r}. It has {some(available, 12) or 'no annotations'}.",
                 )  # fmt: skip
-        by_case = {str(name).lower(): name for name in available}
-        return (
-            None
-            if self.condition is False
-            else next((by_case[x] for x in USUAL_CONDITIONS if x in by_case), None)
-        )
+        if self.condition is False:
+            return None
+        by_lower_case = {str(name).lower(): name for name in available}
+        return next((by_lower_case[name] for name in USUAL_CONDITIONS if name in by_lower_case), None)
 
     def matches(self, facts: Mapping[str, object], owner: str) -> bool:
         """Whether a trial's annotations meet `where`."""
@@ -119,9 +119,8 @@ class Selection(ReadOptions):
         return True
 
 
-_NOT_FOR_TRIALS = {*EDGE_OPTIONS, "symmetric", "label_file", "rename", "missing", "shared", "for_trials"} - {
-    "where"
-}
+_OF_MATRICES = {*EDGE_OPTIONS, "symmetric", "flattened", "label_file", "rename", "missing"} - {"where"}
+_NOT_FOR_TRIALS = {*_OF_MATRICES, "shared", "for_trials"}
 OPTION_NAMES = tuple(
     field.name for field in fields(Selection) if field.init and field.name not in _NOT_FOR_TRIALS
 )

@@ -32,22 +32,17 @@ class TrialSpikes:
     @classmethod
     def around(cls, cut: Cut, sampler: Sampler, width: int, rows: Labels) -> TrialSpikes:
         options, data = sampler.preparation, cut.trial.data
-        start = cut.zero + options.first_time
-        edges = [
-            start,
-            start + cut.count * sampler.step,
-            *(cut.anchor + edge for edge in options.baseline or ()),
-        ]
+        first = cut.zero + options.first_time
+        edges = [first, first + cut.count * sampler.step]
+        if options.baseline:
+            edges += [cut.anchor + edge for edge in options.baseline]
         margin = sampler.margin * sampler.step
-        return cls(
-            cut,
-            sampler,
-            width,
-            rows,
-            (max(min(edges) - margin, data.t_start), min(max(edges) + margin, data.t_stop)),
-        )
+        start = max(min(edges) - margin, data.t_start)
+        stop = min(max(edges) + margin, data.t_stop)
+        return cls(cut, sampler, width, rows, (start, stop))
 
     def surrogate(self, name: str, rng: np.random.Generator, options: Mapping[str, object]) -> Ensemble:
+        """Move each neuron's spikes by one of Elephant's methods, and make the matrix again."""
         data, step = self.cut.trial.data, self.sampler.step
         assert isinstance(data, Spikes)
         method = Surrogate.of(name, options, step, self.span[1] - self.span[0])
@@ -65,11 +60,11 @@ class TrialSpikes:
 
     def _moved_span(self, reach: float) -> tuple[float, float]:
         """Wider by `reach`, but within the trial: the neurons may not have been observed outside it."""
-        (start, stop), trial = self.span, self.cut.trial
-        end = trial.data.t_stop if trial.stop is None else min(trial.stop, trial.data.t_stop)
-        return min(start, max(start - reach, trial.start, trial.data.t_start)), max(
-            stop, min(stop + reach, end)
-        )
+        start, stop = self.span
+        trial = self.cut.trial
+        earliest = max(trial.start, trial.data.t_start)
+        latest = trial.data.t_stop if trial.stop is None else min(trial.stop, trial.data.t_stop)
+        return min(start, max(start - reach, earliest)), max(stop, min(stop + reach, latest))
 
 
 __getattr__ = old_names(globals())

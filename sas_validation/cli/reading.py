@@ -92,6 +92,7 @@ FILES: Flags = {
     "nodes": _value("NODES", "all nodes: a count, names with commas between, or a file of names", _nodes),
     "ids": _choice("what numeric node ids count from", "0", "1", "labels"),
     "rectangular": _either("sources and targets are different sets of nodes"),
+    "flattened": _value("KIND", "each row is a matrix: square, lower or upper; or none", _name_or_none),
     "transpose": _either("the files hold target x source, or time x channel"),
     "label_file": _value("FILE", "the label of each row, in order or beside its number"),
     "rename": _value("FILE", "two columns: old labels and new ones"),
@@ -136,7 +137,7 @@ PREPARING: Flags = {
 _REFERENCE_ONLY = ("table", "onset", "subjects")
 _MATRICES_ONLY = (
     "source", "target", "weight_column", "repeats", "symmetric", "nodes", "ids", "rectangular", "label_file",
-    "rename",
+    "rename", "flattened",
 )  # fmt: skip
 
 
@@ -263,7 +264,7 @@ def load_recording(files: Sequence[str], arguments: Arguments) -> Conditions:
     from ..activity.selection import Selection
 
     steps = preparing_options(arguments)
-    preparation = Preparation(steps.pop("align_to", "start"), **steps)
+    preparation = Preparation(steps.pop("align_to", "start"), **steps, **_keywords(arguments, ["missing"]))
     return read_trials(_one_or_all(files), preparation, Selection(**_selecting(files, arguments)))
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from .._utils.convert import is_one_matrix
 from .._utils.errors import InputError, Message, Option, check_choice, some
 from .._utils.labels import ALIGNMENTS, Labels, label_key
-from .._utils.matrix import is_symmetric, stored_values
-from ..ensemble import Ensemble
+from .._utils.matrix import is_instance, is_symmetric, stored_values
+from ..ensemble import Ensemble, as_ensemble
 from ..io.paths import is_path
 from ..nulls.surrogates import has_trials
 from .realisations import Convert
@@ -36,15 +36,34 @@ class _Populations:
 
 
 def read_matrices(
-    role: str, settings: Settings, populations: _Populations | None, activity: bool, value: object
+    role: str,
+    settings: Settings,
+    populations: _Populations | None,
+    activity: bool,
+    value: object,
+    transpose: bool | None = None,
+    n_channels: int | None = None,
 ) -> tuple[Ensemble, bool]:
-    """A copy of matrices or files, and whether they are a whole ensemble or one realisation."""
+    """A copy of matrices or files, and whether they are a whole ensemble or one realisation.
+
+    Activity is brought to channel x time; `orient` describes `transpose` and `n_channels`.
+    """
+
+    def finish(ensemble: Ensemble, transpose: bool | None) -> Ensemble:
+        if activity:
+            from ..activity.orientation import orient
+
+            ensemble = orient(ensemble, transpose, n_channels)
+        return _with_populations(ensemble, populations)
+
     if value is None:
         raise InputError(f"{role} gave None. Does its function return its result?")
     if is_path(value):
         from ..io import load
 
-        return _with_populations(settings.within_mask(load(value, **settings.reading)), populations), True
+        return finish(settings.within_mask(load(value, transpose=transpose, **settings.reading)), None), True
+    if is_instance(value, "xarray", "DataArray") and not is_one_matrix(value):
+        value = as_ensemble(value, role, **settings.reading)  # by its named dimensions
     ensemble = Ensemble(settings.ensemble(value, role, activity))
     # Populations need an Ensemble around even a single matrix.
     single = (
@@ -53,7 +72,7 @@ def read_matrices(
         and value.populations
         and not value.info.get("files")
     )
-    return _with_populations(ensemble, populations), not (single or is_one_matrix(value))
+    return finish(ensemble, transpose), not (single or is_one_matrix(value))
 
 
 def _with_populations(ensemble: Ensemble, known: _Populations | None) -> Ensemble:
@@ -148,12 +167,13 @@ def _read_activity(
     condition: str | None,
     width: int | None,
     output: Any,
+    n_channels: int | None = None,
 ) -> tuple[Ensemble, bool]:
     from ..activity.output import needs_preparing, of_condition, prepare_output
 
     output = of_condition(output, condition, role)
     if not needs_preparing(output):
-        return read_matrices(role, settings, populations, True, output)
+        return read_matrices(role, settings, populations, True, output, n_channels=n_channels)
     try:
         ensemble, whole = prepare_output(output, recipe, condition, width)
     except InputError as error:
@@ -165,6 +185,8 @@ class Activity(Connectivity):
     """Channel x time matrices. A model's recordings are prepared as the reference was."""
 
     kind, of_activity = "activity", True
+    #: By condition, the channels of a reference that was stored as time x channel.
+    _transposed_channels: Mapping[Any, int] = {}
 
     def _read(self, observation: object, options: dict[str, Any]) -> ByCondition:
         from ..activity import load_trials, preparation, selection
@@ -191,16 +213,21 @@ class Activity(Connectivity):
             if not members:
                 raise InputError("The reference is an empty dict: there is no condition to judge.")
             if any(needs_preparing(member, steps) for member in members):
-                observation = load_trials(observation, **steps, **self._facts)
+                observation = load_trials(observation, **steps, **self._facts, missing=self.settings.missing)  # type: ignore[arg-type]
                 steps, self._facts = {}, {}
-            references = self._by_condition(observation, names)
+            references = self._by_condition(observation, names, steps.pop("transpose", None))
+            self._transposed_channels = {
+                key: x.shape[1] for key, x in references.items() if x.axes.transposed
+            }
         self._recipes = {condition: _recipe(x, steps) for condition, x in references.items()}
         self._widths = {condition: x and x.shape[2] for condition, x in references.items()}
         return references
 
-    def _by_condition(self, observation: object, names: list[str] | None) -> ByCondition:
+    def _by_condition(
+        self, observation: object, names: list[str] | None, transpose: bool | None
+    ) -> ByCondition:
         def read(value: object, role: str) -> Ensemble:
-            return read_matrices(role, self.settings, None, True, value)[0]
+            return read_matrices(role, self.settings, None, True, value, transpose)[0]
 
         if not isinstance(observation, Mapping):
             if names is not None and len(names) != 1:
@@ -218,7 +245,14 @@ class Activity(Connectivity):
         width = None if self.settings.options.pad or self.kind != "activity" else self._widths[condition]
         settings = self.settings.for_tasks()
         return partial(
-            _read_activity, role, settings, self._populations, self._recipes[condition], condition, width
+            _read_activity,
+            role,
+            settings,
+            self._populations,
+            self._recipes[condition],
+            condition,
+            width,
+            n_channels=self._transposed_channels.get(condition),
         )
 
     def record(self, condition: object) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._utils.axes import Axes
 from .._utils.convert import DENSE_LIMIT
 from .._utils.errors import InputError, Option, some
 from .._utils.labels import Label, label_key
@@ -21,6 +22,7 @@ from .tables.columns import recoded
 
 def to_numbers(lists: Sequence[Edges], options: ReadOptions) -> list[Numbers]:
     """One matrix for each list. All share the union of their nodes."""
+    _refuse_other_cells(lists)
     if options.rename is not None and options.label_file is None:
         lists = _renamed(lists, options)
     nodes, count = options.nodes, len(lists)
@@ -54,13 +56,15 @@ def to_numbers(lists: Sequence[Edges], options: ReadOptions) -> list[Numbers]:
     result, one_way = [], []
     for edges, i, j in zip(lists, starts, ends):
         undirected = options.symmetric or (edges.undirected and options.symmetric is None and rows is columns)
-        if options.symmetric is edges.undirected is None and rows is columns and len(i) >= 20:
-            one_way += [edges.name] * bool((i <= j).all() or (i >= j).all())
+        is_unstated = options.symmetric is None and edges.undirected is None and rows is columns
+        if is_unstated and len(i) >= 20 and ((i <= j).all() or (i >= j).all()):
+            one_way.append(edges.name)
         matrix = _matrix(edges, i, j, (rows, columns), bool(undirected), options)
         of_other_nodes = options.transpose and rows is not columns
         numbers = Numbers(
             matrix, edges.name, rows, columns, row_facts={} if of_other_nodes else edges.row_facts,
             facts={} if edges.subject is None else {str(options.subjects): edges.subject},
+            axes=Axes(row=edges.noun, column=edges.noun, kind="connectivity"),
         )  # fmt: skip
         result.append(numbers if options.label_file is None else side_files.relabelled(numbers, options))
     if one_way:
@@ -70,6 +74,22 @@ def to_numbers(lists: Sequence[Edges], options: ReadOptions) -> list[Numbers]:
             Option("symmetric", False), ".",
         )  # fmt: skip
     return result
+
+
+def _refuse_other_cells(lists: Sequence[Edges]) -> None:
+    """Cell 0 of one population is not cell 0 of another."""
+    named = [edges for edges in lists if edges.cell_sets]
+
+    def describe(edges: Edges) -> str:
+        sources, targets = (some(sorted(names)) for names in edges.cell_sets or ())
+        return f"{edges.name} leads from {sources} to {targets}"
+
+    for edges in named:
+        if edges.cell_sets != named[0].cell_sets:
+            raise InputError(
+                f"{describe(named[0])}, and {describe(edges)}. Those are different cells, and not two "
+                "realisations of one network. Name only the files of one pair of populations."
+            )
 
 
 def _renamed(lists: Sequence[Edges], options: ReadOptions) -> list[Edges]:

@@ -9,21 +9,25 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
+from .._utils.axes import count_text
 from .._utils.convert import Item
-from .._utils.errors import InputError, Option, check_choice
-from .._utils.labels import ALIGNMENTS
+from .._utils.errors import InputError, Message, Option, check_choice
+from .._utils.labels import ALIGNMENTS, find_case_twins
 from .._utils.matrix import FOR_INFINITE, FOR_MISSING, Matrix, as_matrix, is_instance, is_sparse, is_symmetric
 from .._utils.units import unit_text
-from ..ensemble import Ensemble, assemble
+from ..ensemble import Ensemble, assemble, with_unmeasured_rows
 from . import side_files
+from .calls import given_keywords, write_call
 from .contents import Edges, Numbers
 from .edges import compact, to_numbers
+from .flattened import unflatten
 from .formats import Content
 from .paths import file_digests, file_names, reading
 from .read_options import (
     EDGE_OPTIONS,
     TEXT_OPTIONS,
     FileName,
+    Flattened,
     FormatName,
     Label,
     LabelAxes,
@@ -35,15 +39,16 @@ from .read_options import (
     Where,
     either,
 )
-from .sources import find_sources, read, refuse_idle
+from .sources import find_sources, name_formats, read, refuse_idle
 from .tables.edge_list import missing_text
 
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
     import quantities as pq
+    import xarray as xr
 
-    Loadable: TypeAlias = FileName | pd.DataFrame | nx.Graph
+    Loadable: TypeAlias = FileName | pd.DataFrame | nx.Graph | xr.DataArray
 
 #: Where these cannot apply, the result stands with a warning. Any other option is then an error.
 _TOLERATED = (
@@ -75,6 +80,7 @@ def load(
     ids: Literal[0, 1, "labels"] | None = None,
     rectangular: bool | None = None,
     symmetric: bool | None = None,
+    flattened: Flattened | None = None,
     transpose: bool | None = None,
     missing: Literal["error", "ignore", "zero"] = "error",
     label_file: FileName | None = None,
@@ -89,13 +95,15 @@ def load(
 ) -> Ensemble:
     """Read matrices from files. Where a file could mean two things, the error names the option to set.
 
-    Reads delimited text, workbooks, Parquet, Feather, NumPy, MATLAB, HDF5, Matrix Market, GraphML, GEXF, GML,
-    Pajek, SONATA and The Virtual Brain, gzipped or not, whatever the extension. docs/files.md has the rules.
+    Reads delimited text, workbooks, Parquet, Feather, NumPy, MATLAB, HDF5, netCDF-4, CIFTI, Matrix Market,
+    GraphML, GEXF, GML, Pajek, SONATA and The Virtual Brain, gzipped or not, whatever the extension.
+    docs/files.md has the rules.
 
     Parameters
     ----------
     path
-        A file, a folder, a pattern such as ``"mice/*.edgelist"``, a DataFrame, a graph, or a list of these.
+        A file, a folder, a pattern such as ``"mice/*.edgelist"``, a DataFrame, a DataArray, a graph, or a
+        list of these.
     format
         ``"matrix"`` or ``"edgelist"`` for a table; or a file type, to overrule what the content suggests.
     key, sheet
@@ -112,6 +120,7 @@ def load(
         For text that is not recognised by itself.
     source, target, weight_column
         An edge list's columns, by name or by number from 0. ``weight_column=False`` counts each edge as 1.
+        For SONATA the weight is ``syn_weight`` times ``nsyns``, and naming either takes it alone.
     where
         Keep only some edges, as in ``{"type": "chemical"}``. A list or a range allows several values.
     repeats
@@ -124,8 +133,11 @@ def load(
         Sources and targets are different sets of nodes.
     symmetric
         The network is undirected. Edges are entered both ways, and a triangular matrix is mirrored.
+    flattened
+        Each row is a matrix: a ``"square"``, or its ``"lower"`` or ``"upper"`` triangle, listed row by row.
+        Rows that all fold into symmetric squares are read so by default, and False keeps them a table.
     transpose
-        The files hold target x source, or time x channel.
+        The files hold target x source, or time x channel. By default, as the file or its format states.
     missing
         ``"ignore"`` keeps NaN, empty cells and an infinite diagonal as not measured, and likewise the nodes
         of an edge list that are never a target, or never a source. ``"zero"`` reads NaN and empty cells as 0.
@@ -170,7 +182,7 @@ def load(
         target=target, weight_column=either("weight_column", weight_column, "weight", weight), where=where,
         repeats=repeats, nodes=nodes, ids=ids, rectangular=rectangular, symmetric=symmetric,
         transpose=transpose, missing=missing, label_file=label_file, rename=rename, subjects=subjects,
-        populations=populations,
+        populations=populations, flattened=flattened,
     )  # fmt: skip
     return read_ensemble(path, options, align, pad, units, name)
 
@@ -188,32 +200,86 @@ def read_ensemble(
     with options.open_files:
         found = list(read(sources, names, options))
     refuse_idle(found, options, _TOLERATED)
-    files = [source for source in sources if isinstance(source, Path)]
+    contents: list[Content] = []
+    owners: list[int] = []  # for each matrix, the position of its source
+    for owner, (given, _, own) in enumerate(found):
+        with reading(given.file or given.name):
+            for content in own:
+                parts = unflatten(content, options) if isinstance(content, Numbers) else [content]
+                contents += parts
+                owners += [owner] * len(parts)
     with reading(names[0] if len(names) == 1 else f"{names[0]} and the other files"):
-        numbers = _as_numbers([content for _, _, own in found for content in own], options)
-    owners = [i for i, (_, _, own) in enumerate(found) for _ in own]
+        numbers = _as_numbers(contents, options)
     subjects = side_files.subjects_of([x.facts for x in numbers], owners, names, options)
     items = []
     for matrix, subject, owner in zip(numbers, subjects, owners):
         with reading(found[owner][0].file or names[owner]):
             item = _finished(matrix, options)
         items.append(replace(item, subject=subject, units=item.units or unit_text(units)))
+    if all(item.axes.kind == "activity" for item in items) and not pad:
+        _refuse_unequal_lengths(items)
+        if options.missing == "ignore" and align == "exact":
+            items = with_unmeasured_rows(items, options.notes)
     ensemble = assemble(items, names[0], align=align, pad=pad, notes=options.notes)
     if units is not None and ensemble.units != unit_text(units):
         ensemble = Ensemble(ensemble, units=units)
+
+    files = [source for source in sources if isinstance(source, Path)]
+    keywords = given_keywords(options)
+    others = {"align": align, "pad": pad, "units": unit_text(units)}
+    keywords |= {keyword: value for keyword, value in others.items() if value and value != "exact"}
+    axes = ensemble.axes
+    if side_files.is_one_for_each_subject(subjects, [names[owner] for owner in owners]):
+        axes = replace(axes, matrix="subject")
     return ensemble._with(
         name=name or (files[0].name if len(files) == 1 else None),
-        info={"files": file_digests([*files, *options.side_files])},
+        notes=(*ensemble.notes, *_note_case_twins(ensemble)),
+        axes=axes,
+        info={
+            "files": file_digests([*files, *options.side_files]),
+            "formats": name_formats(found),
+            "call": write_call("load", path, keywords),
+        },
     )
+
+
+def _refuse_unequal_lengths(items: Sequence[Item]) -> None:
+    """Zeros at the end of a time series, as `pad` gives, would change its correlations."""
+    shortest = min(items, key=lambda item: item.values.shape[1])
+    longest = max(items, key=lambda item: item.values.shape[1])
+    if shortest.values.shape[1] < longest.values.shape[1]:
+        raise InputError(
+            f"{shortest.name} has {count_text(shortest.values.shape[1], shortest.axes.column)} and "
+            f"{longest.name} has {longest.values.shape[1]}. To cut all to the shortest, give load_trials or "
+            "the test ", Option("unequal", "crop"), " and their ", Option("sampling_rate"), ".",
+        )  # fmt: skip
+
+
+def _note_case_twins(ensemble: Ensemble) -> list[str]:
+    twins = find_case_twins(ensemble.rows or ())
+    if ensemble.columns != ensemble.rows:
+        twins += find_case_twins(ensemble.columns or ())
+    if not twins:
+        return []
+    listed = "; ".join(" and ".join(map(repr, group)) for group in twins[:5])
+    if len(twins) > 5:
+        listed += f"; and {len(twins) - 5} more"
+    return [
+        Message(
+            f"Labels that differ only in case were kept apart: {listed}. If they are one node of an edge "
+            "list, join them with ", Option("rename"), ".",
+        )
+    ]  # fmt: skip
 
 
 def _sources(path: object) -> tuple[list[object], list[str]]:
     members = list(path) if isinstance(path, list | tuple) else [path]
-    kinds = ("pandas", "DataFrame"), ("networkx", "Graph")
+    kinds = ("pandas", "DataFrame"), ("networkx", "Graph"), ("xarray", "DataArray")
     if members and all(any(is_instance(x, *kind) for kind in kinds) for x in members):
-        return members, [
-            f"the {type(x).__name__}" + f" {i}" * (len(members) > 1) for i, x in enumerate(members)
-        ]
+        names = [f"the {type(member).__name__}" for member in members]
+        if len(members) > 1:
+            names = [f"{name} {i}" for i, name in enumerate(names)]
+        return members, names
     files = find_sources(path)
     return list(files), file_names(files)
 
@@ -223,6 +289,8 @@ def _as_numbers(contents: Sequence[Content], options: ReadOptions) -> list[Numbe
     matrices = [content for content in contents if isinstance(content, Numbers)]
     if lists and matrices:
         options.refuse_idle(EDGE_OPTIONS, f"{matrices[0].name}, a matrix", EDGE_OPTIONS)
+    if lists and not matrices:
+        options.refuse_idle(["flattened"], f"{lists[0].name}, an edge list", ["flattened"])
     from_edges = iter(to_numbers(lists, options) if lists else ())
     return [
         _mirrored(side_files.relabelled(x, options), options) if isinstance(x, Numbers) else next(from_edges)
@@ -272,13 +340,14 @@ def _finished(numbers: Numbers, options: ReadOptions) -> Item:
     item = Item.checked(
         values, numbers.name, options.missing, numbers.rows, numbers.columns, units=numbers.units
     )
-    if numbers.stored_transposed if options.transpose is None else options.transpose:
+    is_transposed = numbers.stored_transposed if options.transpose is None else options.transpose
+    if is_transposed:
         item = item.transposed()
         item = replace(item, values=as_matrix(item.values, item.name, "ignore"))
     populations = side_files.populations_of(
         numbers.row_facts, item.rows, item.values.shape[0], options.populations, options, numbers.populations
     )
-    return replace(item, populations=populations)
+    return replace(item, populations=populations, axes=numbers.axes_as_read(options.transpose))
 
 
 def _refuse_by_place(numbers: Numbers, missing: str) -> None:
@@ -297,5 +366,9 @@ def _refuse_by_place(numbers: Numbers, missing: str) -> None:
         absent = np.argwhere(np.isnan(values))
         square = values.shape[0] == values.shape[1] > 2
         half = square and any(np.isnan(x[np.triu_indices(len(x), 1)]).all() for x in (values, values.T))
-        mirror = ["For one triangle of an undirected network, use ", Option("symmetric", True), ". "] * half
-        raise InputError(missing_text(len(absent), place(*absent[0])), *mirror, FOR_MISSING)
+        advice = FOR_MISSING
+        if half:
+            advice = Message(
+                "For one triangle of an undirected network, use ", Option("symmetric", True), ". ", advice
+            )
+        raise InputError(missing_text(len(absent), place(*absent[0])), advice)

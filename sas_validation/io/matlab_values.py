@@ -22,8 +22,8 @@ from .._utils.errors import InputError, import_extra
 from .._utils.matrix import is_sparse
 from .hdf5_values import read_dataset
 from .inputs import UNPACK_ADVICE, Input
+from .neighbours import Opaque
 from .paths import reading
-from .variables import Opaque
 
 _COMPRESSED = 15
 _BYTE_ORDERS = {b"IM": "<", b"MI": ">"}

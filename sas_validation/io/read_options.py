@@ -10,7 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal, TypeAlias, TypeVar, get_args
 
-from .._utils.errors import InputError, Message, Option, SASWarning, check_choice, check_count, some
+from .._utils.errors import Caution, InputError, Message, Option, SASWarning, check_choice, check_count, some
 from .._utils.labels import Label
 from .._utils.matrix import MISSING
 
@@ -25,6 +25,7 @@ FormatName: TypeAlias = Literal[
     "gexf", "gml", "pajek",
 ]  # fmt: skip
 StackAxis: TypeAlias = Literal["first", "last", 0, 2, -1]
+Flattened: TypeAlias = Literal["square", "lower", "upper", False]
 LabelAxes: TypeAlias = Literal["both", "rows", "columns", "none"]
 TimeUnit: TypeAlias = Literal["s", "ms", "us", "samples"]
 
@@ -59,6 +60,7 @@ class ReadOptions:
     target: Label | None = None
     weight_column: Label | bool | None = None
     symmetric: bool | None = None
+    flattened: str | bool | None = None
     nodes: Nodes | tuple[Nodes, Nodes] | None = None
     ids: Label | None = None
     rectangular: bool | None = None
@@ -116,6 +118,8 @@ class ReadOptions:
         }.items():
             if getattr(self, argument) is not None:
                 check_choice(argument, getattr(self, argument), allowed)
+        if self.flattened not in (None, False):
+            check_choice("flattened", self.flattened, ("square", "lower", "upper"), "False")
         check_count("skip_rows", self.skip_rows, least=0)
         if self.delimiter is not None and len(self.delimiter) != 1:
             raise InputError(Option("delimiter"), f" must be one character, not {self.delimiter!r}.")
@@ -123,6 +127,11 @@ class ReadOptions:
             raise InputError(
                 "Give a dict, as in ", Option("where", {"type": "chemical"}), f", not {self.where!r}."
             )
+
+    @property
+    def is_matrix(self) -> bool:
+        """Whether the user has said that a table is no list of edges or spikes."""
+        return self.format == "matrix" or bool(self.flattened)
 
     def given(self, names: Iterable[str]) -> list[str]:
         """Those of these options that are set."""
@@ -135,11 +144,28 @@ class ReadOptions:
             self.notes.append(message)
 
     def warn(self, *parts: object) -> None:
-        """For an assumption that could change the result."""
-        if Message(*parts) not in self.notes:
-            self.note(*parts)
+        """For an assumption that the data speak against, and that could change the result."""
+        self._warn(Caution(*parts))
+
+    def remind(self, *parts: object) -> None:
+        """For what deserves a warning, but changes no number."""
+        self._warn(Message(*parts))
+
+    def _warn(self, message: Message) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
             if not self.quiet:
-                warnings.warn(self.notes[-1], SASWarning, stacklevel=2)
+                warnings.warn(message, SASWarning, stacklevel=3)
+
+    def choose_rate(self, stated: float | None) -> float | None:
+        """In Hz, for a source whose own statement is only a setting or a variable beside its numbers."""
+        given = self.sampling_rate
+        if given and stated and abs(given / stated - 1) > 1e-6:
+            self.note(
+                f"The source states {stated:g} Hz, and the {given:g} Hz of ", Option("sampling_rate"),
+                " were used.",
+            )  # fmt: skip
+        return given or stated
 
     def pick_signal(self, named: Sequence[tuple[str, T]], owner: str) -> T:
         """By its name, the last part of its path, or its position."""
@@ -165,7 +191,7 @@ class ReadOptions:
             if name in self.shared:
                 self.note(message, ".")
             elif name in tolerated:
-                self.warn(message, ", and was not used.")
+                self.remind(message, ", and was not used.")
             else:
                 raise InputError(message, ". Leave it out.")
 

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._utils.axes import Axes
 from .._utils.errors import InputError, Option
 from .._utils.labels import Labels
 from .._utils.matrix import Array
@@ -47,6 +48,8 @@ class Gaps:
     spans: Array
     #: The channel that each span belongs to, unless they all hold for every channel.
     channels: Array | None = None
+    #: Whether nothing at all was recorded there, so that not even a whole recording may include them.
+    is_empty: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +67,8 @@ class Signal:
     facts: Mapping[str, Sequence[object]] | None = None
     populations: tuple[str, ...] | None = None
     gaps: Sequence[Gaps] = ()
+    #: The nouns that the source states, for channel x time.
+    axes: Axes = Axes()  # noqa: RUF009 (it is frozen)
 
     @property
     def n_channels(self) -> int:
@@ -76,6 +81,16 @@ class Signal:
     def covers(self, start: float, duration: float) -> bool:
         first = nearest((start - self.t_start) * self.rate)
         return first >= 0 and first + nearest(duration * self.rate) <= self.values.shape[0]
+
+    def on_grid(self, time: float) -> float:
+        """Round a time to the grid of samples."""
+        return self.t_start + nearest((time - self.t_start) * self.rate) / self.rate
+
+    def nearest_sample(self, time: float) -> float:
+        """Where on that grid the sample lies that was taken nearest to a time of the source's own clock."""
+        if hasattr(self.values, "find_slot"):  # its samples have times of their own
+            return self.t_start + self.values.find_slot(time) / self.rate
+        return self.on_grid(time)
 
     def samples(self, first: int, stop: int) -> Array:
         """Time x channel in its units. Beyond the ends, the first or last sample is repeated."""
@@ -126,6 +141,7 @@ class Spikes:
     gaps: Sequence[Gaps] = ()
     #: For a list that names only the neurons that fired: the id that the format counts from.
     first_id: int | None = None
+    axes: Axes = Axes()  # noqa: RUF009 (it is frozen)
 
     @classmethod
     def from_counts(cls, counts: Array, rate: float, labels: Labels = None, t_start: float = 0.0) -> Spikes:
@@ -145,6 +161,15 @@ class Spikes:
     def covers(self, start: float, duration: float) -> bool:
         slack = 1e-3 * SLACK * max(1.0, abs(start) + duration)
         return start >= self.t_start - slack and start + duration <= self.t_stop + slack
+
+    def on_grid(self, time: float) -> float:
+        """The nearest edge of the bins that the spikes came in. Without such bins, `time` itself."""
+        if not self.resolution:
+            return time
+        rate = 1 / self.resolution
+        return self.t_start + nearest((time - self.t_start) * rate) / rate
+
+    nearest_sample = on_grid
 
     def check_bins(self, step: float) -> None:
         if self.resolution and not (is_whole(step / self.resolution) and step > self.resolution / 2):
@@ -189,6 +214,20 @@ class Segment:
     zero: float | None = None
     #: Whether its reader had to choose the axes, and so followed `transpose` and `stack_axis`.
     transposable: bool = False
+    #: Whether its reader had to assume the unit of its spike times, and so followed `time_unit`.
+    assumes_time_unit: bool = False
+    #: Where ids count only within a named set of cells, such as a population or an imaging plane: that name.
+    cell_set: str | None = None
+
+
+class TransposedSamples:
+    """Channel x time on disk, sliced as time x channel."""
+
+    def __init__(self, stored: Any) -> None:
+        self._stored, self.shape = stored, stored.shape[::-1]
+
+    def __getitem__(self, part: slice) -> Array:
+        return np.asarray(self._stored[:, part]).T
 
 
 def ready(signal: Signal, name: str = "signal") -> Signals:
@@ -200,6 +239,10 @@ def spike_times(times: object) -> Array:
     times = np.asarray(times)
     coarse = times.dtype.kind == "f" and times.dtype.itemsize < 8
     return times.astype(float) + np.abs(np.spacing(times)) / 2 if coarse else times.astype(float, copy=False)
+
+
+def is_time_unit(unit: str | None) -> bool:
+    return unit is not None and conversion_factor(_UNIT_NAMES.get(unit.lower(), unit), "s") is not None
 
 
 def seconds_per(unit: object) -> float:
@@ -249,13 +292,18 @@ def sample_times(times: Array, stated: object, in_memory: bool, options: ReadOpt
     return times * factor
 
 
+def plain_rate(rate: float, count: int) -> float:
+    """99.99999 Hz from rounded times is 100 Hz, if that moves none of `count` samples."""
+    plain = float(f"{rate:.6g}")
+    return plain if abs(plain / rate - 1) * count < 1e-3 else float(rate)
+
+
 def steady_rate(times: Array, name: str) -> tuple[float, float]:
     """The rate and the start of samples at these times."""
     if len(times) > 1 and times[-1] > times[0]:
         rate = (len(times) - 1) / (times[-1] - times[0])
         if np.abs((times - times[0]) * rate - np.arange(len(times))).max() < 0.5:
-            plain = float(f"{rate:.6g}")  # 99.99999 from rounded times is 100
-            return plain if abs(plain / rate - 1) * len(times) < 1e-3 else float(rate), float(times[0])
+            return plain_rate(rate, len(times)), float(times[0])
     raise InputError(
         f"The times of {name} have gaps, are uneven or are too few. Interpolate it to a steady rate first, "
         "or pass its steady parts as a list."

@@ -266,3 +266,11 @@ def _names_file(file: str, cells: Collection[str]) -> str | None:
     name = Path(file).name
     starts = [file, name, *(name[: match.start()] for match in reversed(list(re.finditer("[_.]", name))))]
     return next((start for start in starts if start in cells), None)
+
+
+def is_one_for_each_subject(subjects: Sequence[str | None], files: Sequence[str]) -> bool:
+    """Whether each matrix is another subject's: by `subjects`, or by its file's name in BIDS, as sub-01."""
+    if None in subjects:
+        matches = [re.search(r"(?:^|_)sub-([A-Za-z0-9]+)", Path(file).name) for file in files]
+        subjects = [match[1] if match else None for match in matches]
+    return None not in subjects and len(set(subjects)) == len(subjects)

@@ -13,7 +13,7 @@ from .._utils.errors import InputError, Option
 from .._utils.matrix import is_instance
 from . import formats
 from .contents import Edges, Numbers
-from .formats import PARTICULAR, Content, Format, mne_objects, neo_files, nest, phy
+from .formats import PARTICULAR, Content, Format, mne_objects, neo_files, nest, phy, refused, suite2p
 from .inputs import Input
 from .paths import data_files, find_files, reading
 from .read_options import EDGE_OPTIONS, SPIKE_OPTIONS, ReadOptions
@@ -50,18 +50,20 @@ def options_of(where: str) -> set[str]:
             kind = identify(Input(path.name, stack, path))
     except InputError:
         return set(PARTICULAR)
-    return {*kind.options, *(("symmetric", "label_file", "rename") if kind.matrices else ())}
+    return {*kind.options, *(("symmetric", "flattened", "label_file", "rename") if kind.matrices else ())}
 
 
 def find_sources(where: object) -> list[Path]:
     """The files to read, and the folders that are one recording each."""
-    return find_files(where, _in_folder)
+    return mne_objects.without_continuations(find_files(where, _in_folder))
 
 
 def _in_folder(folder: Path) -> list[Path]:
-    if phy.is_folder(folder):
+    if _is_one_recording(folder):
         return [folder]
     files = data_files(folder)
+    if not files and (runs := _find_runs(folder)):
+        return runs
     headers = {file.stem for file in files if file.suffix.lower() == ".vhdr"}
     named = [
         file
@@ -69,16 +71,31 @@ def _in_folder(folder: Path) -> list[Path]:
         if not _COMPANIONS.fullmatch(file.name)
         and not (file.stem in headers and file.suffix in (".eeg", ".dat"))
     ]
-    inner = [x for x in folder.iterdir() if x.is_dir() and not x.name.startswith(".")]
-    with ExitStack() as stack:
-        runs = [x for x in inner if not files and phy.is_folder(x)]
-        for file in (file for x in inner if not files and x not in runs for file in data_files(x)):
-            runs += [file] * nest.recognise(Input(file.name, stack, file))
-            stack.close()
     for_mne = named and all(file.suffix.lower() in mne_objects.SUFFIXES for file in named)
-    if not (runs or for_mne) and any(map(neo_files.recognise, folder.rglob("*"))):
+    if not for_mne and any(map(neo_files.recognise, folder.rglob("*"))):
         return [folder]
-    return runs or named or files
+    return named or files
+
+
+def _is_one_recording(folder: Path) -> bool:
+    """Whether its files are the parts of one recording, and not a trial each."""
+    return phy.is_folder(folder) or suite2p.is_folder(folder) or refused.is_alf(folder)
+
+
+def _find_runs(folder: Path) -> list[Path]:
+    """In its subfolders: those that are one recording, and NEST's files."""
+    runs = []
+    for inner in folder.iterdir():
+        if not inner.is_dir() or inner.name.startswith("."):
+            continue
+        if _is_one_recording(inner):
+            runs.append(inner)
+            continue
+        for file in data_files(inner):
+            with ExitStack() as stack:
+                if nest.recognise(Input(file.name, stack, file)):
+                    runs.append(file)
+    return runs
 
 
 def members(source: object, options: ReadOptions) -> Sequence[object]:
@@ -88,21 +105,27 @@ def members(source: object, options: ReadOptions) -> Sequence[object]:
         ("xarray", "DataArray"),
         ("pynapple", "TsdFrame"),
         ("pynapple", "TsGroup"),
+        ("mne.io", "BaseRaw"),
+        ("pynwb", "NWBFile"),
     )
     if not (isinstance(source, list | tuple) and source and any(is_instance(source[0], *x) for x in kinds)):
         return [source]
-    return source if getattr(source[0], "ndim", 2) > 1 and is_recording(source[0], options) else [source]
+    if getattr(source[0], "ndim", 2) > 1 and is_recording(source[0], options):
+        return source
+    return [source]
+
+
+def _as_input(source: object, name: str, stack: ExitStack) -> Input:
+    if isinstance(source, Path):
+        return Input(name, stack, source)
+    return Input(name, stack, None, source)
 
 
 def is_recording(source: object, options: ReadOptions) -> bool:
     """Whether a path or an object holds trials to cut, as opposed to finished matrices."""
     source = members(source, options)[0]
     with ExitStack() as stack:
-        given = (
-            Input("the source", stack, source)
-            if isinstance(source, Path)
-            else Input("the source", stack, None, source)
-        )
+        given = _as_input(source, "the source", stack)
         kind = identify(given, options.format)
         with reading(given.file or given.name, kind.title):
             return kind.matrices is None or kind.is_recording(given, options)
@@ -116,28 +139,18 @@ def read(
     def opened() -> Iterator[tuple[Input, Format]]:
         for source, name in zip(sources, names):
             stack = options.open_files.enter_context(ExitStack())
-            given = (
-                Input(name, stack, source) if isinstance(source, Path) else Input(name, stack, None, source)
-            )
+            given = _as_input(source, name, stack)
             kind = identify(given, options.format)
             if kind.together:
                 stack.close()  # there may be thousands, and each is opened again when it is read
                 given = Input(name, stack, source)
             yield given, kind
 
-    for joined, group in groupby(opened(), lambda pair: pair[1].together and pair[0].path.parent):
+    for _, group in groupby(opened(), lambda pair: pair[1].together and pair[0].path.parent):
         for given, kind in group:
             reader = (kind.recording or kind.matrices) if options.for_trials else kind.matrices
             if reader is None and not options.for_trials:
-                table = (
-                    [" To read its table as it stands, give ", Option("format", "matrix"), "."]
-                    if joined
-                    else []
-                )
-                raise InputError(
-                    f"{given.file or given.name} is {kind.title}, and not a finished matrix. Read it with "
-                    "load_trials.", *table,
-                )  # fmt: skip
+                raise _not_a_matrix(given, kind)
             if kind.together:
                 yield given, kind, kind.together([given, *(other for other, _ in group)], options)
                 break
@@ -150,6 +163,25 @@ def read(
             if not any(isinstance(content, Segment) for content in contents):
                 given.stack.close()
             yield given, kind, contents
+
+
+def _not_a_matrix(given: Input, kind: Format) -> InputError:
+    fact = f"{given.file or given.name} is {kind.title}, and not a finished matrix. Read it with load_trials."
+    if kind.together:
+        return InputError(fact, " To read its table as it stands, give ", Option("format", "matrix"), ".")
+    return InputError(fact)
+
+
+def name_formats(found: Sequence[tuple[Input, Format, Sequence[Content]]]) -> tuple[str, ...]:
+    """What was read, such as "an edge list from text"."""
+    return tuple(dict.fromkeys(_name_format(kind, contents) for _, kind, contents in found))
+
+
+def _name_format(kind: Format, contents: Sequence[Content]) -> str:
+    if not (kind.matrices and contents):
+        return kind.title
+    holds = {Numbers: "a matrix", Edges: "an edge list", Segment: "a recording"}[type(contents[0])]
+    return f"{holds} from {kind.title}"
 
 
 def refuse_idle(
@@ -167,14 +199,12 @@ def refuse_idle(
         followed -= set(SPIKE_OPTIONS)
     elif all(isinstance(content, Segment) and not content.transposable for content in contents):
         followed -= {"transpose", "stack_axis"}
+    if any(isinstance(content, Segment) and content.assumes_time_unit for content in contents):
+        followed.add("time_unit")
     idle = [
         name
         for name in PARTICULAR
         if name not in {*followed, *elsewhere} and not (name == "where" and options.for_trials)
     ]
     given, kind, own = found[0]
-    what = kind.title
-    if kind.matrices and own:
-        holds = {Numbers: "a matrix", Edges: "an edge list", Segment: "a recording"}[type(own[0])]
-        what = f"{holds} from {what}"
-    options.refuse_idle(idle, f"{given.name}, {what}", tolerated)
+    options.refuse_idle(idle, f"{given.name}, {_name_format(kind, own)}", tolerated)

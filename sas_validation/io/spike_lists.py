@@ -16,8 +16,9 @@ from .._utils.matrix import Array
 from .contents import Coded
 from .paths import natural_key
 from .read_options import ReadOptions
-from .recordings import Segment, Signal, Spikes, no_time_unit, spike_times, steady_rate, time_factor
+from .recordings import Segment, Signal, Spikes, no_time_unit, spike_times, time_factor
 from .tables.labels import to_labels
+from .timestamps import timed_signal
 
 
 def _sorted_labels(ids: Coded) -> tuple[tuple[Label, ...], Array]:
@@ -86,7 +87,7 @@ def long_signal(ids: Coded, times: Array, values: Array, name: str, units: str |
         )
     samples = np.empty((len(stamps), len(labels)))
     samples[rows, columns] = values
-    return Signal(samples, *steady_rate(stamps, name), units, labels)
+    return timed_signal(samples, stamps, name, units=units, labels=labels)
 
 
 def spike_time_factor(

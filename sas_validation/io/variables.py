@@ -4,51 +4,29 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from numbers import Real
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._utils import memory
 from .._utils.errors import InputError, Option, shape_text, some
-from .._utils.headers import edge_columns, spike_columns
-from .._utils.labels import Labels, label_key
+from .._utils.headers import edge_columns, spike_columns, time_axis
 from .._utils.matrix import Array, is_sparse
-from .._utils.units import unit_text
+from .._utils.named_axes import NamedArray
 from .contents import Edges, Numbers
 from .inputs import UNPACK_ADVICE
+from .named_arrays import named_matrices, named_segments, usable_roles
+from .neighbours import Opaque, Unread, find_labels, find_neighbours, find_vector, with_neighbours
 from .read_options import ReadOptions
-from .recordings import Segment
-from .tables.columns import Columns
+from .recordings import Segment, is_time_unit
+from .tables.columns import Columns, find_name
 from .tables.edge_layout import ask_if_edges, holds_edges
 from .tables.edge_list import read_edges
-from .tables.grid import clean
 from .tables.time_tables import ask_if_spikes, read_time_table
 
-_BOTH = r"(?:(?:node|region|roi|area|neuron)_?)?(?:labels?|names?)|nodes|regions|areas|neurons"
-_LABEL_NAMES = r"rows|row_?(?:labels|names)|sources", r"columns|col(?:umn)?_?(?:labels|names)|targets"
-_CHANNELS = r"within_array_electrode_ID|(?:channel|ch|chan)_?(?:names|labels)|channels"
 _WEIGHTS = r"(?:edge_?)?(?:weights?|attr)|w"
-_TIMES = r"t|times?|timestamps|time_?(?:vec(?:tor)?|axis|ms|s)"
-_RATES = r"fs|srate|fsample|sfreq|sampl(?:e|ing)_?(?:rate|freq(?:uency)?)"
-
-
-@dataclass(frozen=True)
-class Unread:
-    """An array that is read only if it is chosen, since its neighbours in the file may be huge."""
-
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-    read: Callable[[], Array]
-    units: str | None = None
-
-
-class Opaque:
-    """A MATLAB object, such as a string, that could not be decoded."""
-
-    ADVICE = 'Save text with char or cellstr, or install their reader: pip install "sas-validation[matlab]"'
 
 
 def flatten(value: object, path: str = "") -> dict[str, Any]:
@@ -81,7 +59,7 @@ def choose(values: dict[str, Any], options: ReadOptions) -> str:
     shapes = {name: shape for name, value in values.items() if (shape := _shape(value))}
     candidates = [name for name, shape in shapes.items() if sum(size > 1 for size in shape) > 1]
     candidates = candidates or [name for name, shape in shapes.items() if len(shape) == 2 and max(shape) > 1]
-    if options.for_trials:  # one channel
+    if options.for_trials or options.flattened:  # one channel, or one matrix
         candidates = candidates or [name for name, shape in shapes.items() if max(shape) > 1]
     listed = ", ".join(f"{name!r} ({shape_text(shapes[name])})" for name in candidates[:30])
     if options.key is not None:
@@ -111,8 +89,9 @@ def choose(values: dict[str, Any], options: ReadOptions) -> str:
 
 
 def read_variables(
-    tree: dict[str, Any], file: str, matlab: bool, options: ReadOptions
+    tree: dict[str, Any], file: str, column_major: bool, options: ReadOptions
 ) -> Sequence[Numbers | Edges | Segment]:
+    """`column_major` is for the files of MATLAB and Julia, whose users often stack along the last axis."""
     values = flatten(tree)
     if vectors := named_columns(values, options):
         return _as_table(Columns.from_vectors({name: _flat(x) for name, x in vectors.items()}), file, options)
@@ -120,64 +99,84 @@ def read_variables(
     value, name = values[key], f"{file}:{key}" if key else file
     if isinstance(value, Opaque):
         raise InputError(f"{key!r} is a MATLAB object, such as a table. Save it as a plain array.")
-    units = unit_text(value.units) if isinstance(value, Unread) else None
-    members = [
-        part
-        for item in (value if isinstance(value, list) else [value])
-        for part in _unstack(item, matlab, options)
-    ]
-    beside = _beside(values, key)
-    if len(members) == 1 and (listed := as_list(members[0], name, False, options, beside)) is not None:
+    neighbours = find_neighbours(values, key)
+    if isinstance(value, Unread) and value.read_axes and options.format not in ("edgelist", "spikes"):
+        array = value.read_axes()
+        if options.for_trials and _is_timed(array, options):
+            return named_segments(replace(array, values=_read(value)), name, False, options)
+        if (roles := usable_roles(array.dims, options)) is not None:
+            matrices = named_matrices(replace(array, values=_read(value)), roles, name, options)
+            return with_neighbours(matrices, neighbours, options)
+    members = []
+    for item in value if isinstance(value, list) else [value]:
+        members += _unstack(_read(item), column_major, neighbours, options)
+    if len(members) == 1 and (listed := as_list(members[0], name, False, options, neighbours)) is not None:
         return listed
-    wanted = options.subjects if isinstance(options.subjects, str) else ""
-    subjects = _vector(beside, re.escape(wanted), len(members), options) if wanted else None
-    found: list[Numbers] = []
-    for i, member in enumerate(members):
-        own, shape = name if len(members) == 1 else f"{name}[{i}]", getattr(member, "shape", ())
+    for member in members:
         if is_sparse(member) and hasattr(member, "check_format"):
             member.check_format(full_check=True)  # indices out of range would crash the interpreter
-        if not found or shape != getattr(found[-1].values, "shape", ()):
-            labels, row_facts = _labels(beside, shape, options), _populations(beside, shape, options)
-        facts = {wanted: subjects[i]} if subjects else {}
-        rate = stated_rate(beside) if options.for_trials else None
-        found.append(Numbers(member, own, *labels, units, facts=facts, row_facts=row_facts, rate=rate))
-    if options.for_trials and found and _time_is_first(beside, getattr(members[0], "shape", ()), options):
-        return [replace(numbers, stored_transposed=True) for numbers in found]
-    return found
+    units = value.units if isinstance(value, Unread) else None
+    names = [name] if len(members) == 1 else [f"{name}[{i}]" for i in range(len(members))]
+    matrices = [Numbers(member, own, units=units) for member, own in zip(members, names)]
+    return with_neighbours(matrices, neighbours, options)
 
 
-def _time_is_first(beside: dict[str, Any], shape: tuple[int, ...], options: ReadOptions) -> bool:
-    """By a vector of times that fits only that axis. Its unit is not known, so its values are only noted."""
-    times = [_vector(beside, _TIMES, size, options) if size > 1 else None for size in shape]
-    start = next(filter(None, [*times, _vector(beside, "[xt]min", 1, options)]), [0])[0]
-    if isinstance(start, Real) and start < 0:
-        options.note(
-            f"The file's own times start at {start:g}, and were not used: time zero is the first sample."
-        )
-    first = len(shape) == 2 and bool(times[0]) and not times[1]
-    if first and options.transpose is None:
-        options.note("The file has a time for each row, and was read as time x channel.")
-    return first
+def _is_timed(array: NamedArray, options: ReadOptions) -> bool:
+    """Whether it has times with a unit, and the user has not laid out its axes instead."""
+    time = time_axis(array.dims)
+    if time is None or time not in array.coordinates or edge_columns(array.dims):
+        return False
+    if options.transpose is not None or options.stack_axis is not None:
+        return False
+    return is_time_unit(array.time_unit(time)) or options.time_unit is not None
+
+
+def has_own_times(values: dict[str, Any], options: ReadOptions) -> bool:
+    """Whether the array that would be chosen is a recording by its named dimensions."""
+    if not any(isinstance(value, Unread) and value.read_axes for value in values.values()):
+        return False
+    try:
+        value = values[choose(values, options)]
+    except InputError:  # it comes again when the file is read, with the options that hold then
+        return False
+    return bool(getattr(value, "read_axes", None)) and _is_timed(value.read_axes(), options)
 
 
 def named_columns(values: Mapping[str, object], options: ReadOptions) -> dict[str, Any]:
-    """Vectors of one length that are named as the columns of edges or spikes, where there is no matrix."""
+    """Vectors of one length that are named as the columns of edges or spikes.
+
+    Beside a matrix they count only if the user has named them.
+    """
     prefix = (options.key or "").strip("/")
-    shapes = {
-        name: (len(x),)
-        if isinstance(x, list) and all(isinstance(y, str) for y in x)
-        else getattr(x, "shape", ())
-        for name, x in values.items()
-        if not prefix or name.startswith((f"{prefix}.", f"{prefix}/"))
-    }
-    if options.format == "matrix" or any(sum(size > 1 for size in shape) > 1 for shape in shapes.values()):
-        return {}
-    longest = max((math.prod(shape) for shape in shapes.values() if shape), default=None)
-    paths = [name for name, shape in shapes.items() if shape and math.prod(shape) == longest]
-    vectors = {re.split("[./]", path)[-1]: values[path] for path in paths}
-    named = edge_columns(list(vectors)) or spike_columns(list(vectors))
-    usable = len(vectors) == len(paths) > 1 and (named or options.source or options.spike_columns)
-    return vectors if usable else {}
+    by_length: dict[int, list[str]] = {}
+    has_matrix = False
+    for path, value in values.items():
+        if prefix and not path.startswith((f"{prefix}.", f"{prefix}/")):
+            continue
+        shape = getattr(value, "shape", ())
+        if isinstance(value, list) and all(isinstance(x, str) for x in value):
+            shape = (len(value),)
+        if sum(size > 1 for size in shape) > 1:
+            has_matrix = True
+        elif shape:
+            by_length.setdefault(math.prod(shape), []).append(path)
+    wanted = list(options.spike_columns or ())
+    if options.source is not None:
+        wanted.append(options.source)
+    for length in sorted(by_length, reverse=True):
+        paths = by_length[length]
+        vectors = {re.split("[./]", path)[-1]: values[path] for path in paths}
+        if options.is_matrix or len(vectors) < max(2, len(paths)):
+            continue
+        names = list(vectors)
+        if wanted and all(find_name(names, str(name)) is not None for name in wanted):
+            return vectors
+        is_longest = length == max(by_length)
+        if has_matrix or (length == 1 and not is_longest):  # MATLAB's scalars are arrays too
+            continue
+        if edge_columns(names) or spike_columns(names) or (wanted and is_longest):
+            return vectors
+    return {}
 
 
 def lists_spikes(values: Mapping[str, object], options: ReadOptions) -> bool:
@@ -215,7 +214,7 @@ def as_list(
         return None
     in_rows = 2 <= len(array) <= 3 and array.shape[1] > 5
     if not declared:
-        if options.format == "matrix":
+        if options.is_matrix:
             return None
         # Few rows of whole numbers are an ordinary matrix more often than few columns are.
         rising = in_rows and (array[:2, 1:] >= array[:2, :-1]).all(axis=1).tolist() == [True, False]
@@ -229,108 +228,40 @@ def as_list(
         )
     vectors = {f"column {j}": vector for j, vector in enumerate(array if in_rows else array.T)}
     if len(vectors) == 2 and not options.for_trials:
-        weights = _vector(beside or {}, _WEIGHTS, len(vectors["column 0"]), options)
+        weights = find_vector(beside or {}, _WEIGHTS, len(vectors["column 0"]), options)
         vectors |= {"weight": np.array(weights)} if weights else {}
     return _as_table(Columns.from_vectors(vectors), name, options, in_memory)
 
 
-def _unstack(value: object, matlab: bool, options: ReadOptions) -> list[Any]:
+def _read(value: Any) -> Any:
     if (shape := _shape(value)) and not is_sparse(value):
         memory.require(18 * math.prod(shape), f"An array of {shape_text(shape)}", UNPACK_ADVICE)
-    if isinstance(value, Unread):
-        value = value.read()
+    return value.read() if isinstance(value, Unread) else value
+
+
+def _unstack(value: Any, column_major: bool, neighbours: dict[str, Any], options: ReadOptions) -> list[Any]:
     if not (isinstance(value, np.ndarray) and value.ndim == 3):
         return [value]
-    a, b, c = value.shape
-    axis = options.stack_axis
-    if axis is None:
-        # NumPy users stack along the first axis. MATLAB users do either, so there only a square tells, and
-        # only for connectivity.
-        if matlab and (a == b) != (b == c) and not options.for_trials:
-            axis = "last" if a == b else "first"
-        elif not matlab and not a == b != c:
-            axis = "first"
-        else:
-            raise InputError(
-                f"An array of {shape_text(value.shape)} could be {a} matrices of {b} x {c}, or {c} of {a} x "
-                f"{b}. Say which axis counts the matrices: ", Option("stack_axis", "first"), " or ",
-                Option("stack_axis", "last"), ".",
-            )  # fmt: skip
+    axis = options.stack_axis or _find_stack_axis(value.shape, column_major, neighbours, options)
     if not value.size:
         raise InputError(f"The array of {shape_text(value.shape)} is an empty ensemble.")
     return list(value if axis == "first" else np.moveaxis(value, 2, 0))
 
 
-def _beside(values: dict[str, Any], key: str) -> dict[str, Any]:
-    """The values at the top of the file and, over them, those in the same struct or group as `key`."""
-    folder = re.sub("[^./]*$", "", key)
-    return {
-        **values,
-        **{x.removeprefix(folder): value for x, value in values.items() if x.startswith(folder)},
-    }
-
-
-def stated_rate(values: dict[str, Any]) -> float | None:
-    """A single positive number under a usual name for a sampling rate."""
-    for name, value in values.items():
-        if re.fullmatch(_RATES, name, re.IGNORECASE) and math.prod(getattr(value, "shape", (0,))) == 1:
-            rate = np.ravel(value.read() if isinstance(value, Unread) else value)[0]
-            return float(rate) if isinstance(rate, np.number) and rate > 0 else None
-    return None
-
-
-def _vector(
-    values: dict[str, Any], pattern: str, size: int, options: ReadOptions, text: bool = False
-) -> list[Any] | None:
-    """The one list of `size` entries whose name fits. With `text`, they must be names."""
-    found = []
-    for name, value in values.items():
-        if not re.fullmatch(pattern, name, re.IGNORECASE):
-            continue
-        if any(isinstance(x, Opaque) for x in (value if isinstance(value, list) else [value])):
-            options.warn(
-                f"{name!r} is stored as MATLAB strings or objects, and was not read. {Opaque.ADVICE}"
-            )
-            continue
-        if isinstance(value, Unread):
-            value = value.read() if math.prod(value.shape) == size and not value.dtype.hasobject else []
-        entries = value if isinstance(value, list) else np.ravel(value).tolist()
-        entries = [x.item() if isinstance(x, np.ndarray) and x.size == 1 else x for x in entries]
-        if len(entries) == size and all(
-            isinstance(x, str | bytes) or (not text and np.isscalar(x)) for x in entries
-        ):
-            found.append(
-                [
-                    clean(x.decode() if isinstance(x, bytes) else x).strip()
-                    if isinstance(x, str | bytes)
-                    else x
-                    for x in entries
-                ]
-            )
-    return found[0] if len(found) == 1 else None
-
-
-def _labels(values: dict[str, Any], shape: tuple[int, ...], options: ReadOptions) -> tuple[Labels, Labels]:
-    """Lists of names stored beside the matrix, where their own names say what they are."""
-
-    def find(pattern: str, size: int, text: bool = True) -> Labels:
-        names = _vector(values, pattern, size, options, text)
-        return tuple(names) if names and len(set(map(label_key, names))) == size else None
-
-    if len(shape) != 2:
-        return None, None
-    if options.for_trials and shape[0] != shape[1]:
-        rows, columns = (find(_CHANNELS, size, False) or find(_BOTH, size) for size in shape)
-        return find(_LABEL_NAMES[0], shape[0]) or rows, find(_LABEL_NAMES[1], shape[1]) or columns
-    both = find(_BOTH, shape[0]) if shape[0] == shape[1] else None
-    return find(_LABEL_NAMES[0], shape[0]) or both, find(_LABEL_NAMES[1], shape[1]) or both
-
-
-def _populations(
-    values: dict[str, Any], shape: tuple[int, ...], options: ReadOptions
-) -> dict[str, list[Any]]:
-    name = options.populations
-    if not isinstance(name, str):
-        return {}
-    found = next(filter(None, (_vector(values, re.escape(name), size, options) for size in shape)), None)
-    return {name: found} if found else {}
+def _find_stack_axis(
+    shape: tuple[int, ...], column_major: bool, neighbours: dict[str, Any], options: ReadOptions
+) -> str:
+    a, b, c = shape
+    if column_major and not options.for_trials:  # either is usual, so only labels or squares tell
+        fits_last, fits_first = (all(find_labels(neighbours, own, options)) for own in ((a, b), (b, c)))
+        if fits_last != fits_first:
+            return "last" if fits_last else "first"
+        if (a == b) != (b == c):
+            return "last" if a == b else "first"
+    if not column_major and (a != b or b == c):  # NumPy users stack along the first axis
+        return "first"
+    raise InputError(
+        f"An array of {shape_text(shape)} could be {a} matrices of {b} x {c}, or {c} of {a} x {b}. Say which "
+        "axis counts the matrices: ", Option("stack_axis", "first"), " or ", Option("stack_axis", "last"),
+        ".",
+    )  # fmt: skip

@@ -14,9 +14,11 @@ from .._utils.errors import InputError, Option, some
 from .._utils.portable import Portable
 from .._utils.random import Seed
 from .._utils.types import Files, Matrices
+from ..activity.orientation import orient
 from ..activity.output import Source, needs_preparing, of_condition
 from ..activity.selection import OPTION_NAMES
 from ..capabilities import ProducesActivity, ProducesConnectivity
+from ..ensemble import Ensemble
 from ..io import load
 from ..io.paths import is_path
 
@@ -132,9 +134,12 @@ class ActivityModel(_Wrapper, ProducesActivity):
         """
         if callable(self._source):
             return self._call(rng, condition=condition)
-        source = of_condition(self._source, condition, f"The model {self.name!r}")
+        role = f"The model {self.name!r}"
+        source = of_condition(self._source, condition, role, self.params.get("spike_columns"))
         if is_path(source) and not ({"table", "sampling_rate"} & set(self.params) or needs_preparing(source)):
             return load(source, **self.params)
+        if set(self.params) == {"transpose"} and not needs_preparing(source):
+            return orient(Ensemble(source, missing="ignore"), self.params["transpose"])
         if unknown := set(self.params) - set(OPTION_NAMES):
             raise InputError(
                 f"A model's recording is prepared as the reference was, so it does not take {some(unknown)}. "

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._utils.errors import InputError, Option
 from ..matlab_values import is_matrix
+from ..neighbours import stated_rate
 from ..read_options import ReadOptions
 from ..recordings import Segment, Signal, ready, steady_rate
-from ..variables import stated_rate
 
 
 def as_raw(value: Any) -> Any:

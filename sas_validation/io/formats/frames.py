@@ -21,7 +21,12 @@ from ..tables.time_tables import ask_if_spikes, holds_recording, not_a_matrix, r
 
 
 def _time_table(frame: Any, options: ReadOptions) -> Columns | None:
-    if options.format in ("matrix", "edgelist") or options.source is not None or names_own_rows(frame):
+    if (
+        options.is_matrix
+        or options.format == "edgelist"
+        or options.source is not None
+        or names_own_rows(frame)
+    ):
         return None
     if frame.index.dtype.kind in "mM" and frame.index.name is None:
         frame = frame.rename_axis("time")
@@ -43,7 +48,7 @@ def read_matrices(given: Input, options: ReadOptions) -> Sequence[Numbers | Edge
         raise not_a_matrix(table)
     names = [*filter(None, frame.index.names), *frame.columns]
     edges = options.format == "edgelist" or options.source is not None or edge_columns(names)
-    if options.format != "matrix" and not edges and frame.shape[1] > 1 and not names_own_rows(frame):
+    if not options.is_matrix and not edges and frame.shape[1] > 1 and not names_own_rows(frame):
         if not any(dtype.kind in "biufc" for dtype in frame.dtypes.iloc[:2]):
             edges = True
         elif all(dtype.kind in "iuf" for dtype in frame.dtypes) and holds_edges(
@@ -51,7 +56,7 @@ def read_matrices(given: Input, options: ReadOptions) -> Sequence[Numbers | Edge
         ):
             ask_if_edges(frame.shape[1], options)
             edges = True
-    if edges and options.format != "matrix" and not names_own_rows(frame):
+    if edges and not options.is_matrix and not names_own_rows(frame):
         table = Columns.from_frame(frame)
         if table.names == list(map(str, range(len(table.names)))):
             table = replace(table, names=[f"column {name}" for name in table.names])
@@ -63,7 +68,7 @@ def read_recording(given: Input, options: ReadOptions) -> Sequence[Numbers | Seg
     frame = read_frame(given)
     if (table := _time_table(frame, options)) is not None:
         return read_time_table(table, given.name, given.file is None, options)
-    if options.format != "matrix" and edge_columns(list(frame.columns)):
+    if not options.is_matrix and edge_columns(list(frame.columns)):
         raise InputError(
             f"{given.name} is an edge list, and not a recording. Read it with load, or give ",
             Option("format", "matrix"),

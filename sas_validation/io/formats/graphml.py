@@ -15,6 +15,10 @@ def read(file: Input, options: ReadOptions) -> list[Edges]:
     import networkx as nx
 
     root = parse_xml(file)
+    if not root.tag.startswith("{"):  # NetworkX finds only what is in GraphML's namespace
+        for element in root.iter():
+            if not element.tag.startswith("{"):
+                element.tag = f"{{http://graphml.graphdrawing.org/xmlns}}{element.tag}"
     for key in root.findall("{*}key"):
         if key.get("for", "all") == "all":  # NetworkX keeps only the defaults that are for edges or nodes
             key.set("for", "edge")

@@ -1,4 +1,4 @@
-"""Plain HDF5 files as named values."""
+"""HDF5 files as named values. netCDF-4 and Julia's JLD2 are HDF5 too."""
 
 from __future__ import annotations
 
@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..._utils.errors import InputError
-from ..._utils.labels import label_key
 from ..contents import Edges, Numbers
 from ..hdf5_values import read_dataset
 from ..inputs import Input
+from ..neighbours import Unread
 from ..read_options import ReadOptions
 from ..recordings import Segment
-from ..variables import Unread, lists_spikes, read_variables
+from ..variables import has_own_times, lists_spikes, read_variables
+from . import netcdf
 
 
 def recognise(file: Input) -> bool:
@@ -23,12 +24,34 @@ def recognise(file: Input) -> bool:
     return file.is_hdf5 or (file.is_binary and file.suffix in (".h5", ".hdf5", ".nwb", ".nix"))
 
 
+def is_from_mne_connectivity(file: Input) -> bool:
+    """Its nodes share one flattened axis, whose meaning lies in attributes."""
+    name = "__xarray_dataarray_variable__"
+    return file.has("node_in -> node_out") or (file.has(name) and "n_nodes" in file.hdf5[name].attrs)
+
+
+def is_from_julia(file: Input) -> bool:
+    return file.head.startswith((b"HDF5-based Julia Data Format", b"Julia data file (HDF5)"))
+
+
 def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:
-    return read_variables(_variables(file, options), file.name, False, options)
+    return read_variables(_variables(file, options), file.name, is_from_julia(file), options)
 
 
 def is_recording(file: Input, options: ReadOptions) -> bool:
-    return lists_spikes(_variables(file, options), options)
+    variables = _variables(file, options)
+    return lists_spikes(variables, options) or has_own_times(variables, options)
+
+
+def _unread(node: Any, is_reversed: bool) -> Unread:
+    """Julia, like MATLAB, lists the axes of its arrays in reverse."""
+    import h5py
+
+    dtype = np.dtype("S") if h5py.check_string_dtype(node.dtype) else node.dtype
+    if is_reversed:
+        return Unread(node.shape[::-1], dtype, lambda: read_dataset(node).T)
+    read_axes = partial(netcdf.read_axes, node) if netcdf.name_dimensions(node) else None
+    return Unread(node.shape, dtype, partial(netcdf.read_values, node), netcdf.read_units(node), read_axes)
 
 
 def _variables(file: Input, options: ReadOptions) -> dict[str, Any]:
@@ -59,13 +82,11 @@ def _variables(file: Input, options: ReadOptions) -> dict[str, Any]:
             elif isinstance(node, h5py.Group):
                 visit(node, f"{name}/")
             elif isinstance(node, h5py.Dataset) and node.shape:
-                units = label_key(node.attrs.get("units", node.attrs.get("unit", "")))
-                dtype = np.dtype("S") if h5py.check_string_dtype(node.dtype) else node.dtype
-                found[name] = Unread(node.shape, dtype, partial(read_dataset, node), units)
+                found[name] = _unread(node, is_from_julia(file))
 
     visit(file.hdf5, "")
     if options.key and hasattr(node := file.hdf5.get(options.key), "dtype") and node.shape:
-        found.setdefault(options.key.strip("/"), Unread(node.shape, node.dtype, partial(read_dataset, node)))
+        found.setdefault(options.key.strip("/"), _unread(node, is_from_julia(file)))
     return found
 
 

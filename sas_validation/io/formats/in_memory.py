@@ -17,16 +17,42 @@ from ..inputs import Input
 from ..read_options import ReadOptions
 from ..recordings import Segment
 from ..spike_lists import are_spike_times, from_trains, is_train
-from ..tables.columns import Columns
+from ..tables.columns import Columns, find_name
 from ..tables.time_tables import read_time_table
 from ..variables import as_list
 
 
-def is_spike_table(value: object) -> TypeGuard[Mapping[str, Any]]:
-    """Whether it is a dict of the columns of a list of spikes, as the events of NEST's recorders are."""
-    if not (isinstance(value, Mapping) and spike_columns(list(value))):
+def is_spike_table(value: object, named: Sequence[object] | None = None) -> TypeGuard[Mapping[str, Any]]:
+    """Whether it is a dict of the columns of a list of spikes, as the events of NEST's recorders are.
+
+    `named` are the columns that the user has named.
+    """
+    if not isinstance(value, Mapping):
         return False
-    return all(isinstance(x, list | tuple | np.ndarray) and np.ndim(x[:1]) == 1 for x in value.values())
+    if named and all(find_name(list(map(str, value)), str(name)) is not None for name in named):
+        return True
+    return bool(spike_columns(list(value))) and all(map(is_vector, value.values()))
+
+
+def is_vector(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return all(np.ndim(first) == 0 for first in value[:1])
+    return getattr(value, "ndim", None) == 1
+
+
+def _read_spike_table(given: Input, options: ReadOptions) -> list[Segment]:
+    vectors = {str(name): np.asarray(x) for name, x in given.value.items() if is_vector(x)}
+    named = [find_name(list(vectors), str(name)) for name in options.spike_columns or ()]
+    if named and None not in named:  # other vectors need not belong to the spikes
+        lengths = {len(x) for i, x in enumerate(vectors.values()) if i in named}
+        vectors = {name: x for name, x in vectors.items() if len(x) in lengths}
+    if len(set(map(len, vectors.values()))) != 1:
+        raise InputError(f"The columns {some(given.value)} of the list of spikes differ in length.")
+    is_nests = {"senders", "times"} <= vectors.keys() and not named
+    if is_nests and options.time_unit is None and "offsets" not in vectors:
+        options.note("The senders and times were taken as NEST's, which are in milliseconds.")
+        vectors["time_ms"] = vectors.pop("times")
+    return read_time_table(Columns.from_vectors(vectors), given.name, True, options)
 
 
 def _is_list(value: object) -> bool:
@@ -46,20 +72,16 @@ def _nested_trains(value: Any, options: ReadOptions) -> Sequence[Sequence[Any]] 
 
 
 def is_recording(given: Input, options: ReadOptions) -> bool:
-    return is_spike_table(given.value) or _nested_trains(given.value, options) is not None
+    return (
+        is_spike_table(given.value, options.spike_columns) or _nested_trains(given.value, options) is not None
+    )
 
 
 def read(given: Input, options: ReadOptions) -> Sequence[Segment | Edges | Numbers]:
     """Spikes in any of their forms, or else arrays."""
     value = given.value
-    if is_spike_table(value):
-        vectors = {str(name): np.asarray(vector) for name, vector in value.items()}
-        if len(set(map(len, vectors.values()))) > 1:
-            raise InputError(f"The columns {some(vectors)} of the list of spikes differ in length.")
-        if {"senders", "times"} <= vectors.keys() and options.time_unit is None and "offsets" not in vectors:
-            options.note("The senders and times were taken as NEST's, which are in milliseconds.")
-            vectors["time_ms"] = vectors.pop("times")
-        return read_time_table(Columns.from_vectors(vectors), given.name, True, options)
+    if is_spike_table(value, options.spike_columns):
+        return _read_spike_table(given, options)
     if (trials := _nested_trains(value, options)) is not None:
         if trials[0] is value and _is_pairs(value):
             raise InputError(
@@ -95,7 +117,7 @@ def read_arrays(given: Input, options: ReadOptions) -> Sequence[Numbers]:
         return [
             Numbers(
                 matrix, name, value.rows, value.columns, value.units, rate=rate, subject=subject,
-                populations=value.populations,
+                populations=value.populations, axes=value.axes,
             )
             for matrix, name, subject in zip(value, value.names, value.subjects or [None] * len(value))
         ]  # fmt: skip
@@ -115,6 +137,14 @@ def read_arrays(given: Input, options: ReadOptions) -> Sequence[Numbers]:
             ) from error  # fmt: skip
         values = values.astype(float).filled(np.nan) if hasattr(values, "filled") else values
         found.append(
-            Numbers(values, item.name, item.rows, item.columns, item.units, populations=item.populations)
+            Numbers(
+                values,
+                item.name,
+                item.rows,
+                item.columns,
+                item.units,
+                populations=item.populations,
+                axes=item.axes,
+            )
         )
     return found

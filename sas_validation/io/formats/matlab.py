@@ -13,10 +13,11 @@ from ..._utils.matrix import is_sparse
 from ..contents import Edges, Numbers
 from ..inputs import Input
 from ..matlab_values import Cell, is_matrix, read_matlab
+from ..neighbours import stated_rate
 from ..read_options import ReadOptions
 from ..recordings import USUAL_CONDITIONS, Segment
 from ..spike_lists import are_spike_times, from_trains, is_train
-from ..variables import flatten, lists_spikes, read_variables, stated_rate
+from ..variables import flatten, lists_spikes, read_variables
 from . import fieldtrip
 from .neo_objects import segments_of
 
@@ -42,7 +43,7 @@ def _spike_trains(value: object, name: str, options: ReadOptions) -> list[list[A
     trains = [train for trial in trials for train in trial]
     if not all(isinstance(x, np.ndarray) and is_train(x) for x in trains):
         return None
-    named = re.search("sp(?:i?ke?)?s?_?(?:t|times?)$", name, re.IGNORECASE) and options.format != "matrix"
+    named = re.search("sp(?:i?ke?)?s?_?(?:t|times?)$", name, re.IGNORECASE) and not options.is_matrix
     several = len(trains) > 1 and max(x.size for x in trains) > 1
     return trials if named or (several and are_spike_times(trains, options)) else None
 

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import gzip
 import importlib.util
 import re
+import struct
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..._utils.axes import Axes
 from ..._utils.errors import InputError, Option, import_extra, some
 from ..._utils.matrix import Array, is_instance
 from ..._utils.units import conversion_factor, unit_text
 from ..inputs import Input
 from ..matlab_values import read_matlab
+from ..paths import reading
 from ..read_options import ReadOptions
-from ..recordings import Gaps, Marks, Segment, Signal, Signals, ready
+from ..recordings import Gaps, Marks, Segment, Signal, ready
 from . import neo_files
 
 SUFFIXES = {
@@ -31,6 +36,8 @@ SUFFIXES = {
 _UNITS = {107: "V", 112: "T", 201: "T/m", 6: "mol"}
 _BRAIN = ("eeg", "mag", "grad", "seeg", "ecog", "dbs", "csd", "hbo", "hbr")
 _FIF = b"\0\0\0d\0\0\0\x1f"
+#: The tag FIFF_REF_ROLE, with one integer of 4 bytes that says FIFFV_ROLE_NEXT_FILE.
+_NEXT_FILE = struct.pack(">5i", 115, 3, 4, 0, 2)
 
 
 def is_mne(value: object) -> bool:
@@ -46,6 +53,34 @@ def recognise(file: Input) -> bool:
     if file.is_folder or file.suffix == ".set":  # Axona's .set is text
         return file.head.startswith(b"MATLAB")
     return file.head.startswith(_FIF) or (file.suffix in SUFFIXES and bool(file.head))
+
+
+def without_continuations(files: list[Path]) -> list[Path]:
+    """MNE splits a large FIF file, and reading the first part brings in the rest."""
+    given = set(files)
+    kept = []
+    for file in files:
+        earlier = [file.with_name(name) for name in _name_earlier_part(file.name)]
+        if not any(part in given and _is_continued(part) for part in earlier):
+            kept.append(file)
+    return kept
+
+
+def _name_earlier_part(name: str) -> list[str]:
+    """x-1.fif follows x.fif, and in BIDS x_split-02_meg.fif follows x_split-01_meg.fif."""
+    names = []
+    if match := re.fullmatch(r"(.*)-([0-9]+)(\.fif(?:\.gz)?)", name):
+        names += [f"{match[1]}-{int(match[2]) - 1}{match[3]}", match[1] + match[3]]
+    if match := re.fullmatch(r"(.*_split-)([0-9]+)(.*\.fif(?:\.gz)?)", name):
+        names.append(f"{match[1]}{int(match[2]) - 1:0{len(match[2])}}{match[3]}")
+    return names
+
+
+def _is_continued(path: Path) -> bool:
+    """Whether a tag near its end refers to a next file."""
+    with reading(path, "a FIF file"), (gzip.open if path.suffix == ".gz" else open)(path, "rb") as stream:
+        stream.seek(max(0, stream.seek(0, 2) - 2**21))
+        return _NEXT_FILE in stream.read()
 
 
 def read_file(file: Input, options: ReadOptions) -> Sequence[Segment]:
@@ -107,63 +142,90 @@ def read_object(given: Input, options: ReadOptions) -> list[Segment]:
 def _segments(
     value: Any, name: str, options: ReadOptions, stored_units: bool = False, trials: bool = False
 ) -> list[Segment]:
+    """`stored_units` keeps the file's own units in place of volts. With `trials`, annotations are those."""
     if isinstance(value, list | tuple):
-        return [x for i, own in enumerate(value) for x in _segments(own, f"{name} {i}", options)]
-    info, start = value.info, float(value.times[0])
-    if info["bads"]:
-        options.note(f"The channels {some(info['bads'])} are marked as bad, and were left out.")
-    kinds = value.get_channel_types()
-    picks = {
-        kind: [i for i, own in enumerate(kinds) if own == kind and value.ch_names[i] not in info["bads"]]
-        for kind in dict.fromkeys(kinds)
-    }
-    picks = {kind: own for kind, own in picks.items() if own}
+        members = _without_standard_errors(value, options)
+        return [x for i, own in enumerate(members) for x in _segments(own, f"{name} {i}", options)]
+    is_epochs = is_instance(value, "mne", "BaseEpochs")
+    if is_epochs and not value.preload:
+        value = value.copy().load_data()  # which drops the bad epochs
+    value = _with_projectors(value, options)
+    picks = _pick_channels(value, options)
     usual = [kind for kind in picks if kind in _BRAIN] or [kind for kind in picks if kind != "stim"]
     if options.signal is None and len(usual) == 1 < len(picks):
         options.note(
             f"The {usual[0]} channels were taken; ", Option("signal"), f" chooses among {some(picks)}."
         )
 
-    def signals(samples: Array | None, gaps: Sequence[Gaps] = ()) -> tuple[Signals, Signals]:
-        def signal(kind: str) -> Signal:
-            own, labels = picks[kind], tuple(value.ch_names[i] for i in picks[kind])
-            units, factor = _UNITS.get(int(info["chs"][own[0]]["unit"])), 1.0
-            stored = {unit_text(getattr(value, "_orig_units", {}).get(label)) for label in labels}
-            if stored_units and units and len(stored) == 1 and (first := stored.pop()):
-                factor = float(f"{conversion_factor(first, units) or 0:.12g}")
-                units, factor = (first, factor) if factor else (units, 1.0)
-            values = _RawSamples(value, own, factor) if samples is None else samples[own].T
-            if samples is not None and samples.dtype.kind == "c":
-                raise InputError("The signal has complex values. Pass its real part or its magnitude.")
-            return Signal(values, float(info["sfreq"]), start, units, labels, gaps=gaps)
-
-        return tuple([(kind, partial(signal, kind)) for kind in own] for own in (picks, usual))  # type: ignore[return-value]
+    def make_segment(name: str, samples: Array | None, gaps: Sequence[Gaps] = (), **more: Any) -> Segment:
+        signals = {
+            kind: partial(_make_signal, value, channels, samples, gaps, stored_units)
+            for kind, channels in picks.items()
+        }
+        return Segment(name, list(signals.items()), usual=[(kind, signals[kind]) for kind in usual], **more)
 
     if is_instance(value, "mne", "Evoked"):
-        every, usual_signals = signals(value.data)
-        return [Segment(name, every, None, usual_signals, {"condition": value.comment or "all"}, zero=0.0)]
-    if is_instance(value, "mne", "BaseEpochs"):
-        value = value if value.preload else value.copy().load_data()  # which drops the bad epochs
+        return [make_segment(name, value.data, facts={"condition": value.comment or "all"}, zero=0.0)]
+    if is_epochs:
         names = {code: label for label, code in value.event_id.items()}
         rows = [{}] * len(value) if value.metadata is None else value.metadata.to_dict("records")
         segments = []
         for number, samples, code, row in zip(value.selection, value.get_data(), value.events[:, 2], rows):
-            every, usual_signals = signals(samples)
             facts = {"condition": names[code], "event": names[code], **row}
-            segments.append(Segment(f"epoch {number}", every, None, usual_signals, facts, zero=0.0))
+            segments.append(make_segment(f"epoch {number}", samples, facts=facts, zero=0.0))
         return segments
     epochs, events, gaps = _annotations(value, trials)
-    every, usual_signals = signals(None, gaps)
-    return [
-        Segment(
-            name,
-            every,
-            None,
-            usual_signals,
-            epochs=epochs,
-            events=[*events, *_triggers(value, picks, options)],
-        )
-    ]
+    return [make_segment(name, None, gaps, epochs=epochs, events=events + _triggers(value, picks, options))]
+
+
+def _without_standard_errors(members: Sequence[Any], options: ReadOptions) -> Sequence[Any]:
+    """A file of averages may hold the standard error of each, which is no trial."""
+    kept = [member for member in members if getattr(member, "kind", None) != "standard_error"]
+    if not kept:
+        options.warn("These are standard errors, and not averages.")
+    elif len(kept) < len(members):
+        options.note("The standard errors beside the averages were left out.")
+    return kept or members
+
+
+def _with_projectors(value: Any, options: ReadOptions) -> Any:
+    """MNE applies pending projectors when it cuts epochs, and when it reads them from a file."""
+    pending = [projector["desc"] for projector in value.info["projs"] if not projector["active"]]
+    if not pending:
+        return value
+    options.note(f"The pending projectors {some(pending, 3)} were applied, as MNE does for epochs.")
+    return value.copy().apply_proj(verbose="error")
+
+
+def _pick_channels(value: Any, options: ReadOptions) -> dict[str, list[int]]:
+    """The positions of the good channels of each type."""
+    bad = value.info["bads"]
+    if bad:
+        options.note(f"The channels {some(bad)} are marked as bad, and were left out.")
+    picks: dict[str, list[int]] = {}
+    for i, (name, kind) in enumerate(zip(value.ch_names, value.get_channel_types())):
+        if name not in bad:
+            picks.setdefault(kind, []).append(i)
+    return picks
+
+
+def _make_signal(
+    value: Any, channels: list[int], samples: Array | None, gaps: Sequence[Gaps], stored_units: bool
+) -> Signal:
+    """From `samples`, which are all channels x time, or without those from a Raw object."""
+    labels = tuple(value.ch_names[i] for i in channels)
+    units, factor = _UNITS.get(int(value.info["chs"][channels[0]]["unit"])), 1.0
+    stored = {unit_text(getattr(value, "_orig_units", {}).get(label)) for label in labels}
+    own = stored.pop() if stored_units and len(stored) == 1 else None
+    if units and own and (found := conversion_factor(own, units)):
+        units, factor = own, float(f"{found:.12g}")
+    if samples is not None and samples.dtype.kind == "c":
+        raise InputError("The signal has complex values. Pass its real part or its magnitude.")
+    values = _RawSamples(value, channels, factor) if samples is None else samples[channels].T
+    axes = Axes("average") if is_instance(value, "mne", "Evoked") else Axes()
+    return Signal(
+        values, float(value.info["sfreq"]), float(value.times[0]), units, labels, gaps=gaps, axes=axes
+    )
 
 
 class _RawSamples:
@@ -185,7 +247,11 @@ def _annotations(raw: Any, trials: bool) -> tuple[list[Marks], list[Marks], list
     times, durations = marks.onset - raw.first_time, np.asarray(marks.duration, dtype=float)
     texts = np.array([str(x) for x in marks.description], dtype=object)
     bad = np.array([x.lower().startswith(("bad", "edge", "boundary")) for x in texts], dtype=bool)
-    gaps = [Gaps("a span annotated as bad", np.c_[times, times + durations][bad])] * bool(bad.any())
+    spans = np.column_stack([times, times + durations])
+    # EEGLAB's boundary lies between two samples, and its duration is that of what was cut out there.
+    is_cut = texts == "boundary"
+    spans[is_cut] = np.ceil(times[is_cut, None] * raw.info["sfreq"] - 1e-3) / raw.info["sfreq"]
+    gaps = [Gaps("a span annotated as bad", spans[bad])] if bad.any() else []
     good = ~bad & np.array([not x.startswith("New Segment") for x in texts], dtype=bool)
     times, durations, texts = times[good], durations[good], texts[good]
     kinds = np.array([x.partition("/")[0] if "/" in x else "" for x in texts], dtype=object)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from ..._utils.errors import InputError
-from ..._utils.labels import Labels, as_labels
+from ..._utils.labels import Labels, Positions, as_labels
 from ..._utils.matrix import Array, is_instance
 from ..._utils.units import unit_text
 from ..inputs import Input
@@ -86,10 +87,8 @@ def _segment(part: Any, name: str, options: ReadOptions) -> Segment:
     elif _is_list(part):
         signals, trains = [], list(part)
     else:
-        signals, trains = (
-            [part] * _is(part, "AnalogSignal", "AnalogSignalProxy", "IrregularlySampledSignal"),
-            [],
-        )
+        is_signal = _is(part, "AnalogSignal", "AnalogSignalProxy", "IrregularlySampledSignal")
+        signals, trains = [part] if is_signal else [], []
     one_each = len(signals) > 1 and all(
         x.shape == (signals[0].shape[0], 1)
         and getattr(x, "sampling_rate", np.nan) == getattr(signals[0], "sampling_rate", np.nan)
@@ -163,17 +162,37 @@ def as_signal(signal: Any) -> Signal:
         raise InputError("The signal has complex values. Pass its real part or its magnitude.")
     rate = float(signal.sampling_rate.rescale("Hz"))
     facts = {name: [value] * signal.shape[1] for name, value in signal.annotations.items()}
-    start, units, labels = (
-        float(seconds(signal.t_start)),
-        unit_text(signal.units),
-        next(filter(None, found), None),
-    )
+    start, units = float(seconds(signal.t_start)), unit_text(signal.units)
+    labels = next(filter(None, found), None)
+    if labels is None and "source_population" in signal.annotations:
+        labels = _as_ids(signal.array_annotations.get("channel_index", ()))
     return Signal(values, rate, start, units, labels, facts={**facts, **signal.array_annotations})
 
 
 def _unique(names: Sequence[Any]) -> Labels:
     usable = all(name is not None and name != "" for name in names) and len(set(names)) == len(names)
     return as_labels(names) if usable else None
+
+
+def _number_pynn_cells(trains: Sequence[Any]) -> Sequence[int]:
+    """PyNN's `source_index` counts within a population, and `channel_id` through all of them.
+
+    Those ids depend on what else was created. So they are counted from the first population's first cell.
+    """
+    indices = [train.annotations.get("source_index") for train in trains]
+    ids = [train.annotations.get("channel_id") for train in trains]
+    if not all(isinstance(index, Integral) for index in indices):
+        return ()
+    if not all(isinstance(own, Integral) for own in ids):
+        return indices
+    first = min(int(own) - int(index) for own, index in zip(ids, indices))
+    return [int(own) - first for own in ids]
+
+
+def _as_ids(ids: Sequence[int]) -> Labels:
+    """All cells in their order say no more than their positions do, and so give way to names."""
+    labels = _unique(ids) or None
+    return Positions(labels) if labels and labels == tuple(range(len(labels))) else labels
 
 
 def _spikes(trains: Sequence[Any], options: ReadOptions) -> Spikes:
@@ -196,5 +215,6 @@ def _spikes(trains: Sequence[Any], options: ReadOptions) -> Spikes:
             )
         options.note("The spike trains differ in t_start or t_stop, and only the span they share was used.")
     labels = _unique([x.name for x in trains]) or _unique([x.annotations.get("unit_id") for x in trains])
+    labels = labels or _as_ids(_number_pynn_cells(trains))
     times = [np.sort(in_seconds(x, spike_times)) for x in trains]
     return Spikes(times, max(starts), min(stops), labels, facts=_annotations(trains))

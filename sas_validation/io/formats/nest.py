@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 
+from ..._utils.axes import Axes
 from ..._utils.errors import InputError, Option, some
 from ..._utils.matrix import Array
 from ..inputs import Input
 from ..paths import reading
 from ..read_options import ReadOptions
-from ..recordings import Segment, time_factor
+from ..recordings import Segment, Signal, Spikes, time_factor
 from ..spike_lists import listed_spikes, long_signal
 from ..tables.columns import Columns, coded
 from ..tables.numbers import is_number
@@ -49,9 +50,36 @@ class _Part:
         """Whether they must be from different runs."""
         if self.device is None or other.device is None:
             return True
-        if self.device[1] == other.device[1] and self.device != other.device:
+        same_id = self.device[1] == other.device[1]
+        if same_id and self.device != other.device:
             return True
-        return self.values.keys() == other.values.keys() and bool(np.isin(self.senders, other.senders).any())
+        shared = np.intersect1d(self.neurons, other.neurons, assume_unique=True)
+        if self.values.keys() != other.values.keys() or not len(shared):
+            return False
+        return same_id or not self._agrees_with(other, shared)
+
+    def _agrees_with(self, other: _Part, shared: Array) -> bool:
+        """Whether two devices saw the same of the neurons that they share, while both were recording."""
+        start = max(self.times.min(), other.times.min())
+        stop = min(self.times.max(), other.times.max())
+        mine, theirs = (
+            np.isin(part.senders, shared) & (part.times >= start) & (part.times <= stop)
+            for part in (self, other)
+        )
+        if not self.values:
+            return np.array_equal(np.sort(self.keys[mine]), np.sort(other.keys[theirs]))
+        # Multimeters may sample at different intervals.
+        _, i, j = np.intersect1d(self.keys, other.keys, return_indices=True)
+        return all(np.array_equal(values[i], other.values[name][j]) for name, values in self.values.items())
+
+    @cached_property
+    def neurons(self) -> Array:
+        return np.unique(self.senders)
+
+    @property
+    def keys(self) -> Array:
+        """One number for each row's sender and time."""
+        return self.senders + 1j * self.times
 
 
 def _read_part(file: Input, options: ReadOptions) -> _Part:
@@ -119,27 +147,42 @@ def _check_threads(parts: Sequence[_Part], runs: int, options: ReadOptions) -> N
         options.note("NEST's files from the threads and devices of one run were joined into one recording.")
 
 
+def _join(parts: Sequence[_Part], variable: str | None, options: ReadOptions) -> tuple[Array, Array, Array]:
+    """The senders, times and values of several files. What two devices have both recorded counts once."""
+    senders, times, values = [], [], []
+    for i, part in enumerate(parts):
+        is_new = np.ones(len(part.senders), dtype=bool)
+        for earlier in parts[:i]:
+            if earlier.device != part.device and np.isin(part.neurons, earlier.neurons).any():
+                is_new &= ~np.isin(part.keys, earlier.keys)
+        if not is_new.all():
+            options.note("Several devices recorded the same neurons. What they share counts once.")
+        senders.append(part.senders[is_new])
+        times.append(part.times[is_new])
+        values.append(part.values[variable][is_new] if variable else np.empty(0))
+    return np.concatenate(senders), np.concatenate(times), np.concatenate(values)
+
+
 def _segment(run: Sequence[_Part], options: ReadOptions) -> Segment:
-    name = run[0].file.name
+    name, axes = run[0].file.name, Axes("run", "neuron")
 
-    def joined(parts: Sequence[_Part]) -> tuple[Array, Array]:
-        return np.concatenate([x.senders for x in parts]), np.concatenate([x.times for x in parts])
+    def make_signal(variable: str) -> Signal:
+        senders, times, values = _join([part for part in run if variable in part.values], variable, options)
+        units = _UNITS.get(variable.split("_")[0])
+        return replace(long_signal(coded(senders), times, values, name, units), axes=axes)
 
-    signals = []
-    for variable in dict.fromkeys(key for part in run for key in part.values):
-        parts = [part for part in run if variable in part.values]
-        senders, times = joined(parts)
-        values, units = (
-            np.concatenate([x.values[variable] for x in parts]),
-            _UNITS.get(variable.split("_")[0]),
-        )
-        signals.append((variable, partial(long_signal, coded(senders), times, values, name, units)))
+    variables = dict.fromkeys(variable for part in run for variable in part.values)
+    signals = [(variable, partial(make_signal, variable)) for variable in variables]
     # A thread without neurons leaves an empty file.
     spiking = [part for part in run if not part.values and (len(part.senders) or not signals)]
     if not spiking:
         return Segment(name, signals)
-    senders, times = joined(spiking)
-    recorder = {str(x): part.device[0] for part in spiking if part.device for x in np.unique(part.senders)}
-    return Segment(
-        name, signals, partial(listed_spikes, coded(senders), times, 1, options, 0.0, {"recorder": recorder})
-    )
+
+    def make_spikes() -> Spikes:
+        senders, times, _ = _join(spiking, None, options)
+        recorders = {str(x): part.device[0] for part in spiking if part.device for x in part.neurons}
+        return replace(
+            listed_spikes(coded(senders), times, 1, options, 0.0, {"recorder": recorders}), axes=axes
+        )
+
+    return Segment(name, signals, make_spikes)

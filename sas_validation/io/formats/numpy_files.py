@@ -14,9 +14,11 @@ from ..._utils import memory
 from ..._utils.errors import InputError
 from ..contents import Edges, Numbers
 from ..inputs import UNPACK_ADVICE, Input
+from ..neighbours import Unread
 from ..read_options import ReadOptions
 from ..recordings import Segment
-from ..variables import Unread, lists_spikes, read_variables
+from ..variables import lists_spikes, read_variables
+from . import suite2p
 
 
 def _npy_entry(stream: IO[bytes], size: int) -> Unread:
@@ -69,6 +71,10 @@ def _variables(file: Input) -> dict[str, Any]:
 
 
 def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:
+    if suite2p.is_traces_file(file.path):
+        options.note(
+            f"suite2p's {file.path.name} holds all ROIs. For the cells only, give load_trials its folder."
+        )
     return read_variables(_variables(file), file.name, False, options)
 
 

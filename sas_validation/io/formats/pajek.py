@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import shlex
+
 from ..._utils.errors import InputError, some
 from ..contents import Edges
 from ..graphs import graph_edges
@@ -12,39 +14,49 @@ from ..tables.text import decoded
 
 def read(file: Input, options: ReadOptions) -> list[Edges]:
     """NetworkX's reader would pass over a second section of edges, and weights that it cannot parse."""
-    import shlex
-
     import networkx as nx
 
-    graph, section, kinds, row = nx.MultiDiGraph(), "", set(), 0
-    for line in filter(None, map(str.strip, decoded(file, options).split("\n"))):
-        if line.startswith("%"):
+    graph = nx.MultiDiGraph()
+    section, row = "", 0
+    first_mode = 0  # in a two-mode network, the number of vertices in the first set
+    for line in map(str.strip, decoded(file, options).split("\n")):
+        if not line or line.startswith("%"):
             continue
         words = shlex.split(line.replace("'", "\\'")) if '"' in line else line.split()
         if line.startswith("*"):
             section, row = words[0].lower(), 0
             if section == "*vertices":
                 graph.add_nodes_from(range(1, int(words[1]) + 1))
+                first_mode = int(words[2]) if len(words) > 2 and words[2].isdigit() else 0
             elif section not in ("*network", "*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix"):
                 raise InputError(
                     f"Pajek's section {words[0]} is not read. Export the network alone, as .net."
                 )
         elif section == "*vertices":
-            graph.nodes[int(words[0])]["label"] = words[len(words) > 1].replace("\\'", "'")
+            label = words[1] if len(words) > 1 else words[0]
+            graph.nodes[int(words[0])]["label"] = label.replace("\\'", "'")
         else:
             row += 1
-            if section == "*matrix":
-                found = [(row, j, float(x)) for j, x in enumerate(words, 1) if float(x)]
-            elif section.endswith("list"):
-                found = [(int(words[0]), int(x), 1.0) for x in words[1:]]
-            else:
-                weighted = len(words) > 2 and not words[2][0].isalpha()
-                found = [(int(words[0]), int(words[1]), float(words[2]) if weighted else 1.0)]
-            kinds.add(section.startswith("*edges"))
-            reverse = [(b, a, x) for a, b, x in found if a != b and section.startswith("*edges")]
-            if absent := {node for edge in found for node in edge[:2] if node not in graph}:
+            # A two-mode matrix has columns for the second set only.
+            skipped = first_mode if len(words) == len(graph) - first_mode else 0
+            edges = _read_edges(section, words, row, skipped)
+            if absent := {node for edge in edges for node in edge[:2] if node not in graph}:
                 raise InputError(
                     f"An edge names the vertex {some(absent)}, beyond those that the file counts."
                 )
-            graph.add_weighted_edges_from(found + reverse)
+            graph.add_weighted_edges_from(edges)
     return graph_edges(graph, file.name, ["label"], options)
+
+
+def _read_edges(section: str, words: list[str], row: int, skipped: int) -> list[tuple[int, int, float]]:
+    """The source, target and weight of each edge on one line. Undirected ones are given both ways."""
+    if section == "*matrix":
+        return [(row, skipped + j, float(x)) for j, x in enumerate(words, 1) if float(x)]
+    if section.endswith("list"):
+        edges = [(int(words[0]), int(target), 1.0) for target in words[1:]]
+    else:
+        weighted = len(words) > 2 and not words[2][0].isalpha()
+        edges = [(int(words[0]), int(words[1]), float(words[2]) if weighted else 1.0)]
+    if section.startswith("*edges"):
+        edges += [(b, a, weight) for a, b, weight in edges if a != b]
+    return edges

@@ -9,7 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._utils.axes import Axes
 from ..._utils.errors import InputError, Option, some
+from ..._utils.matrix import Array
 from ..inputs import Input
 from ..read_options import ReadOptions
 from ..recordings import Segment
@@ -37,37 +39,48 @@ def read(folder: Input, options: ReadOptions) -> list[Segment]:
         )
     options.side_files += files
     facts = _cluster_facts(folder.path, options)
-    curated, automatic = facts.get("group", {}), facts.get("KSLabel", {})
-    ids = np.unique(clusters)
-    facts["group"] = groups = {
-        str(x): curated.get(str(x)) or automatic.get(str(x)) or "unsorted" for x in ids
-    }
+    facts["group"] = _find_groups(np.unique(clusters), facts, options)
+    kept = ~np.isin(clusters, _choose_left_out(facts["group"], options))
+    if samples.dtype == np.uint64 and (wrapped := samples >= 2**63).any():
+        samples = samples.astype(np.int64)
+        options.remind(
+            f"Negative spike times were saved as uint64 in {_PARTS[0]}: the samples "
+            f"{some(samples[wrapped].tolist())}. They lie before the recording, and were left out."
+        )
+    times = samples[kept] / _rate(folder.path, options)
+    spikes = listed_spikes(coded(clusters[kept]), times, 0, replace(options, neurons=None), 0.0, facts)
+    labels = tuple(f"unit {x}" for x in spikes.labels or ())
+    spikes = replace(spikes, labels=labels, first_id=None, axes=Axes("recording", "unit"))
+    return [Segment(folder.name, spikes=lambda: spikes)]
+
+
+def _find_groups(ids: Array, facts: dict[str, dict[str, str]], options: ReadOptions) -> dict[str, str]:
+    """Each cluster's group. Once a person has curated the folder, Kilosort's own labels no longer count."""
+    groups = facts.get("group") or facts.get("KSLabel", {})
+    if "group" not in facts and groups and options.cluster_groups is not None:
+        options.note("No cluster was curated in Phy, so the groups are Kilosort's own labels (KSLabel).")
+    return {str(cluster): groups.get(str(cluster), "unsorted") for cluster in ids}
+
+
+def _choose_left_out(groups: dict[str, str], options: ReadOptions) -> list[int]:
     wanted = options.cluster_groups
-    wanted = (
-        set(groups.values()) - {"noise"}
-        if wanted is None
-        else {wanted}
-        if isinstance(wanted, str)
-        else wanted
-    )
-    left_out = [x for x in ids.tolist() if groups[str(x)] not in wanted]
-    if len(left_out) == len(ids):
+    if wanted is None:
+        wanted = set(groups.values()) - {"noise"}
+    elif isinstance(wanted, str):
+        wanted = {wanted}
+    left_out = [int(cluster) for cluster, group in groups.items() if group not in wanted]
+    if len(left_out) == len(groups):
         raise InputError(
             f"No cluster is left. Choose among {some(sorted(set(groups.values())))} with ",
-            Option("cluster_groups"),
-            ".",
-        )
+            Option("cluster_groups"), ".",
+        )  # fmt: skip
     if left_out:
         options.note(
             f"The clusters {some(left_out)} were left out as "
             f"{some(sorted({groups[str(x)] for x in left_out}))}; ",
             Option("cluster_groups"), " names the groups to keep.",
         )  # fmt: skip
-    kept = ~np.isin(clusters, left_out)
-    times = samples[kept] / _rate(folder.path, options)
-    spikes = listed_spikes(coded(clusters[kept]), times, 0, replace(options, neurons=None), 0.0, facts)
-    spikes = replace(spikes, labels=tuple(f"unit {x}" for x in spikes.labels or ()), first_id=None)
-    return [Segment(folder.name, spikes=lambda: spikes)]
+    return left_out
 
 
 def _rate(folder: Path, options: ReadOptions) -> float:

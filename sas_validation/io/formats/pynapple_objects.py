@@ -11,7 +11,8 @@ from ..._utils.labels import as_labels
 from ..._utils.matrix import is_instance
 from ..inputs import Input
 from ..read_options import ReadOptions
-from ..recordings import Gaps, Segment, Signal, Spikes, ready, steady_rate
+from ..recordings import Gaps, Segment, Spikes, ready
+from ..timestamps import timed_signal
 
 
 def is_list_of_times(given: Input) -> bool:
@@ -35,9 +36,10 @@ def read(given: Input, options: ReadOptions) -> list[Segment]:
     if is_instance(value, "pynapple", "TsdTensor"):
         raise InputError("A TsdTensor has more axes than time and channel. Reshape it to a TsdFrame.")
     if is_instance(value, "pynapple", "Tsd") or is_instance(value, "pynapple", "TsdFrame"):
-        rate, start = steady_rate(np.asarray(value.t), "the pynapple object")
         labels = as_labels(value.columns) if hasattr(value, "columns") else None
-        return [Segment("the recording", ready(Signal(value.values, rate, start, None, labels, facts=facts)))]
+        times = np.asarray(value.t)
+        signal = timed_signal(value.values, times, "the pynapple object", labels=labels, facts=facts)
+        return [Segment("the recording", ready(signal))]
     group = is_instance(value, "pynapple", "TsGroup")
     trains = [np.asarray(x.t, dtype=float) for x in (value.values() if group else [value])]
     times = np.concatenate([np.empty(0), *trains])

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ..._utils.axes import Axes
 from ..._utils.errors import InputError, Option
-from ..._utils.headers import edge_columns, spike_columns, time_column
-from ..._utils.matrix import Array
-from ..contents import Edges, Numbers
+from ..._utils.headers import edge_columns, names_channels, spike_columns, time_column
+from ..._utils.matrix import Array, is_symmetric
+from ..contents import HEADER_NAMES_CHANNELS, Edges, Numbers
 from ..inputs import Input
 from ..read_options import ReadOptions
 from ..recordings import Segment
@@ -27,7 +30,8 @@ from ..tables.time_tables import ask_if_spikes, holds_recording, not_a_matrix, r
 def _time_table(grid: Grid, name: str, options: ReadOptions) -> Columns | None:
     """The columns of a list of spikes, or of samples with their times."""
     if (
-        options.format in ("matrix", "edgelist")
+        options.is_matrix
+        or options.format == "edgelist"
         or options.labels in ("both", "rows", "none")
         or options.source is not None
     ):
@@ -53,7 +57,7 @@ def _time_table(grid: Grid, name: str, options: ReadOptions) -> Columns | None:
 
 def _trains(grid: Grid, options: ReadOptions) -> list[Array] | None:
     """Lines of rising numbers that differ in length, where spikes are asked for. An empty one is silent."""
-    if "spikes" not in (options.kind, options.format) or options.spike_columns or options.format == "matrix":
+    if "spikes" not in (options.kind, options.format) or options.spike_columns or options.is_matrix:
         return None
     if max(map(len, grid.rows)) < 4 or any(map(is_text, grid.rows[0])):
         return None
@@ -81,7 +85,7 @@ def read_matrices(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges
         raise not_a_matrix(table)
     if (table := edge_table(grid, file, options)) is not None:
         return read_edges(table, file.name, options, grid.comments)
-    return [_matrix(grid, file.name, options)]
+    return [_matrix(grid, file, options)]
 
 
 def read_recording(file: Input, options: ReadOptions) -> Sequence[Numbers | Segment]:
@@ -97,11 +101,22 @@ def read_recording(file: Input, options: ReadOptions) -> Sequence[Numbers | Segm
             Option("format", "matrix"),
             ".",
         )
-    return [_matrix(grid, file.name, options)]
+    return [_matrix(grid, file, options)]
 
 
-def _matrix(grid: Grid, name: str, options: ReadOptions) -> Numbers:
-    numbers = read_matrix(grid, name, options)
+def _matrix(grid: Grid, file: Input, options: ReadOptions) -> Numbers:
+    """A file that is named as a time series, as by XCP-D, has a column for each channel that it names."""
+    is_series = re.search("time_?series", file.path.name, re.IGNORECASE) and not options.flattened
+    numbers = read_matrix(grid, file.name, options, of_activity=bool(is_series))
     if numbers.rows is None and options.labels is None:
         ask_if_spikes(numbers.values, options)
-    return numbers
+    if not (is_series and names_channels(numbers.columns) and not names_channels(numbers.rows)):
+        return numbers
+    if is_symmetric(np.nan_to_num(numbers.values, posinf=0, neginf=0), 1e-6):  # its correlations
+        return replace(numbers, rows=numbers.columns)
+    if options.transpose is None:
+        options.note(HEADER_NAMES_CHANNELS)
+    axes = Axes().of_activity()
+    if re.search(r"_timeseries\.tsv", file.path.name):  # as in BIDS
+        axes = Axes("run", "region", "volume", "activity")
+    return replace(numbers, stored_transposed=True, axes=axes)

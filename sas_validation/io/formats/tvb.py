@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from ..._utils.axes import Axes
 from ..._utils.errors import InputError, Option, some
 from ..._utils.labels import label_key
 from ..._utils.matrix import Array
@@ -79,4 +80,6 @@ def _numbers(values: Array, labels: list[str], file: Input, options: ReadOptions
             f"{file.name} is from The Virtual Brain, and was transposed to source x target; ",
             Option("transpose", False), " keeps it as it is stored.",
         )  # fmt: skip
-    return [Numbers(values, file.name, tuple(labels) or None, tuple(labels) or None, stored_transposed=True)]
+    regions = tuple(labels) or None
+    axes = Axes(row="region", column="region", kind="connectivity")
+    return [Numbers(values, file.name, regions, regions, axes=axes, stored_transposed=True)]

@@ -12,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..._utils.errors import InputError, Option, some
-from ..._utils.labels import label_key, simple_name
+from ..._utils.labels import label_key, match_names, simple_name
 from ..._utils.matrix import Array
 from ..contents import Coded
 from ..read_options import ReadOptions, Where
 from .bulk import parse_columns
-from .grid import Grid, clean, filled_width
+from .grid import Grid, clean, filled_width, split_again
 from .numbers import decimal_mark, is_missing, is_number, is_text, parse, whole_numbers
 
 #: Text, or numbers that were parsed or stored as such.
@@ -84,11 +84,9 @@ def _comparable(value: object, mark: str = ".") -> object:
 
 
 def find_name(names: Sequence[str], wanted: str) -> int | None:
-    """The one name that is this, or else that differs only in case, spaces and punctuation."""
-    for same in (str, simple_name):
-        if len(found := [i for i, name in enumerate(names) if same(name) == same(wanted)]) == 1:
-            return found[0]
-    return None
+    """The one name that is this, or else that differs only in case, spaces and separators."""
+    found = match_names(names, wanted)
+    return found[0] if len(found) == 1 else None
 
 
 @dataclass(frozen=True)
@@ -141,6 +139,8 @@ class Columns:
             table = cls._in_bulk(grid, names, kept[0]) if kept else None
             return table or cls.from_grid(grid.whole(), header, start, options)
         width, remarks = len(names), []
+        if grid.delimiter == "\t":
+            rows = [(len(row) < width and split_again(row, width)) or row for row in rows]
         for row, line in zip(rows, lines):
             # After the last column, a number means that the cells have shifted.
             if len(row) < width or (any(row[width:]) and row[width] and not is_text(row[width])):
@@ -148,7 +148,8 @@ class Columns:
                     f"Line {line} has {filled_width(row)} cells where {width} are expected. The file may be "
                     "truncated. Complete or remove the line, or set ", Option("delimiter"), ".",
                 )  # fmt: skip
-            remarks += [line] * any(row[width:])
+            if any(row[width:]):
+                remarks.append(line)
         if remarks:
             options.note(f"Remarks after the last column were left out, on the lines {some(remarks)}.")
         return replace(cls.from_rows(names, rows), lines=np.array(lines, dtype=int), mark=grid.mark(start))

@@ -15,10 +15,12 @@ from ..._utils.matrix import Array
 from ..inputs import Input
 from ..read_options import EDGE_OPTIONS, ReadOptions
 from .columns import Columns
-from .grid import Grid, filled_width
+from .edge_comments import read_statement
+from .grid import Grid, filled_width, split_again
 from .label_blocks import matching_names
 from .labels import mostly_text
 from .numbers import is_number, is_text, whole_numbers
+from .titles import skipped_title
 
 _SUFFIXES = {".edgelist", ".edges", ".el", ".ncol"}
 _MOST_TITLES = 50
@@ -41,15 +43,16 @@ def find_header(
         header = found[1] if found[1:2] == [found[0] + 1] else found[0]
         return list(opening[header]), header + 1
     for comment in grid.comments:  # as NumPy's savetxt and PyNN write the header
-        names = re.findall(r"\w+(?: ?[(\[]m?s[)\]])?", comment.rpartition("=")[2])
-        if len(names) == width and heads(names):
-            return names, 0
+        words = re.findall(r"\w+(?: ?[(\[]m?s[)\]])?", comment.rpartition("=")[2])
+        for names in (words, grid.split_comment(comment)):
+            if len(names) == width and heads(names):
+                return names, 0
     return None
 
 
 def edge_table(grid: Grid, file: Input, options: ReadOptions) -> Columns | None:
     """The grid's columns, or None if it is a matrix."""
-    if options.format == "matrix" or options.labels is not None:
+    if options.is_matrix or options.labels is not None:
         return None
     named = {
         simple_name(x) for x in (options.source, options.target) if isinstance(x, str) and not x.isdigit()
@@ -85,28 +88,36 @@ def bare_layout(grid: Grid) -> tuple[int, int, bool]:
     pattern = list(map(is_number, sample[-1][:width]))
 
     def is_row(row: Sequence[str]) -> bool:
-        alike = any(pattern) and list(map(is_number, row[:width])) == pattern
+        cells = (grid.delimiter == "\t" and len(row) < width and split_again(row, width)) or row[:width]
+        alike = any(pattern) and list(map(is_number, cells)) == pattern
         if alike or not any(map(is_text, row)):
             return True
         beyond = next(filter(None, row[width:]), "#")
         return filled_width(row[:width]) == width and (grid.delimiter != " " or beyond.startswith("#"))
 
     start = next((i for i in filled if is_row(grid.rows[i])), filled[0])
-    header = start < filled[-1] and any(is_text(a) and b for a, b in zip(grid.rows[start], pattern))
+    first = (len(grid.rows[start]) < width and split_again(grid.rows[start], width)) or grid.rows[start]
+    header = start < filled[-1] and any(is_text(a) and b for a, b in zip(first, pattern))
     return start, width, header
 
 
 def bare_columns(grid: Grid, name: str, options: ReadOptions) -> Columns:
     start, width, header = bare_layout(grid)
+    known = {cell for row in grid.rows[start + header :][:1000] for cell in row[:width] if is_text(cell)}
     for row, line in zip(grid.rows[:start], grid.lines):
-        if any(row):
-            options.note(f"Line {line} of {name} was skipped as a title.")
+        if len(known & set(" ".join(row).split())) > 1:
+            options.warn(
+                skipped_title(row, line, name), " It names nodes: if it is data, write it as the others."
+            )
+        elif any(row):
+            options.note(skipped_title(row, line, name))
     names = grid.rows[start] if header else [f"column {i}" for i in range(width)]
     return Columns.from_grid(grid, names, start + header, options)
 
 
 def _without_usual_header(grid: Grid, file: Input, options: ReadOptions) -> Columns | None:
     declared = options.format == "edgelist" or bool(_SUFFIXES & set(file.suffixes))
+    declared = declared or read_statement(grid.comments).is_edge_list
     last = next(filter(any, reversed(grid.rows)))
     if len(last) > 200 and filled_width(last) > 200 and not declared:
         return None

@@ -15,6 +15,7 @@ from ..._utils.matrix import FOR_MISSING, Array
 from ..contents import Coded, Edges
 from ..read_options import ReadOptions
 from .columns import Columns, coded, find_name
+from .edge_comments import follow_statement, read_statement
 from .labels import counts_up
 from .numbers import is_number, whole_numbers
 
@@ -45,7 +46,8 @@ def read_edges(table: Columns, name: str, options: ReadOptions, comments: Sequen
             "An edge list needs two different columns of nodes. Set ", Option("source"), " and ",
             Option("target"), ", or ", Option("delimiter"), ".",
         )  # fmt: skip
-    if usual is None and None in (options.source, options.target) and not options.symmetric:
+    is_stated = options.symmetric or read_statement(comments).is_edge_list
+    if usual is None and None in (options.source, options.target) and not is_stated:
         reversed_names = re.search("(?<![a-z])(post|target|to(?![a-z]))", table.names[source].lower())
         (options.warn if reversed_names else options.note)(
             f"The edges were taken to run from {table.names[source]!r} to {table.names[target]!r}; ",
@@ -60,7 +62,7 @@ def read_edges(table: Columns, name: str, options: ReadOptions, comments: Sequen
         ends = part.ids(source, "node"), part.ids(target, "node")
         ids = "labels" if _LONG_IDS.search(simple_name(table.names[source])) else None
         edges = Edges(name if who is None else f"{name}:{who}", *ends, weights, ids=ids, subject=who)
-        edges = _with_directions(edges, part, options)
+        edges = follow_statement(_with_directions(edges, part, options), comments, options)
         lists.append(_as_projection(edges, options) if any(map(_PYNN.match, comments)) else edges)
     return lists
 

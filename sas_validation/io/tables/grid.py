@@ -14,10 +14,10 @@ from typing import Any
 
 from ..._utils import memory
 from ..._utils.errors import InputError, Option
-from .numbers import decimal_mark, is_number
+from .numbers import SPREADSHEET_ERRORS, decimal_mark, is_number
 
-SPREADSHEET_ERROR = r"#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!)"
-COMMENT = re.compile(rf'"?\s*(?!#N/A|{SPREADSHEET_ERROR})(#|%|//)')
+_ERROR = "|".join(map(re.escape, sorted(SPREADSHEET_ERRORS)))
+COMMENT = re.compile(rf'"?\s*(?!{_ERROR})(#|%|//)', re.IGNORECASE)
 TOO_LARGE = "Save it as .npy or, if it is sparse, with scipy.sparse.save_npz."
 #: Longer lines than this are split only on demand, and shorter ones may be parsed as columns.
 WIDE = 200
@@ -82,17 +82,23 @@ class Grid:
     #: Where `rows` holds only the opening: all of the text, and the lines that the opening has.
     long: LongText | None = None
     opening: Sequence[str] = ()
+    #: The last comment before the first row, which may name the columns.
+    heading: str = ""
 
     def fill(self, lines: list[str]) -> None:
         """With these lines of text, which are the file's from its first on."""
         delimiter, wide = self.delimiter, {}
         lines = list(lines)
         multiline = any('"' in line and line.count('"') % 2 for line in lines)
+        has_begun = False
         for i, line in enumerate(lines):
             if self.is_comment(line):
                 self.comments.append(line)
+                self.heading = self.heading if has_begun else line
                 lines[i] = ""
-            elif len(line) > WIDE and not multiline and (row := _as_line(line, delimiter)):
+                continue
+            has_begun = has_begun or bool(line.strip())
+            if len(line) > WIDE and not multiline and (row := _as_line(line, delimiter)):
                 wide[i + 1], lines[i] = row, ""
         cells = sum(line.count(delimiter) for line in lines) + sum(map(len, wide.values())) / 4
         memory.require(80 * cells + 250 * len(lines), "Parsing this text", TOO_LARGE)
@@ -106,6 +112,14 @@ class Grid:
             return False
         row = split_one(line, self.delimiter)
         return is_comment(row) or (self.delimiter == " " and len(row[0]) == 1)
+
+    def split_comment(self, comment: str) -> list[str]:
+        """As a row of names, without its mark. Where each name has one, as in ``#1 #2``, they are kept."""
+        if all(word.startswith("#") and len(word) > 1 for word in re.split(r"[\s,;]+", comment.strip())):
+            return re.split(r"[\s,;]+", comment.strip())
+        text = comment.strip().lstrip("#%/").strip()
+        cells = split_one(text, self.delimiter) if self.delimiter else [text]
+        return cells[: filled_width(cells)] if len(cells) > 1 else text.split()
 
     def whole(self) -> Grid:
         """With all rows."""
@@ -209,3 +223,11 @@ def split_one(line: str, delimiter: str) -> list[str]:
         return next(_split([line], delimiter))[1] or [""]
     except InputError:  # one endless cell: this is not the delimiter
         return [line]
+
+
+def split_again(row: Sequence[str], width: int) -> Sequence[str] | None:
+    """A row with too few cells, if it has `width` words: as typed by hand, with spaces among the tabs."""
+    if filled_width(row) >= width:
+        return None
+    words = re.split(r"\s#", " ".join(row))[0].split()
+    return words if len(words) == width else None

@@ -9,7 +9,7 @@ from itertools import accumulate
 from ..._utils.matrix import Array
 from .grid import Grid, filled_width
 from .labels import mostly_text
-from .numbers import is_number, is_text
+from .numbers import is_missing, is_number, is_text
 
 #: How many rows and columns are searched for labels.
 _MARGIN = 8
@@ -26,6 +26,8 @@ class Layout:
     column_labels: list[str] | None
     corner: str = ""
     values: Array | None = None
+    #: The labels of rows and columns that were taken for remarks.
+    left_out: Sequence[str] = ()
 
     def place(self, row: int, column: int) -> str:
         known = row < len(self.lines)
@@ -57,20 +59,31 @@ def matching_names(grid: Grid) -> Layout | None:
     if not best[0]:
         return None
     header, names = rows[top], {row[side] for row in rows[top + 1 :]}
-    body = [i for i in range(top + 1, len(rows)) if rows[i][side]]
+    labelled = [i for i in range(top + 1, len(rows)) if rows[i][side]]
     body = [
-        i for i in body if rows[i][side] in header[side + 1 :] or any(map(is_number, rows[i][side + 1 :]))
+        i for i in labelled if rows[i][side] in header[side + 1 :] or any(map(is_number, rows[i][side + 1 :]))
     ]
+    headed = [j for j in range(side + 1, len(header)) if header[j]]
     numeric = [j for j in range(side + 1, len(header)) if any(is_number(rows[i][j]) for i in body)]
-    columns = [j for j in range(side + 1, len(header)) if header[j] and (header[j] in names or j in numeric)]
+    columns = [j for j in headed if header[j] in names or j in numeric]
     # Numbers without a label are passed over in the margins, but not among the data.
     stray = any(j > columns[0] and j not in columns for j in numeric) or any(
         not rows[i][side] and any(is_number(rows[i][j]) for j in columns) for i in range(body[0], len(rows))
     )
     if stray or not numeric or any(widths[i] <= columns[-1] for i in body):
         return None
+    # Where entries may be empty, a label over or beside nothing else is a node without any.
+    if any(is_missing(rows[i][j]) for i in body for j in columns):
+        columns = [j for j in headed if j in columns or not any(is_text(rows[i][j]) for i in body)]
+        body = [
+            i
+            for i in labelled
+            if i in body or (i < body[-1] and not any(is_text(rows[i][j]) for j in columns))
+        ]
+    left_out = [rows[i][side] for i in labelled if i not in body]
+    left_out += [header[j] for j in headed if j not in columns]
     labels = [rows[i][side] for i in body], [header[j] for j in columns]
-    return Layout([rows[i] for i in body], [lines[i] for i in body], columns, *labels)
+    return Layout([rows[i] for i in body], [lines[i] for i in body], columns, *labels, left_out=left_out)
 
 
 def has_stacked_header(grid: Grid) -> bool:
@@ -112,7 +125,9 @@ def stacked_labels(grid: Grid, is_matrix: bool) -> Layout | None:
     column_labels = _one_level(headers) if headers else None
     if row_labels is None or (headers and column_labels is None):
         return None
-    return Layout(body, lines[top:], list(range(left, len(rows[0]))), row_labels, column_labels)
+    left_out = [" ".join(filter(None, row)) for row in rows[:top] if not any(row[left:])]
+    columns = list(range(left, len(rows[0])))
+    return Layout(body, lines[top:], columns, row_labels, column_labels, left_out=left_out)
 
 
 def _one_level(levels: list[list[str]]) -> list[str] | None:

@@ -16,11 +16,11 @@ from ..._utils.matrix import Array
 from ..contents import Numbers
 from ..read_options import ReadOptions
 from .bulk import parse_rest, parse_wide
-from .grid import SPREADSHEET_ERROR, TOO_LARGE, Grid, filled_width
+from .grid import TOO_LARGE, Grid, filled_width
 from .label_blocks import Layout, has_stacked_header, matching_names, stacked_labels
 from .labels import counts_up, find_labels, mostly_text, same_names, to_labels
-from .numbers import is_number, parse
-from .titles import first_table_row
+from .numbers import is_number, is_text, parse
+from .titles import first_table_row, skipped_title
 
 Rows = Sequence[Sequence[str]]
 _TARGET_FIRST = re.compile(
@@ -30,15 +30,34 @@ _TARGET_FIRST = re.compile(
 )
 
 
-def read_matrix(grid: Grid, name: str, options: ReadOptions) -> Numbers:
-    if grid.long is not None and (matrix := _tall(grid, name, options)):
-        return matrix
-    grid = grid.whole()
-    layout = _layout(grid, name, options)
-    return _labelled(_values(grid, layout), layout, name, options)
+def read_matrix(grid: Grid, name: str, options: ReadOptions, of_activity: bool = False) -> Numbers:
+    """`of_activity` says that its rows and columns are not nodes, even if there are as many of each."""
+    layout = None if grid.long is None else _tall(grid, name, options)
+    if layout is None:
+        grid = grid.whole()
+        layout = _layout(grid, name, options)
+    values = _values(grid, layout)
+    of_activity = of_activity or options.for_trials
+    if (
+        layout.column_labels is None
+        and options.labels is None
+        and (of_activity or len(values) != values.shape[1])
+    ):
+        layout = replace(layout, column_labels=_names_in_comment(grid, layout))
+    return _labelled(values, layout, name, of_activity, options)
 
 
-def _tall(grid: Grid, name: str, options: ReadOptions) -> Numbers | None:
+def _names_in_comment(grid: Grid, layout: Layout) -> list[str] | None:
+    """The names of the columns, where the comment above them has one for each, as from NumPy's savetxt."""
+    names = grid.split_comment(grid.heading)
+    if len(names) != len(layout.columns) or len(set(names)) < len(names) or not all(map(is_text, names)):
+        return None
+    is_split_by_blanks = grid.delimiter == " " or grid.delimiter not in grid.heading
+    is_prose = any(len(word) > 1 and word.isalpha() and word.islower() for word in names)
+    return None if len(names) < 2 or (is_split_by_blanks and is_prose) else names
+
+
+def _tall(grid: Grid, name: str, options: ReadOptions) -> Layout | None:
     """A long table of bare numbers, whose opening shows the layout of all of it."""
     trial = replace(options)
     try:
@@ -50,13 +69,13 @@ def _tall(grid: Grid, name: str, options: ReadOptions) -> Numbers | None:
     if not plain or (rest := parse_rest(grid, opening.shape[1])) is None:
         return None
     options.notes += trial.notes
-    return _labelled(np.concatenate([opening, rest]), layout, name, options)
+    return replace(layout, values=np.concatenate([opening, rest]))
 
 
 def _layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
     """One row and one column of labels are tried first, and then several."""
     several, notes = options.labels in (None, "both"), len(options.notes)
-    certain = options.format == "matrix" or options.labels == "both"
+    certain = options.is_matrix or options.labels == "both"
     layout = stacked_labels(grid, certain) if several and has_stacked_header(grid) else None
     if layout is None:
         try:
@@ -72,6 +91,8 @@ def _layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
         f"{layout.lines[0]} to {layout.lines[-1]}, columns {layout.columns[0] + 1} to "
         f"{layout.columns[-1] + 1}; ", Option("cells"), " names another range.",
     )  # fmt: skip
+    if layout.left_out:
+        options.note(f"{some(layout.left_out, 10)} have no numbers in {name}, and were left out.")
     return layout
 
 
@@ -79,7 +100,7 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
     start = first_table_row(grid, options)
     for row, line in zip(grid.rows[:start], grid.lines):
         if any(row):
-            options.notes.append(f"Line {line} of {name} was skipped as a title.")
+            options.notes.append(skipped_title(row, line, name))
     rows, lines = _rectangle(grid.rows[start:], grid.lines[start:], options)
     kept_rows = [i for i, row in enumerate(rows) if any(row)]
     kept_columns = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
@@ -93,10 +114,6 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
             options.notes.append(f"The columns of text {left_out} in {name} were left out.")
         if order != list(range(len(table[0]))):
             table, kept_columns = [[row[j] for j in order] for row in table], [kept_columns[j] for j in order]
-    if re.fullmatch(SPREADSHEET_ERROR, table[0][0]):
-        raise InputError(
-            f"{table[0][0]!r} at line {lines[kept_rows[0]]} is a spreadsheet's error. Correct it."
-        )
     if options.labels is None:
         header, labelled = find_labels(table)
     else:
@@ -113,7 +130,7 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
     ):
         # Under several rows of labels, pandas gives the name of the index a row of its own.
         options.notes.append(
-            f"Line {lines[kept_rows.pop(1)]} of {name} was skipped as the name of the index."
+            f"Line {lines[kept_rows.pop(1)]} of {name}, {table[1][0]!r}, was skipped as the index's name."
         )
         del table[1]
 
@@ -240,7 +257,7 @@ def _settle_blanks(
     )
 
 
-def _labelled(values: Array, layout: Layout, name: str, options: ReadOptions) -> Numbers:
+def _labelled(values: Array, layout: Layout, name: str, of_activity: bool, options: ReadOptions) -> Numbers:
     row_cells, column_cells, order = layout.row_labels, layout.column_labels, None
     for axis, cells in (("row", row_cells), ("column", column_cells)):
         sums = np.moveaxis(values, int(axis == "column"), 0)
@@ -255,14 +272,14 @@ def _labelled(values: Array, layout: Layout, name: str, options: ReadOptions) ->
                 ".",
             )
     rows, columns = _axis(row_cells), _axis(column_cells)
-    if options.transpose is None and not options.for_trials and _TARGET_FIRST.fullmatch(layout.corner):
+    if options.transpose is None and not of_activity and _TARGET_FIRST.fullmatch(layout.corner):
         options.warn(
             f"The corner of {name}, {layout.corner!r}, says target x source, and it was read as it stands. ",
             Option("transpose", True), " makes it source x target.",
         )  # fmt: skip
-    if row_cells and column_cells and not options.cells and not options.for_trials:
+    if row_cells and column_cells and not options.cells and not of_activity:
         _warn_of_margins(row_cells, column_cells, name, options)
-    if values.shape[0] == values.shape[1] and not options.for_trials:
+    if values.shape[0] == values.shape[1] and not of_activity:
         if row_cells and column_cells and same_names(row_cells, column_cells):
             order = positions_of(rows, columns)
             values, columns = values if order is None else values[:, order], rows

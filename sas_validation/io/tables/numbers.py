@@ -10,7 +10,9 @@ import numpy as np
 from ..._utils.errors import InputError, Option
 from ..._utils.matrix import Array
 
-MISSING_CELLS = {"", "na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none", "-", "?"}
+#: What a spreadsheet shows where a formula has no value.
+SPREADSHEET_ERRORS = {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#spill!", "#calc!"}
+MISSING_CELLS = {"", "na", "nan", "-nan", "n/a", "<na>", "null", "none", "-", "?", *SPREADSHEET_ERRORS}
 _WORDS = {"true": 1.0, "false": 0.0, "inf": np.inf, "+inf": np.inf, "-inf": -np.inf, "infinity": np.inf}
 _ENOUGH_PROOF = 5000
 _SPACERS = "' \u00a0\u202f\u2009\u2019"

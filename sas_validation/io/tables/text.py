@@ -15,7 +15,7 @@ from ..._utils.errors import InputError, Option
 from ..inputs import Input
 from ..read_options import ReadOptions
 from .grid import COMMENT, TOO_LARGE, WIDE, Grid, LongText, clean, split_one
-from .numbers import is_text
+from .numbers import is_number, is_text
 
 _DELIMITERS = "\t;|, "
 #: The layout of a long table of short lines is worked out from this many of them.
@@ -127,7 +127,7 @@ def _decode(data: bytes, name: str, options: ReadOptions) -> str:
                 Option("encoding"),
                 " with its code page.",
             ) from error
-    options.warn(
+    options.remind(
         f"{name} is not UTF-8 and was read as Windows-1252. If its labels look wrong, pass ",
         Option("encoding"),
         ".",
@@ -149,9 +149,30 @@ def _find_delimiter(lines: list[str]) -> str:
 
     if len(content) == 1 and re.search(r",[^\W\d]", content[0]):  # a header alone, as in "V1,area 7"
         return ","
+    if (delimiter := _find_beside_decimal_commas(sample)) is not None:
+        return delimiter
     present = "".join(sample).replace("\t", "\t ")
     qualities = {x: quality(x) if x in present else (False, not sample) for x in _DELIMITERS}
     if any(splits for _, splits in map(qualities.__getitem__, "\t;|")):
         # Beside these, a comma is a decimal mark, unless it splits into clean numbers and they do not.
         qualities[" "] = qualities[" "][0] and not qualities[";"][1] and not qualities["|"][1], False
     return max(qualities, key=qualities.__getitem__)
+
+
+def _find_beside_decimal_commas(sample: list[str]) -> str | None:
+    """The delimiter that splits all lines alike, and leaves every comma inside a number.
+
+    In ``A;B;1,5`` the comma alone would give a label and a number.
+    """
+    if not any("," in line for line in sample):
+        return None
+    for delimiter in "\t;| ":
+        if not all(delimiter in line for line in sample):
+            continue
+        rows = [split_one(line, delimiter) for line in sample]
+        widths = set(map(len, rows))
+        if len(widths) > 1 or min(widths) < (3 if delimiter == " " else 2):
+            continue
+        if all(is_number(cell) for row in rows for cell in row if "," in cell):
+            return delimiter
+    return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,10 +15,11 @@ from ..._utils.labels import simple_name
 from ..._utils.matrix import Array
 from ..contents import Coded
 from ..read_options import ReadOptions
-from ..recordings import Segment, Signal, Signals, ready, sample_times, spike_times, steady_rate
+from ..recordings import Segment, Signals, ready, sample_times, spike_times
 from ..spike_lists import listed_spikes, long_signal, spike_time_factor
+from ..timestamps import timed_signal
 from .columns import Columns, coded, recoded, rows_by_code
-from .labels import to_labels
+from .labels import mostly_text, to_labels
 from .numbers import is_number, is_text, whole_numbers
 
 #: With the trial's number, these tell trials apart: it may start again in each.
@@ -49,7 +51,7 @@ def not_a_matrix(table: Columns) -> InputError:
 
 def ask_if_spikes(values: Array, options: ReadOptions) -> None:
     """For bare numbers: a few ids that repeat, beside times that mostly rise, are hardly a matrix."""
-    if options.format == "matrix" or values.ndim != 2 or values.dtype.kind not in "iuf":
+    if options.is_matrix or values.ndim != 2 or values.dtype.kind not in "iuf":
         return
     if options.transpose or options.kind == "signal":
         return
@@ -81,6 +83,9 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
     """One segment for each trial, or one for the whole table."""
     if not len(table):
         raise InputError("The table has a header but no rows.")
+    if (in_steps := _subtract_offsets(table, options)) is not None:
+        table, options = in_steps, copy.copy(options)  # the copy shares the notes
+        options.time_unit = "samples"
     trial, neuron, time = _roles(table, options)
     unit = split_unit(table.names[time])[1]
     if {"timestamps", "nodeids"} <= set(map(simple_name, table.names)):
@@ -111,7 +116,7 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
         return [
             replace(
                 segment,
-                signals=_signals(table, rows, values, ids, times[rows], seconds, segment.name),
+                signals=_signals(table, rows, values, ids, time, seconds, segment.name, options),
                 zero=segment.zero if times[rows].min().astype(float) <= 0 else None,
             )
             for segment, rows in zip(segments, groups)
@@ -148,22 +153,69 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
     ]
 
 
+def _subtract_offsets(table: Columns, options: ReadOptions) -> Columns | None:
+    """With time_in_steps, NEST gives steps and offsets: an event is at step * resolution - offset, in ms.
+
+    Return such a table with its times in fractional steps, and None for any other.
+    """
+    names = table.names
+    pairs = [x for x in (("times", "offsets"), ("time_step", "time_offset")) if set(x) <= set(names)]
+    if not pairs or not {"senders", "sender"} & set(names) or options.time_unit not in (None, "samples"):
+        return None
+    if options.sampling_rate is None:
+        raise InputError(
+            "NEST's times are in steps here, and the resolution is not stated. For 0.1 ms, give ",
+            Option("sampling_rate", "10kHz"), ".",
+        )  # fmt: skip
+    step, offset = map(names.index, pairs[0])
+    columns = dict(zip(names, table.columns))
+    del columns[names[offset]]
+    columns[names[step]] = table.numbers(step) - table.numbers(offset) / 1e3 * options.sampling_rate
+    columns = {name.replace("time_step", "times"): column for name, column in columns.items()}
+    return replace(table, names=list(columns), columns=list(columns.values()))
+
+
 def _signals(
-    table: Columns, rows: Array, columns: Sequence[int], ids: Coded | None, times: Array,
-    seconds: Callable[[Array], Array], name: str,
+    table: Columns, rows: Array, columns: Sequence[int], ids: Coded | None, time: int,
+    seconds: Callable[[Array], Array], name: str, options: ReadOptions,
 ) -> Signals:  # fmt: skip
     """Of one trial: its columns as channels or, beside a column of neurons, each as a signal of its own."""
     part = table if len(rows) == len(table) else table.take(rows)
-    numeric = [j for j in columns if not any(map(is_text, part.text(j, slice(20))))]
+    stored = part.columns[time]
+    times = part.numbers(time) if isinstance(stored, Coded) else stored
+    numeric = [j for j in columns if not mostly_text(part.text(j, slice(20)))]
+    if ids is None:
+        _refuse_spikes(part, [*numeric, *columns], time, times)
     if not numeric:
         raise InputError(f"The table has times but no column of numbers among {some(table.names)}.")
+    if left_out := [table.names[j] for j in columns if j not in numeric]:
+        options.note(f"The columns {some(left_out)} hold text, and are not among the channels.")
     if ids is None:
         values = np.column_stack([part.numbers(j) for j in numeric])
         labels = to_labels([table.names[j] for j in numeric])
-        return ready(Signal(values, *steady_rate(seconds(times), name), labels=labels))
+        return ready(timed_signal(values, seconds(times), name, labels=labels))
     stamps, codes = np.unique(times, return_inverse=True)
     neurons, at = Coded(ids.keys, ids.codes[rows]), seconds(stamps)[codes]
     return [(table.names[j], partial(long_signal, neurons, at, part.numbers(j), name)) for j in numeric]
+
+
+def _refuse_spikes(table: Columns, columns: Sequence[int], time: int, times: Array) -> None:
+    """Uneven times beside a column of ids that repeat are spikes under an unusual header."""
+    steps = np.diff(times[:5000]).astype(float)
+    if len(steps) < 3:
+        return
+    is_usual = np.abs(steps - np.median(steps)) <= 0.6 * np.median(steps)
+    if (steps > 0).all() and is_usual.mean() > 0.7:
+        return
+    for j in columns:
+        cells = table.text(j, slice(5000))
+        is_ids = whole_numbers(cells) is not None or mostly_text(cells)
+        if is_ids and 1 < len(set(cells)) < len(cells):
+            raise InputError(
+                "The times are too uneven for a signal. If they are spikes, name the columns of their "
+                "neurons and times, as in ", Option("spike_columns", (table.names[j], table.names[time])),
+                ".",
+            )  # fmt: skip
 
 
 def _has_fractions(table: Columns, column: int) -> bool:

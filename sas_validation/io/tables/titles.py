@@ -105,3 +105,9 @@ def _could_head(row: Sequence[str], width: int, reach: int) -> bool:
     if names == 1 and row[0]:
         return reach == 1
     return reach - 1 <= names <= width and len(row) >= reach - 1
+
+
+def skipped_title(row: Sequence[str], line: int, name: str) -> str:
+    text = " ".join(filter(None, row))
+    shown = text if len(text) <= 60 else f"{text[:57]}..."
+    return f"Line {line} of {name} was skipped as a title: {shown!r}."

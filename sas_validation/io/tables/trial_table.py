@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._utils.errors import InputError, Option, some
 from ..._utils.headers import split_unit
-from ..._utils.labels import label_key, simple_name
+from ..._utils.labels import label_key, match_names, simple_name
 from ..._utils.matrix import Array, is_instance
 from ..inputs import Input
 from ..paths import is_path, one_file, reading
@@ -58,7 +58,7 @@ class TrialTable:
     #: None where the cell is empty. Without a column of conditions, the whole list is None.
     conditions: list[str | None] | None
     success: list[bool]
-    #: Every numeric column by its simple name, with the times in each row, to align to.
+    #: The times in each row of every numeric column, by its name with and without a unit.
     events: dict[str, list[Array]]
     #: The cells of each row by their column.
     facts: list[dict[str, str]]
@@ -142,14 +142,16 @@ def _interpret(table: Columns, onset: str | None, options: ReadOptions) -> Trial
     for j, name in enumerate(table.names):
         if (times := _times(table, j, cells[j])) is None:
             continue
-        times, names = [own * factors[j] for own in times], {simple_name(name), simple_name(bare[j])}
+        times = [own * factors[j] for own in times]
+        names = list(dict.fromkeys([name, bare[j]]))
         if _LATENCIES.fullmatch(simple_name(bare[j])) and any(
             (x < own).any() for x, own in zip(times, starts)
         ):
             times = [x + own for x, own in zip(times, starts)]
-            if simple_name(options.event) in names:
+            if options.event is not None and match_names(names, options.event):
                 options.note(f"The times in {name!r} were counted from each trial's onset.")
-        events |= dict.fromkeys(names, times)
+        events[name] = times
+        events.setdefault(bare[j], times)
     return TrialTable(
         [f"line {line}" for line in table.lines], starts, stops, _conditions(table, options), _success(table),
         events,
