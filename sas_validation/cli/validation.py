@@ -31,7 +31,7 @@ def validate(arguments: dict[str, Any]) -> int:
     """
     models = _models(arguments["model"])
     check_outputs(arguments, [*arguments["reference"], *(file for own in models.values() for file in own)])
-    from ..inference.results import Entry, Results, describe_error, scored_entries
+    from ..inference.outcomes.results import Entry, Results, describe_error, scored_entries
 
     test, engine, reading = _engine(arguments)
     entries, files = [], _files(engine.references.values())
@@ -68,7 +68,7 @@ def _masked(read: Any, engine: Engine) -> Any:
 def _engine(arguments: dict[str, Any]) -> tuple[str, Engine, dict[str, Any]]:
     """The test's name, its engine, and the arguments for reading files."""
     from ..inference.engine import Engine
-    from ..inference.observables import Activity, Connectivity, Correlations
+    from ..inference.sides.observables import Activity, Connectivity, Correlations
     from ..nulls import NULLS
 
     options = keywords(arguments, [*JUDGING, *MEASURE])

@@ -1,11 +1,11 @@
 """Judging scores: the comparison with its match, model against model, locating, and separability."""
 
 from .api import compare, locate
-from .comparison import Comparison, Worst
-from .match import Baseline
-from .results import Entry, Results
+from .outcomes.comparison import Comparison, Worst
+from .outcomes.results import Entry, Results
 from .separation import Separability, separability
-from .statistics import effect_size
+from .stats.effects import effect_size
+from .stats.match import Baseline
 
 __all__ = [
     "Baseline",

@@ -25,10 +25,10 @@ from .._utils.types import (
     Weight,
 )
 from ..ensemble import Ensemble
-from .comparison import Comparison
 from .engine import Engine
-from .observables import observable_of
+from .outcomes.comparison import Comparison
 from .settings import Settings
+from .sides.observables import observable_of
 
 if TYPE_CHECKING:
     import pandas as pd

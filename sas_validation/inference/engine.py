@@ -12,13 +12,13 @@ from .._utils.errors import AllZeroError, check_choice, check_count
 from .._utils.progress import counted
 from ..ensemble import Ensemble
 from ..nulls import describe_null, resolve_null
-from .comparison import Comparison
 from .judging import Finding, Judge, conclude
 from .locating import places_table
-from .observables import ByCondition, Connectivity
-from .realisations import realise, run_model
-from .reference import Memo
+from .outcomes.comparison import Comparison
 from .settings import PLACES
+from .sides.observables import ByCondition, Connectivity
+from .sides.realisations import realise, run_model
+from .sides.reference import Memo
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -13,20 +13,20 @@ from .._utils.matrix import Array
 from ..ensemble import Ensemble
 from ..measure.pairs import one_pair
 from ..nulls import Surrogates
-from .aligning import Aligned, Aligner
-from .cautions import Cautions
-from .comparison import MATCH_DEFINITION, Comparison
-from .differences import estimate_distance, permute_sides, spectra_differ
 from .locating import worst_places
-from .matching import measure_match
-from .notes import notes_on_evidence, notes_on_match, notes_on_scores
-from .plain_scores import score_plainly
-from .plot_data import make_example
-from .reference import Memo, Reference
+from .outcomes.cautions import Cautions
+from .outcomes.comparison import MATCH_DEFINITION, Comparison
+from .outcomes.notes import notes_on_evidence, notes_on_match, notes_on_scores
+from .outcomes.plot_data import make_example
 from .settings import Settings
-from .statistics import holm
+from .sides.aligning import Aligned, Aligner
+from .sides.reference import Memo, Reference
+from .stats.differences import estimate_distance, permute_sides, spectra_differ
+from .stats.effects import holm
+from .stats.matching import measure_match
+from .stats.plain_scores import score_plainly
+from .stats.yardsticks import NullSource, Yardsticks
 from .verdict import Evidence, decide
-from .yardsticks import NullSource, Yardsticks
 
 Condition = TypeVar("Condition")
 

@@ -11,15 +11,15 @@ import numpy as np
 from .._utils import memory
 from .._utils.errors import InputError, Option
 from .._utils.matrix import Array, is_sparse, to_dense
-from .comparison import Worst
-from .permutation import permutations, smallest_p, standardised
-from .statistics import RESOLUTION
+from .outcomes.comparison import Worst
+from .stats.effects import RESOLUTION
+from .stats.permutation import permutations, smallest_p, standardised
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .aligning import Aligned
-    from .sample import Sample
+    from .sides.aligning import Aligned
+    from .sides.sample import Sample
 
 _FEW, _MOST_IN_SUMMARY, _SUMMARY_RESAMPLES = 5, 40, 199
 

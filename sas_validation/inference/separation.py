@@ -24,7 +24,7 @@ from ..measure.pairs import all_pairs
 from ..measure.rivals import EIGENANGLE, Cosine, check_positive_definite
 from ..measure.spectra import Spectra
 from ..similarity import without_gaps
-from .statistics import distinct_pairs, theta
+from .stats.effects import distinct_pairs, theta
 
 if TYPE_CHECKING:
     import pandas as pd

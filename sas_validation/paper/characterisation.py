@@ -21,7 +21,7 @@ from ..generators import (
     paper_graphs,
     paper_matrices,
 )
-from ..inference.statistics import distinct_pairs
+from ..inference.stats.effects import distinct_pairs
 from ..similarity import sas_matrix
 from .curves import Curve
 from .outcome import Claim, Outcome, Setup, listing

@@ -13,7 +13,7 @@ from .._utils.matrix import Array
 from .._utils.progress import counted
 from ..generators import CorrelatedBlock, OneCluster, make_degenerate
 from ..generators.matrices import Place
-from ..inference.statistics import distinct_pairs, theta
+from ..inference.stats.effects import distinct_pairs, theta
 from ..similarity import sas_matrix
 from .curves import Curve
 from .outcome import Claim, Outcome, Setup, listing, span

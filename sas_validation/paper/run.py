@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeAlias
 
 from .._utils.errors import InputError, Option, check_choice
 from .._utils.random import Seed, to_seed
-from ..inference.results import installed_versions
+from ..inference.outcomes.results import installed_versions
 from ..report.files import check_target, write_atomically
 from ..report.saving import spreadsheet_text
 from . import classes, recordings

@@ -11,7 +11,7 @@ from .._utils.drawing import BLUE, ORANGE, draw_components, literal, new_axes, t
 from .._utils.errors import InputError, check_choice
 from .._utils.types import Key, Matrices
 from ..inference import Comparison, Separability, separability
-from ..inference.plot_data import Example
+from ..inference.outcomes.plot_data import Example
 from ..measure.angles import SingularAngles
 from .inputs import Result, as_comparison
 

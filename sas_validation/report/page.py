@@ -17,7 +17,7 @@ from .._utils.glyphs import replace_missing_glyphs
 from .._utils.html import NO_VERDICT_COLOUR, VERDICT_COLOURS
 from .._utils.progress import counted
 from ..inference import Comparison, Results
-from ..inference.display import Section, headline, sections
+from ..inference.outcomes.display import Section, headline, sections
 from .files import check_target, write_atomically
 from .inputs import Result, as_results
 from .matrix_plots import plot_components, plot_matrices, plot_vectors

@@ -11,10 +11,10 @@ import numpy as np
 from .._utils.drawing import BLUE, GREEN, GREY, ORANGE, PINK, SKY, literal, new_axes, tidy
 from .._utils.errors import InputError, Option, some
 from .._utils.html import NO_VERDICT_COLOUR, VERDICT_COLOURS
-from ..inference.comparison import Comparison
-from ..inference.display import Section, sections
-from ..inference.results import Group
-from ..inference.sentences import name_null, number
+from ..inference.outcomes.comparison import Comparison
+from ..inference.outcomes.display import Section, sections
+from ..inference.outcomes.results import Group
+from ..inference.outcomes.sentences import name_null, number
 from .inputs import Result, as_results
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ import numpy as np
 from .._utils.errors import InputError
 from .._utils.matrix import Array
 from ..inference import Results
-from ..inference.plot_data import Example, half_precision
+from ..inference.outcomes.plot_data import Example, half_precision
 from ..inference.verdict import REQUIREMENTS, VERDICTS
 from ..io.paths import reading
 from ..measure.interface import MEASURES

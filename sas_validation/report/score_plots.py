@@ -10,7 +10,7 @@ import numpy as np
 from .._utils.drawing import BLUE, GREEN, GREY, RED, literal, new_axes, tidy
 from .._utils.errors import InputError
 from .._utils.matrix import Array
-from ..inference.sentences import number
+from ..inference.outcomes.sentences import number
 from .inputs import Result, as_comparison
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Any
 
 from sciunit.scores import ErrorScore, InsufficientDataScore, NoneScore
 
-from ..inference.results import Entry, describe_error, scored_entries
+from ..inference.outcomes.results import Entry, describe_error, scored_entries
 from .score import SASScore
 
 

@@ -18,9 +18,9 @@ from .._utils.convert import is_one_matrix
 from .._utils.errors import AllZeroError, Message
 from .._utils.portable import Portable
 from .._utils.types import Matrices
-from ..inference.comparison import Comparison, first_lines
-from ..inference.results import describe_error
-from ..inference.sentences import describe_conditions, joined, number
+from ..inference.outcomes.comparison import Comparison, first_lines
+from ..inference.outcomes.results import describe_error
+from ..inference.outcomes.sentences import describe_conditions, joined, number
 from ..inference.verdict import VERDICTS
 from ..measure.options import OPTION_NAMES
 from ..similarity import sas, sas_matrix, singular_angles

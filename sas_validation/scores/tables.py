@@ -20,7 +20,7 @@ from .._utils.calling import plain
 from .._utils.errors import some
 from .._utils.portable import Portable, picklable
 from .._utils.types import Model
-from ..inference.results import Results, describe_error
+from ..inference.outcomes.results import Results, describe_error
 from .entries import distinct_names, entries_of, files_of, has_value
 from .score import SASScore
 

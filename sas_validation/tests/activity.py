@@ -29,7 +29,7 @@ from .._utils.types import (
 from ..activity.loading import Alignment
 from ..activity.times import Amount
 from ..capabilities import ProducesActivity, ProducesSpikeTrains
-from ..inference.observables import Activity, Connectivity
+from ..inference.sides.observables import Activity, Connectivity
 from ..io.read_options import (
     FileName,
     FormatName,

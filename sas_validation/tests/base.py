@@ -42,7 +42,7 @@ from .._utils.types import (
 from ..ensemble import Ensemble
 from ..inference.api import OPTIONS
 from ..inference.engine import Engine, Outcome
-from ..inference.observables import ByCondition, Connectivity
+from ..inference.sides.observables import ByCondition, Connectivity
 from ..inference.verdict import REQUIREMENTS
 from ..models import ActivityModel, ConnectivityModel
 from ..nulls import describe_null

@@ -28,7 +28,7 @@ from .._utils.types import (
 )
 from ..activity.loading import Alignment
 from ..activity.times import Amount
-from ..inference.observables import Correlations
+from ..inference.sides.observables import Correlations
 from ..io.read_options import (
     FileName,
     FormatName,

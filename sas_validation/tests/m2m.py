@@ -14,8 +14,8 @@ from .._utils.errors import AllZeroError, InputError
 from .._utils.progress import counted
 from .._utils.types import Model
 from ..inference.judging import Finding, Judge
-from ..inference.observables import ByCondition
-from ..inference.reference import Memo
+from ..inference.sides.observables import ByCondition
+from ..inference.sides.reference import Memo
 from ..scores import M2MResult, SASScore
 from ..scores.score import FailedScore, NoDataScore
 from .base import SASTest

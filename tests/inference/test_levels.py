@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import sas_validation as sv
-from sas_validation.inference.pairwise import pairs_of
+from sas_validation.inference.outcomes.pairwise import pairs_of
 from sas_validation.layout import Layout
 from sas_validation.measure.interface import MEASURES
 from sas_validation.models import ConnectivityModel

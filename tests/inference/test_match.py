@@ -7,7 +7,7 @@ from scipy import sparse, stats
 
 import sas_validation as sv
 from sas_validation.generators import ErdosRenyi, OneCluster, TwoClusters, WattsStrogatz
-from sas_validation.inference.statistics import holm
+from sas_validation.inference.stats.effects import holm
 from sas_validation.measure.interface import MEASURES
 from sas_validation.models import ActivityModel, ConnectivityModel
 from sas_validation.tests import ActivityTest, ConnectivityTest

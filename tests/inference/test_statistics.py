@@ -5,15 +5,15 @@ import pytest
 from scipy import stats
 
 import sas_validation as sv
-from sas_validation.inference.intervals import (
+from sas_validation.inference.stats.effects import holm
+from sas_validation.inference.stats.intervals import (
     half_width,
     mean_interval,
     p_two_sided,
     ratio_interval,
     variance_of_mean,
 )
-from sas_validation.inference.permutation import greater_mean_test, two_sample_test
-from sas_validation.inference.statistics import holm
+from sas_validation.inference.stats.permutation import greater_mean_test, two_sample_test
 
 
 def test_effect_size_is_signed_with_population_variances():

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._utils.errors import InputError
-from .._utils.matrix import Array
+from ..._utils.errors import InputError
+from ..._utils.matrix import Array
 
 #: Scores closer than this may differ by rounding alone.
 RESOLUTION = 1e-9

@@ -8,19 +8,19 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from .._utils.errors import Message, Option
-from .._utils.matrix import Array, Matrix, Shape, is_sparse, is_zero
-from .._utils.random import stream
-from ..alignment import match_order, match_units
-from ..ensemble import Ensemble, as_ensemble
-from ..layout import Layout
-from ..measure.interface import MEASURES, Context, Prepared
-from ..transforms.masks import measured_entries, read_as_zero
-from ..transforms.pooling import Pooling
-from ..transforms.steps import Steps
-from ..transforms.values import as_transforms, magnitudes, unit_factor
+from ..._utils.errors import Message, Option
+from ..._utils.matrix import Array, Matrix, Shape, is_sparse, is_zero
+from ..._utils.random import stream
+from ...alignment import match_order, match_units
+from ...ensemble import Ensemble, as_ensemble
+from ...layout import Layout
+from ...measure.interface import MEASURES, Context, Prepared
+from ...transforms.masks import measured_entries, read_as_zero
+from ...transforms.pooling import Pooling
+from ...transforms.steps import Steps
+from ...transforms.values import as_transforms, magnitudes, unit_factor
+from ..settings import Settings
 from .sample import Sample, evenly_spaced, usable
-from .settings import Settings
 
 #: Prepared sets by the identity of their matrices, which are kept beside them so that it stays theirs.
 Memo = dict[tuple[int, ...], tuple[Ensemble, Prepared]]

@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, Message, Option, shape_text
-from .._utils.labels import informative
-from .._utils.matrix import Array, Shape, is_sparse, pad_to
-from .._utils.random import stream
-from ..alignment import match_order, match_units
-from ..ensemble import Ensemble
-from ..layout import Layout
-from ..transforms.masks import blanked, measured_entries, read_mask
+from ..._utils.errors import InputError, Message, Option, shape_text
+from ..._utils.labels import informative
+from ..._utils.matrix import Array, Shape, is_sparse, pad_to
+from ..._utils.random import stream
+from ...alignment import match_order, match_units
+from ...ensemble import Ensemble
+from ...layout import Layout
+from ...transforms.masks import blanked, measured_entries, read_mask
+from ..settings import Settings
 from .reference import Memo, Reference
 from .sample import Sample, usable
-from .settings import Settings
 
 _ROLES = "the reference", "the prediction"
 _TO_POOL = Message(

@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from .._utils.matrix import Array
-from .._utils.random import stream
-from ..ensemble import Ensemble
-from ..nulls import Surrogates
-from .batches import surrogate_batches
+from ..._utils.matrix import Array
+from ..._utils.random import stream
+from ...ensemble import Ensemble
+from ...nulls import Surrogates
+from ..sides.batches import surrogate_batches
+from ..sides.reference import layout_of
+from ..sides.sample import evenly_spaced, subject_numbers
 from .permutation import first_of_each_row_test
-from .reference import layout_of
-from .sample import evenly_spaced, subject_numbers
 from .yardsticks import Yardsticks
 
 

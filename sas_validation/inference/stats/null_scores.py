@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from .._utils.matrix import Array, Matrix, stored_bytes
-from ..ensemble import Ensemble
+from ..._utils.matrix import Array, Matrix, stored_bytes
+from ...ensemble import Ensemble
+from ..outcomes.plot_data import thumbnail
+from ..settings import Settings
+from ..sides.reference import Reference
 from .intervals import Variance, p_greater, pool
 from .permutation import greater_mean_test
-from .plot_data import thumbnail
-from .reference import Reference
 from .relabelling import Relabeller
-from .settings import Settings
 
 #: Null matrices are kept for averaging up to so many bytes, but never fewer than so many.
 _KEPT_BYTES, _FEWEST_KEPT = 2**27, 8

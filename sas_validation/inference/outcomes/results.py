@@ -8,13 +8,13 @@ from dataclasses import asdict, dataclass, field, fields
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
-from .._utils.errors import InputError
-from .._version import __version__
+from ..._utils.errors import InputError
+from ..._version import __version__
+from ..stats.effects import holm
+from ..verdict import VERDICTS
 from . import display
 from .comparison import Comparison
 from .pairwise import Pair, pairs_of
-from .statistics import holm
-from .verdict import VERDICTS
 
 if TYPE_CHECKING:
     import pandas as pd

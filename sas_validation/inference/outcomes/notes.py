@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-from .._utils.errors import Message, Option
-from .aligning import Aligned
-from .matching import Match
-from .permutation import smallest_p
-from .plain_scores import PlainScores
-from .verdict import Evidence
-from .yardsticks import Yardsticks
+from ..._utils.errors import Message, Option
+from ..sides.aligning import Aligned
+from ..stats.matching import Match
+from ..stats.permutation import smallest_p
+from ..stats.plain_scores import PlainScores
+from ..stats.yardsticks import Yardsticks
+from ..verdict import Evidence
 
 
 def notes_on_scores(plain: PlainScores, aligned: Aligned) -> list[str]:

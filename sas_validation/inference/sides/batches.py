@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._utils.errors import InputError, shape_text
-from .._utils.matrix import Array, stored_bytes
-from .._utils.progress import counted
-from ..ensemble import Ensemble, as_ensemble
-from ..layout import Layout
-from ..nulls import Surrogates
-from .settings import Settings
+from ..._utils.errors import InputError, shape_text
+from ..._utils.matrix import Array, stored_bytes
+from ..._utils.progress import counted
+from ...ensemble import Ensemble, as_ensemble
+from ...layout import Layout
+from ...nulls import Surrogates
+from ..settings import Settings
 
 _BATCH_BYTES = 2**27
 #: Surrogates of fewer entries are mostly Python's work, which threads only slow down.

@@ -12,9 +12,9 @@ from itertools import combinations, islice, product
 
 import numpy as np
 
-from .._utils.matrix import Array
-from .._utils.random import stream
-from .statistics import RESOLUTION
+from ..._utils.matrix import Array
+from ..._utils.random import stream
+from .effects import RESOLUTION
 
 _BATCH, _MOST_KEPT = 1000, 2**21
 

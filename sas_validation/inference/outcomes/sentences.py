@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._utils.errors import Message, Option
-from ..nulls import NULLS
-from .verdict import VERDICTS, reaches
+from ..._utils.errors import Message, Option
+from ...nulls import NULLS
+from ..verdict import VERDICTS, reaches
 
 if TYPE_CHECKING:
     from .comparison import Comparison

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.matrix import Array
+from ..._utils.matrix import Array
 from .consistency import mean_over_pairs
+from .effects import RESOLUTION
 from .intervals import (
     KNOWN,
     Covariance,
@@ -18,7 +19,6 @@ from .intervals import (
     ratio_interval,
     variance_of_mean,
 )
-from .statistics import RESOLUTION
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.matrix import Array
-from ..nulls import Surrogates
-from .aligning import Aligned
+from ..._utils.matrix import Array
+from ...nulls import Surrogates
+from ..sides.aligning import Aligned
 from .consistency import Jackknifed, estimate_consistency, excess_with_others
+from .effects import RESOLUTION
 from .intervals import p_greater, variance_of_mean
 from .levels import Level
 from .match import Baseline, Excess
 from .own_surrogates import p_beats_own_surrogates
-from .statistics import RESOLUTION
 from .yardsticks import HeldNull, Yardsticks
 
 

@@ -10,15 +10,15 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._utils.convert import is_one_matrix
-from .._utils.errors import InputError, Message, Option, check_choice, some
-from .._utils.labels import ALIGNMENTS, Labels, label_key
-from .._utils.matrix import is_instance, is_symmetric, stored_values
-from ..ensemble import Ensemble, as_ensemble
-from ..io.paths import is_path
-from ..nulls.surrogates import has_trials
+from ..._utils.convert import is_one_matrix
+from ..._utils.errors import InputError, Message, Option, check_choice, some
+from ..._utils.labels import ALIGNMENTS, Labels, label_key
+from ..._utils.matrix import is_instance, is_symmetric, stored_values
+from ...ensemble import Ensemble, as_ensemble
+from ...io.paths import is_path
+from ...nulls.surrogates import has_trials
+from ..settings import Settings
 from .realisations import Convert
-from .settings import Settings
 
 #: Matrices by condition. Without conditions there is the one key None.
 ByCondition = dict[Any, Ensemble]
@@ -51,7 +51,7 @@ def read_matrices(
 
     def finish(ensemble: Ensemble, transpose: bool | None) -> Ensemble:
         if activity:
-            from ..activity.orientation import orient
+            from ...activity.orientation import orient
 
             ensemble = orient(ensemble, transpose, n_channels)
         return _with_populations(ensemble, populations)
@@ -59,7 +59,7 @@ def read_matrices(
     if value is None:
         raise InputError(f"{role} gave None. Does its function return its result?")
     if is_path(value):
-        from ..io import load
+        from ...io import load
 
         return finish(settings.within_mask(load(value, transpose=transpose, **settings.reading)), None), True
     if is_instance(value, "xarray", "DataArray") and not is_one_matrix(value):
@@ -119,8 +119,8 @@ class Connectivity:
         if not self._facts:
             return reference
         if any(isinstance(x, str | PathLike) for x in self._facts.values()):
-            from ..io.read_options import ReadOptions
-            from ..io.side_files import populations_of, subjects_of
+            from ...io.read_options import ReadOptions
+            from ...io.side_files import populations_of, subjects_of
 
             options, (count, rows, _) = ReadOptions(**self._facts), reference.shape
             subjects = subjects_of([{}] * count, range(count), reference.names, options)
@@ -138,7 +138,7 @@ class Connectivity:
         if observation is None:
             return {None: None}  # type: ignore[dict-item]
         if self._facts and is_path(observation):  # they may name one of its columns or variables
-            from ..io import load
+            from ...io import load
 
             loaded, self._facts = load(observation, **self.settings.reading, **self._facts), {}
             return {None: self.settings.within_mask(loaded)}
@@ -169,7 +169,7 @@ def _read_activity(
     output: Any,
     n_channels: int | None = None,
 ) -> tuple[Ensemble, bool]:
-    from ..activity.output import needs_preparing, of_condition, prepare_output
+    from ...activity.output import needs_preparing, of_condition, prepare_output
 
     output = of_condition(output, condition, role)
     if not needs_preparing(output):
@@ -189,8 +189,8 @@ class Activity(Connectivity):
     _transposed_channels: Mapping[Any, int] = {}
 
     def _read(self, observation: object, options: dict[str, Any]) -> ByCondition:
-        from ..activity import load_trials, preparation, selection
-        from ..activity.output import needs_preparing
+        from ...activity import load_trials, preparation, selection
+        from ...activity.output import needs_preparing
 
         wanted = options.pop("condition", None)
         wanted = wanted if wanted is None or isinstance(wanted, list | tuple) else [wanted]
@@ -260,8 +260,8 @@ class Activity(Connectivity):
 
 
 def _recipe(reference: Ensemble | None, steps: dict[str, Any]) -> Any:
-    from ..activity.preparation import OPTION_NAMES, Preparation
-    from ..activity.recipe import Recipe
+    from ...activity.preparation import OPTION_NAMES, Preparation
+    from ...activity.recipe import Recipe
 
     steps = {"align" if key == "align_to" else key: value for key, value in steps.items()}
     if idle := set(steps) - set(OPTION_NAMES):
@@ -296,7 +296,7 @@ def _is_finished(ensemble: Ensemble) -> bool:
 
 
 def _correlated(ensemble: Ensemble, statistic: Statistic) -> Ensemble:
-    from ..activity import correlate
+    from ...activity import correlate
 
     return ensemble if _is_finished(ensemble) else correlate(ensemble, statistic)
 
@@ -312,7 +312,7 @@ class Correlations(Activity):
     kind = "correlation"
 
     def _read(self, observation: object, options: dict[str, Any]) -> ByCondition:
-        from ..activity.correlation import STATISTICS
+        from ...activity.correlation import STATISTICS
 
         self._statistic = options.pop("statistic", "correlation")
         check_choice("statistic", self._statistic, STATISTICS)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._utils.matrix import Array, frobenius_norm
-from .sample import Sample
+from ..._utils.matrix import Array, frobenius_norm
+from ..sides.sample import Sample
 
 #: The squared distance at a norm of 1 that single precision, or six digits of text, can leave.
 _ROUNDING = 1e-11

@@ -6,17 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .._utils.errors import Message, Option
-from .._utils.matrix import Array, frobenius_norm, is_sparse, stored_values, to_dense
-from ..alignment import mean_norm, triangle_mismatch
-from ..ensemble import Ensemble
-from ..measure.angles import SingularAngles
-from ..measure.interface import MEASURES
-from ..measure.windows import find_windows
-from .aligning import Aligned
+from ..._utils.errors import Message, Option
+from ..._utils.matrix import Array, frobenius_norm, is_sparse, stored_values, to_dense
+from ...alignment import mean_norm, triangle_mismatch
+from ...ensemble import Ensemble
+from ...measure.angles import SingularAngles
+from ...measure.interface import MEASURES
+from ...measure.windows import find_windows
+from ..sides.aligning import Aligned
+from ..sides.reference import Reference
+from ..sides.sample import Sample
 from .copies import Fingerprints
-from .reference import Reference
-from .sample import Sample
 
 _OUR_CKA = Message(
     "This CKA is the symmetric one of Albers, Kurth et al., which needs rows and columns to correspond. It "

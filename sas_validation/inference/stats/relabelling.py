@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._utils.matrix import Array, are_equal
-from .._utils.random import stream
-from ..layout import Layout, Relabelling
-from .sample import Sample
-from .settings import Settings
-from .statistics import RESOLUTION
+from ..._utils.matrix import Array, are_equal
+from ..._utils.random import stream
+from ...layout import Layout, Relabelling
+from ..settings import Settings
+from ..sides.sample import Sample
+from .effects import RESOLUTION
 
 
 class _Design(NamedTuple):

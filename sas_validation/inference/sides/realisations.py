@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._utils.calling import call, has_method, is_model
-from .._utils.errors import InputError
-from .._utils.random import stream
-from .._utils.workers import Workers
-from ..ensemble import Ensemble
-from .settings import Settings
+from ..._utils.calling import call, has_method, is_model
+from ..._utils.errors import InputError
+from ..._utils.random import stream
+from ..._utils.workers import Workers
+from ...ensemble import Ensemble
+from ..settings import Settings
 
 #: From what a model returned to its matrices, and whether they are a whole ensemble.
 Convert = Callable[[Any], tuple[Ensemble, bool]]

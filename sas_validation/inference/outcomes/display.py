@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._utils import html
-from .._utils.errors import Message
+from ..._utils import html
+from ..._utils.errors import Message
+from ..verdict import VERDICTS
 from .comparison import Comparison, first_lines
 from .sentences import describe, describe_conditions, name_null, number, span
-from .verdict import VERDICTS
 
 if TYPE_CHECKING:
     from .results import Entry, Group, Results

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
-from .._utils.matrix import Array
-from .statistics import RESOLUTION
+from ..._utils.matrix import Array
+from .effects import RESOLUTION
 
 #: What one source adds to the variance of an estimate, and the degrees of freedom with which that is known.
 Variance = tuple[float, float]

@@ -11,13 +11,13 @@ from typing import Protocol
 
 import numpy as np
 
-from .._utils.matrix import Array, Matrix, frobenius_norm, is_zero
+from ..._utils.matrix import Array, Matrix, frobenius_norm, is_zero
+from ..sides.reference import Reference
+from ..sides.sample import Sample, evenly_spaced
 from .consistency import Jackknifed, mean_over_subjects
+from .effects import RESOLUTION
 from .null_scores import mean_by_subject
-from .reference import Reference
 from .relabelling import Relabeller
-from .sample import Sample, evenly_spaced
-from .statistics import RESOLUTION
 
 #: The most means that are made for one size of group.
 MOST_GROUPS = 8

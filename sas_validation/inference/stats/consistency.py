@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.matrix import Array
+from ..._utils.matrix import Array
+from ..sides.sample import Sample
+from .effects import RESOLUTION
 from .intervals import pseudo_values
-from .sample import Sample
-from .statistics import RESOLUTION
 
 
 @dataclass(frozen=True, eq=False)

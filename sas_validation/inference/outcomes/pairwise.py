@@ -8,8 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
+from ..stats.effects import holm
 from .comparison import Comparison
-from .statistics import holm
 
 
 @dataclass(frozen=True)

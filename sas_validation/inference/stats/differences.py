@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._utils.matrix import Array
+from ..._utils.matrix import Array
+from ..settings import Settings
+from ..sides.sample import Sample
+from .effects import RESOLUTION
 from .match import Excess
 from .permutation import smallest_p, two_sample_test
-from .sample import Sample
-from .settings import Settings
-from .statistics import RESOLUTION
 
 #: So many matrices of a side show how its singular values are spread.
 _MOST_SPECTRA = 64

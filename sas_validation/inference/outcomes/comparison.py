@@ -6,15 +6,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .._utils import html
-from .._utils.errors import check_choice
-from .._utils.matrix import Array
-from .._utils.types import Requirement
-from ..measure.interface import MEASURES
-from .match import Baseline, Excess
+from ..._utils import html
+from ..._utils.errors import check_choice
+from ..._utils.matrix import Array
+from ..._utils.types import Requirement
+from ...measure.interface import MEASURES
+from ..stats.match import Baseline, Excess
+from ..verdict import REQUIREMENTS, is_surely_at_least, reaches
 from .plot_data import Example
 from .sentences import OLD_MATCH, describe, joined, number, span
-from .verdict import REQUIREMENTS, is_surely_at_least, reaches
 
 #: The release that defined the match as it is computed now.
 MATCH_DEFINITION = "0.3"

@@ -8,11 +8,11 @@ from typing import cast
 
 import numpy as np
 
-from .._utils.errors import AllZeroError, Message, some
-from .._utils.matrix import Array, are_equal, is_zero
-from ..ensemble import Ensemble
-from ..measure.interface import Prepared
-from ..measure.singular import Singular
+from ..._utils.errors import AllZeroError, Message, some
+from ..._utils.matrix import Array, are_equal, is_zero
+from ...ensemble import Ensemble
+from ...measure.interface import Prepared
+from ...measure.singular import Singular
 
 
 def usable(ensemble: Ensemble, role: str) -> tuple[Array, list[str]]:

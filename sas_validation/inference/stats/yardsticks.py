@@ -10,16 +10,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from .._utils.errors import InputError, Message, Option
-from .._utils.matrix import Array, is_sparse
-from .._utils.random import stream
-from ..ensemble import Ensemble
-from ..measure.interface import MEASURES
-from ..nulls import Surrogates
-from ..nulls.graphs import is_full
-from ..nulls.surrogates import has_trials
-from ..transforms.masks import filled
-from .batches import given_batches, surrogate_batches
+from ..._utils.errors import InputError, Message, Option
+from ..._utils.matrix import Array, is_sparse
+from ..._utils.random import stream
+from ...ensemble import Ensemble
+from ...measure.interface import MEASURES
+from ...nulls import Surrogates
+from ...nulls.graphs import is_full
+from ...nulls.surrogates import has_trials
+from ...transforms.masks import filled
+from ..sides.batches import given_batches, surrogate_batches
+from ..sides.reference import Reference
+from ..sides.sample import subject_numbers
 from .consistency import (
     Jackknifed,
     estimate_consistency,
@@ -27,13 +29,11 @@ from .consistency import (
     mean_over_pairs,
     mean_over_subjects,
 )
+from .effects import RESOLUTION
 from .intervals import KNOWN, Variance
 from .levels import MOST_GROUPS, AveragedLevel, Averager, FixedLevel, InnerProductLevel, Level, Rung
 from .null_scores import NullScores, score_null
-from .reference import Reference
 from .relabelling import Relabeller
-from .sample import subject_numbers
-from .statistics import RESOLUTION
 
 #: Surrogates of the reference, or a function that gives the null's own matrices.
 NullSource = Surrogates | Callable[[], Ensemble]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.matrix import Array, Matrix, is_sparse
-from ..ensemble import Ensemble
-from ..measure.angles import SingularAngles
+from ..._utils.matrix import Array, Matrix, is_sparse
+from ...ensemble import Ensemble
+from ...measure.angles import SingularAngles
 
 _PICTURE_SIDE = 112
 _VECTORS, _VECTOR_LENGTH = 3, 1000

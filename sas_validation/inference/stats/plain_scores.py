@@ -6,13 +6,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from .._utils.matrix import Array
-from ..measure.interface import MEASURES
+from ..._utils.matrix import Array
+from ...measure.interface import MEASURES
+from ..settings import Settings
+from ..sides.sample import Sample
+from .effects import RESOLUTION, theta
 from .intervals import mean_interval
 from .null_scores import NullScores
-from .sample import Sample
-from .settings import Settings
-from .statistics import RESOLUTION, theta
 
 
 @dataclass(frozen=True)

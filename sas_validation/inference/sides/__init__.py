@@ -1,0 +1,1 @@
+"""Bringing the two sides together: reading, running, aligning and transforming them."""

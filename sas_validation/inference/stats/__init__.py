@@ -1,0 +1,1 @@
+"""The statistics: levels, the match and its interval, and the tests."""
