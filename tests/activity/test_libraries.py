@@ -125,8 +125,7 @@ def test_a_list_of_xarrays(time):
     xarray = pytest.importorskip("xarray")
     trials = [xarray.DataArray(trial.T, dims=(time, "channel")) for trial in DATA]
     np.testing.assert_array_equal(list(sv.load_trials(trials, sampling_rate=100)["all"]), DATA)
-    with pytest.warns(sv.SASWarning, match="time x channel"):
-        sv.Ensemble(trials)
+    np.testing.assert_array_equal(sv.Ensemble(trials), DATA)
 
 
 def test_lists_of_pynapple_objects():

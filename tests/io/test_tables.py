@@ -130,7 +130,7 @@ def test_what_is_ambiguous_is_refused_until_an_option_settles_it(text, message, 
     [
         ("", "empty"),
         ("id,area,lobe,side\n" + "".join(f"{i},A{i},front,left\n" for i in range(9)), "a table of text"),
-        ("#DIV/0!,1.5,2,1\n3.25,0,4,1\n5,6.5,0,1\n", "'#DIV/0!' at line 1"),
+        ("#DIV/0!,1.5,2,1\n3.25,0,4,1\n5,6.5,0,1\n", "missing .* at line 1, column 1"),
         (CLEAN.encode().replace(b"V1", b"V\xe9"), "not valid UTF-8.*encoding="),
         (CLEAN[:-7], "Line 4 has 2 cells.*truncated"),
         (CLEAN.replace("3.25", "3.2x"), "'3.2x' at line 3, column 2"),
