@@ -16,7 +16,7 @@ import numpy as np
 
 from .._utils.errors import InputError
 from .._utils.matrix import Array
-from ..inference import Results
+from ..inference import Entry, Results
 from ..inference.outcomes.plot_data import Example, half_precision
 from ..inference.verdict import REQUIREMENTS, VERDICTS
 from ..io.paths import reading
@@ -38,6 +38,7 @@ _SHARED = ("null_values", "ceiling_values")
 def save(result: Result, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
     """Keep a whole result, distributions included, as JSON. The file is written whole or not at all.
 
+    Its key ``"passed"`` says whether all models passed, and each of its ``"entries"`` has one of its own.
     An earlier saved result is replaced. Any other file is kept, unless `overwrite` is set.
 
     Returns
@@ -45,7 +46,8 @@ def save(result: Result, path: str | PathLike[str], *, overwrite: bool = False) 
     pathlib.Path
     """
     arrays: dict[tuple[Any, ...], tuple[int, Array]] = {}
-    document = {"format": _FORMAT, "format_version": FORMAT_VERSION, **_plain(as_results(result), arrays)}
+    results = as_results(result)
+    document = {"format": _FORMAT, "format_version": FORMAT_VERSION, **_plain(results, arrays)}
     document["arrays"] = [_packed(array) for _, array in arrays.values()]
     return write_atomically(
         check_target(path, JSON_START, overwrite), json.dumps(document, allow_nan=False) + "\n"
@@ -54,17 +56,22 @@ def save(result: Result, path: str | PathLike[str], *, overwrite: bool = False) 
 
 def _plain(value: object, arrays: dict[tuple[Any, ...], tuple[int, Array]], shared: bool = False) -> Any:
     if is_dataclass(value):
-        return {
-            x.name: _plain(getattr(value, x.name), arrays, isinstance(value, Example) or x.name in _SHARED)
-            for x in fields(value)
-        }
+        record: dict[str, Any] = {}
+        if isinstance(value, Results | Entry):
+            record["passed"] = bool(value.passed)  # for other programs: `load` works it out again
+        for x in fields(value):
+            is_shared = isinstance(value, Example) or x.name in _SHARED
+            record[x.name] = _plain(getattr(value, x.name), arrays, is_shared)
+        return record
     if isinstance(value, np.ndarray) and shared:
         return {"array": arrays.setdefault((value.shape, value.tobytes()), (len(arrays), value))[0]}
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, dict):
         return {key: _plain(item, arrays) for key, item in value.items()}
-    return [_plain(item, arrays) for item in value] if isinstance(value, tuple) else value
+    if isinstance(value, tuple):
+        return [_plain(item, arrays) for item in value]
+    return value
 
 
 def _packed(array: Array) -> Any:

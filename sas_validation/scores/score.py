@@ -18,7 +18,7 @@ from .._utils.convert import is_one_matrix
 from .._utils.errors import AllZeroError, Message
 from .._utils.portable import Portable
 from .._utils.types import Matrices
-from ..inference.outcomes.comparison import Comparison, first_lines
+from ..inference.outcomes.comparison import Comparison, first_lines, what_was_compared
 from ..inference.outcomes.results import describe_error
 from ..inference.outcomes.sentences import describe_conditions, joined, number
 from ..inference.verdict import VERDICTS
@@ -46,6 +46,9 @@ _REPORTED = (
     "match_definition",
     "p_match",
     "distance",
+    "scale",
+    "scale_interval",
+    "compared",
 )
 
 
@@ -60,7 +63,8 @@ class SASScore(Portable, sciunit.Score):
     Attributes
     ----------
     score
-        The mean SAS, over all conditions if there are several, whichever measure judged.
+        The mean SAS, over all conditions if there are several, whichever measure judged. Where SAS was not
+        computed, the mean of the measure that judged.
     comparisons
         The `Comparison` of each condition. Empty for the bare score of two matrices.
     unscored
@@ -83,10 +87,18 @@ class SASScore(Portable, sciunit.Score):
         require: str = "above null",
     ) -> None:
         self.comparisons, self.unscored, self.require = dict(comparisons or {}), dict(unscored or {}), require
-        super().__init__(float(score) if isinstance(score, int | np.floating) else score, related_data)
+        if isinstance(score, int | np.floating):
+            score = float(score)
+        for c in self.comparisons.values():
+            if c.sas is None:
+                self.description = (
+                    f"Not SAS, but {c.measure_label}. Read it against its null and its ceiling."
+                )
+        super().__init__(score, related_data)
 
     def _check_score(self, score: object) -> None:
-        if isinstance(score, float) and not 0 <= score <= 1:
+        is_sas = all(c.sas is not None for c in self.comparisons.values())
+        if is_sas and isinstance(score, float) and not 0 <= score <= 1:
             raise InvalidScoreError(f"SAS lies between 0 and 1, so it cannot be {score}.")
 
     @classmethod
@@ -138,11 +150,9 @@ class SASScore(Portable, sciunit.Score):
     @property
     def comparison(self) -> Comparison | None:
         """The one comparison. With several conditions it is None: see `comparisons`."""
-        return (
-            next(iter(self.comparisons.values()))
-            if len(self.comparisons) == 1 and not self.unscored
-            else None
-        )
+        if len(self.comparisons) != 1 or self.unscored:
+            return None
+        return next(iter(self.comparisons.values()))
 
     @property
     def verdict(self) -> str | None:
@@ -153,12 +163,10 @@ class SASScore(Portable, sciunit.Score):
 
     @property
     def passed(self) -> bool | None:
-        """Whether every condition meets `require` and ``min_match``; None for a bare score."""
-        return (
-            not self.unscored and all(c.meets(self.require) for c in self.comparisons.values())
-            if self.comparisons
-            else None
-        )
+        """Whether every condition meets `require`, ``min_match`` and ``max_scale``; None for a bare score."""
+        if not self.comparisons:
+            return None
+        return not self.unscored and all(c.meets(self.require) for c in self.comparisons.values())
 
     @property
     def norm_score(self) -> float:
@@ -173,11 +181,9 @@ class SASScore(Portable, sciunit.Score):
     def match(self) -> float | None:
         """The mean match over the conditions, if all have one."""
         matches = [c.match for c in self.comparisons.values() if c.match is not None]
-        return (
-            float(np.mean(matches))
-            if matches and len(matches) == len(self.comparisons) + len(self.unscored)
-            else None
-        )
+        if not matches or len(matches) < len(self.comparisons) + len(self.unscored):
+            return None
+        return float(np.mean(matches))
 
     @property
     def summary(self) -> str:
@@ -208,7 +214,9 @@ class SASScore(Portable, sciunit.Score):
         return tuple(notes)
 
     def _logarithm(self, base: float) -> float:
-        return math.log(self.norm_score, base) if self.norm_score else -math.inf
+        if not self.norm_score:
+            return -math.inf
+        return math.log(self.norm_score, base)
 
     log_norm_score = property(lambda self: self._logarithm(math.e))
     log2_norm_score = property(lambda self: self._logarithm(2))
@@ -229,15 +237,23 @@ class SASScore(Portable, sciunit.Score):
         comparisons = list(self.comparisons.values())
         if not comparisons:
             return f"SAS {self.score:.4f}"
-        words = f". {self.summary}" * comparisons[0].has_match
+        if not comparisons[0].has_match:
+            return self._figures()
+        return " ".join([*what_was_compared(comparisons), f"{self._figures()}.", self.summary])
+
+    def _figures(self) -> str:
+        """The measure between its null and ceiling, as means over the conditions, and the verdict."""
         if self.comparison:
-            return self.comparison.figures() + words
+            return self.comparison.figures()
+        comparisons = list(self.comparisons.values())
         values, nulls, ceilings = zip(*((c.value, c.null, c.ceiling) for c in comparisons))
-        ceiling = None if None in ceilings else float(np.mean(ceilings))
+        ceiling = None
+        if None not in ceilings:
+            ceiling = float(np.mean(ceilings))
         return (
             f"{comparisons[0].measure_label} {np.mean(values):.4f} (null {np.mean(nulls):.4f}, ceiling "
             f"{number(ceiling)}): {self.verdict}; {sum(c.meets(self.require) for c in comparisons)} of "
-            f"{len(comparisons) + len(self.unscored)} conditions pass{words}"
+            f"{len(comparisons) + len(self.unscored)} conditions pass"
         )
 
     def _repr_html_(self) -> str:

@@ -60,6 +60,8 @@ class Comparison:
 
     Attributes
     ----------
+    compared
+        What was compared, as in "4 people against 3 runs, 200 regions, from 196 volumes".
     verdict
         ``"no signal"``, ``"at null"``, ``"above null"`` or ``"indistinguishable"``.
     match, match_interval
@@ -73,6 +75,8 @@ class Comparison:
         what was assumed, left out or could not be computed.
     distance
         0 if the prediction is distributed as the reference is, and 1 if they are unrelated.
+    scale, scale_interval
+        The prediction's size over the reference's, which the match does not see, and its 1 - alpha interval.
     p_match, p_null, p_differs
         P-values: the match is above 0; the measure is above the null's; the prediction differs from the
         reference. The last is corrected over a test's conditions, and `p_differs_uncorrected` is not.
@@ -82,7 +86,8 @@ class Comparison:
         Where a prediction that differs does so most.
     sas, sas_values
         The mean SAS of the reference with the prediction, whichever measure judges, and that of each pair
-        as reference x prediction. `value` and `values` are those of the chosen measure.
+        as reference x prediction. None with ``with_sas=False``. `value` and `values` are those of the chosen
+        measure.
     null, ceiling, interval
         The measure's mean for the null and for the reference with itself, and the interval of `value`.
     theta_null, theta_ceiling
@@ -99,7 +104,7 @@ class Comparison:
         A typical pair for plots, and the overlaps that tests between models need.
     """
 
-    sas: float
+    sas: float | None
     null: float
     ceiling: float | None
     theta_null: float | None
@@ -110,7 +115,7 @@ class Comparison:
     normalized: float | None
     verdict: str
     notes: tuple[str, ...]
-    sas_values: Array
+    sas_values: Array | None
     null_values: Array
     ceiling_values: Array
     prediction_values: Array
@@ -129,6 +134,9 @@ class Comparison:
     excess: Excess | None = None
     match_definition: str | None = None
     cautions: tuple[str, ...] = ()
+    compared: str | None = None
+    scale: float | None = None
+    scale_interval: tuple[float, float] | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fields that an earlier version lacked keep their defaults."""
@@ -146,20 +154,33 @@ class Comparison:
 
     @property
     def values(self) -> Array:
-        return self.sas_values if self.rival_values is None else self.rival_values
+        """The chosen measure of each pair, as reference x prediction."""
+        if self.rival_values is not None:
+            return self.rival_values
+        assert self.sas_values is not None
+        return self.sas_values
 
     @property
     def value(self) -> float:
         """The mean of the chosen measure."""
-        return self.sas if self.rival_values is None else float(self.rival_values.mean())
+        if self.rival_values is None and self.sas is not None:
+            return self.sas
+        return float(self.values.mean())
+
+    @property
+    def score(self) -> float:
+        """The number of a SciUnit score: `sas`, or where that was not computed `value`."""
+        if self.sas is None:
+            return self.value
+        return self.sas
 
     @property
     def n_reference(self) -> int:
-        return self.sas_values.shape[0]
+        return self.values.shape[0]
 
     @property
     def n_prediction(self) -> int:
-        return self.sas_values.shape[1]
+        return self.values.shape[1]
 
     @property
     def has_match(self) -> bool:
@@ -169,7 +190,9 @@ class Comparison:
     @property
     def norm_score(self) -> float:
         """`match` clipped to [0, 1], and 0 where there is no signal."""
-        share = self.match if self.has_match else self.normalized
+        share = self.match
+        if not self.has_match:
+            share = self.normalized
         return min(1.0, max(0.0, share or 0.0))
 
     @property
@@ -179,11 +202,11 @@ class Comparison:
 
     @property
     def passed(self) -> bool:
-        """Above null or better, with a match that is surely ``min_match`` if that was asked."""
+        """Above null or better, and within ``min_match`` and ``max_scale`` if those were asked."""
         return self.meets("above null")
 
     def meets(self, require: Requirement | str) -> bool:
-        """Whether the verdict is at least `require`, and the interval of the match reaches ``min_match``."""
+        """Whether the verdict is at least `require`, and ``min_match`` and ``max_scale`` surely hold."""
         return self.shortfall(require) is None
 
     def shortfall(self, require: Requirement | str = "above null") -> str | None:
@@ -194,7 +217,20 @@ class Comparison:
         least = self.options.get("min_match")
         if least is not None and not is_surely_at_least(self.match_interval, least):
             return f"a sure match of {least:g}"
+        if not self.is_within_scale:
+            return f"a size surely within a factor of {self.options['max_scale']:g} of the data's"
         return None
+
+    @property
+    def is_within_scale(self) -> bool:
+        """Whether the interval of `scale`, or without one `scale` itself, keeps to any ``max_scale``."""
+        factor = self.options.get("max_scale")
+        if factor is None:
+            return True
+        if self.scale is None:
+            return False
+        low, high = self.scale_interval or (self.scale, self.scale)
+        return 1 / factor <= low and high <= factor
 
     def summary(self, name: str = "The model") -> str:
         """The result in plain words, with its `cautions`."""
@@ -214,7 +250,9 @@ class Comparison:
         return f"{self.measure_label} {self.value:.4f} ({levels}): {self.verdict}"
 
     def __str__(self) -> str:
-        return f"{self.figures()}. {self.summary()}" if self.has_match else self.figures()
+        if not self.has_match:
+            return self.figures()
+        return " ".join([*what_was_compared([self]), f"{self.figures()}.", self.summary()])
 
     def __repr__(self) -> str:
         return f"<Comparison: {self}>"
@@ -225,8 +263,12 @@ class Comparison:
             match, p = number(self.match, ".2f"), number(self.p_match, ".2g")
             rows["match"] = f"{match} ({span(self.match_interval)}), p {p}"
             rows["distance"] = f"{number(self.distance, '.2f')}, p differs {number(self.p_differs, '.2g')}"
+        if self.scale is not None:
+            rows["scale"] = f"{number(self.scale, '.3g')} ({span(self.scale_interval, '.3g')})"
         for key, baseline in self.baselines.items():
-            outcome = "beaten" if baseline.beaten else "not beaten"
+            outcome = "not beaten"
+            if baseline.beaten:
+                outcome = "beaten"
             rows[f"baseline {key}"] = f"match {baseline.figures()}, {outcome}"
         if self.where():
             rows["where"] = self.where()
@@ -236,7 +278,16 @@ class Comparison:
         rows["ceiling"] = f"{number(self.ceiling)}, theta {number(self.theta_ceiling, '.1f')}"
         rows["matrices"] = f"{self.n_reference} reference, {self.n_prediction} prediction, {self.n_null} null"
         notes = [note for note in self.notes if note not in self.cautions]
-        return html.table(self.summary(name), rows.items(), notes=notes)
+        title = " ".join([*what_was_compared([self]), self.summary(name)])
+        return html.table(title, rows.items(), notes=notes)
+
+
+def what_was_compared(comparisons: Iterable[Comparison]) -> list[str]:
+    """The sentence that their text begins with: that of the first, if there is one."""
+    sentences = list(dict.fromkeys(c.compared for c in comparisons if c.compared))
+    if len(sentences) > 1:
+        return [f"{sentences[0]} (in the first condition)."]
+    return [f"{sentence}." for sentence in sentences]
 
 
 def first_lines(comparisons: Iterable[Comparison]) -> list[str]:

@@ -13,7 +13,7 @@ import numpy as np
 from ..._utils import html
 from ..._utils.errors import Message
 from ..verdict import VERDICTS
-from .comparison import Comparison, first_lines
+from .comparison import Comparison, first_lines, what_was_compared
 from .sentences import describe, describe_conditions, name_null, number, span
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ _WITHOUT_SCORE = {
 #: From the weakest to the strongest.
 _OUTCOMES = ["other", "n/a", "error", "insufficient data", *VERDICTS]
 _WIDTH, _MOST_LINES, _MOST_LINES_OF_SCAN = 140, 12, 3
+_MOST_COMPARED = 3
 
 
 @dataclass(frozen=True)
@@ -169,6 +170,13 @@ class Section:
             cells.append(_badge(entry, share) if entry else "-")
         return cells
 
+    def compared(self) -> list[str]:
+        """What was compared, for the very first lines. Of many that differ, those of the best models."""
+        lines = self._by_holder(lambda c: what_was_compared([c]))
+        if len(lines) > _MOST_COMPARED:
+            return [*lines[:_MOST_COMPARED], "The other comparisons have other numbers."]
+        return lines
+
     def cautions(self) -> list[str]:
         """For the first lines."""
         return self._by_holder(lambda c: first_lines([c]))
@@ -242,16 +250,21 @@ def headline(results: Results) -> str:
     }
     listed = ", ".join(f"{counts[x]} {words.get(x, x)}" for x in reversed(_OUTCOMES) if counts[x])
     judged = [entry for own in by_model.values() for entry in own]
-    strict = any(
-        x.require != "above null" or (x.comparison and x.comparison.options.get("min_match") is not None)
-        for x in judged
-    )
+    strict = any(map(_is_strict, judged))
     passed = sum(all(entry.passed for entry in own) for own in by_model.values())
     return (
         f"{len(by_model)} model{'s' * (len(by_model) > 1)}: {listed}."
         + f" {passed} passed what was asked." * strict
         + _best_point(results)
     )
+
+
+def _is_strict(entry: Entry) -> bool:
+    """Whether a pass needs more than being above the null."""
+    if entry.require != "above null":
+        return True
+    c = entry.comparison
+    return c is not None and any(c.options.get(name) is not None for name in ("min_match", "max_scale"))
 
 
 def _best_point(results: Results) -> str:
@@ -286,11 +299,18 @@ def as_text(results: Results, reword: Callable[[str], str]) -> str:
     for section in sections(results):
         header, rows = section.table()
         cells = [header, *([getattr(cell, "text", cell) for cell in row] for row in rows)]
-        lines = [section.title, *(f"caution: {reword(caution)}" for caution in section.cautions())]
+        lines = [section.title, *section.compared()]
+        lines += [f"caution: {reword(caution)}" for caution in section.cautions()]
         lines += [*_aligned(cells, len(section.groups) > 1), section.caption(), ""]  # type: ignore[arg-type]
         lines += [*map(reword, section.lines()), *(f"note: {reword(note)}" for note in section.notes())]
         parts.append("\n".join(lines))
     return "\n\n".join([*parts, headline(results)])
+
+
+def _heading(section: Section) -> str:
+    if section.compared():
+        return f"{section.title}:"
+    return section.title
 
 
 def as_html(results: Results) -> str:
@@ -299,7 +319,7 @@ def as_html(results: Results) -> str:
         header, rows = section.table()
         tables.append(
             html.table(
-                section.title,
+                " ".join([_heading(section), *section.compared()]),
                 rows,
                 header,
                 section.notes(),

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._utils.matrix import Array, Matrix, is_sparse
+from ..._utils.labels import Labels
+from ..._utils.matrix import Array, Matrix, is_sparse, to_dense
 from ...ensemble import Ensemble
 from ...measure.angles import SingularAngles
 
@@ -19,10 +20,11 @@ _VECTORS, _VECTOR_LENGTH = 3, 1000
 class Example:
     """The pair whose SAS is nearest the mean, and one null matrix, for plots only.
 
-    Pictures and vectors of large matrices are means over blocks of entries.
+    Pictures and vectors of large matrices are means over blocks of entries. With ``with_sas=False`` it is
+    the pair whose measure is nearest the mean, and has no SAS, angles, weights or vectors.
     """
 
-    sas: float
+    sas: float | None
     shape: tuple[int, int]
     units: str | None
     rows: tuple[str, ...] | None
@@ -32,11 +34,11 @@ class Example:
     reference: Array
     prediction: Array
     null: Array
-    angle: Array
-    weight: Array
+    angle: Array | None
+    weight: Array | None
     #: The leading singular vectors, as (reference or prediction, component, entry).
-    left: Array
-    right: Array
+    left: Array | None
+    right: Array | None
 
 
 def _block_means(matrix: Matrix, axis: int, most: int) -> Matrix:
@@ -51,7 +53,9 @@ def _block_means(matrix: Matrix, axis: int, most: int) -> Matrix:
     from scipy.sparse import csr_array
 
     means = csr_array((1 / counts[block], (block, np.arange(size))))
-    return matrix @ means.T if axis else means @ matrix
+    if axis == 0:
+        return means @ matrix
+    return matrix @ means.T
 
 
 def half_precision(values: Array) -> tuple[Array, int]:
@@ -68,32 +72,49 @@ def _short(values: Array) -> Array:
 
 def thumbnail(matrix: Matrix) -> Array:
     small = _block_means(_block_means(matrix, 0, _PICTURE_SIDE), 1, _PICTURE_SIDE)
-    return _short(small.toarray() if is_sparse(small) else small)
+    return _short(to_dense(small))
 
 
-def make_example(reference: Ensemble, prediction: Matrix, null: Array, angles: SingularAngles) -> Example:
+def make_example(
+    reference: Ensemble, prediction: Matrix, null: Array, angles: SingularAngles | None
+) -> Example:
     """`reference` holds the one matrix of the pair."""
-    left, right = (
-        np.array([_block_means(vectors[:, :_VECTORS].T, 1, _VECTOR_LENGTH) for vectors in side])
-        for side in ((angles.left_a, angles.left_b), (angles.right_a, angles.right_b))
-    )
-    rows, columns = (
-        tuple(map(str, labels)) if labels and len(labels) <= _VECTOR_LENGTH else None
-        for labels in (reference.rows, reference.columns)
-    )
-    times = reference.times
-    return Example(
-        sas=angles.sas,
+    time_span = None
+    if reference.times is not None:
+        time_span = float(reference.times[0]), float(reference.times[-1])
+    example = Example(
+        sas=None,
         shape=reference.matrix_shape,
         units=reference.units,
-        rows=rows,
-        columns=columns,
-        time_span=None if times is None else (float(times[0]), float(times[-1])),
+        rows=_shown_labels(reference.rows),
+        columns=_shown_labels(reference.columns),
+        time_span=time_span,
         reference=thumbnail(reference[0]),
         prediction=thumbnail(prediction),
         null=null,
+        angle=None,
+        weight=None,
+        left=None,
+        right=None,
+    )
+    if angles is None:
+        return example
+    return replace(
+        example,
+        sas=angles.sas,
         angle=angles.angle,
         weight=angles.weight,
-        left=_short(left),
-        right=_short(right),
+        left=_leading_vectors(angles.left_a, angles.left_b),
+        right=_leading_vectors(angles.right_a, angles.right_b),
     )
+
+
+def _shown_labels(labels: Labels) -> tuple[str, ...] | None:
+    if not labels or len(labels) > _VECTOR_LENGTH:
+        return None
+    return tuple(map(str, labels))
+
+
+def _leading_vectors(*sides: Array) -> Array:
+    """From entry x component for each side, to side x component x entry."""
+    return _short(np.array([_block_means(vectors[:, :_VECTORS].T, 1, _VECTOR_LENGTH) for vectors in sides]))

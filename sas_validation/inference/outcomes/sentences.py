@@ -33,7 +33,9 @@ def span(interval: tuple[float, float] | None, form: str = ".2f") -> str:
 
 def counted(count: int, noun: str) -> str:
     """As in "1 model" and "3 models"."""
-    return f"1 {noun}" if count == 1 else f"{count} {noun}s"
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count} {noun}s"
 
 
 def joined(sentences: Sequence[str]) -> Message:
@@ -54,7 +56,7 @@ def describe(c: Comparison, name: str) -> Message:
         return Message(f"{name} {VERDICTS[c.verdict]}.")
     if c.verdict == "at null":
         return Message(f"{name} is not shown to have more of {_structure(c)} than {name_null(c)} has.")
-    sentences = [*_weak_pass([c]), _share(c, name, c.match), _baselines(c), _difference(c)]
+    sentences = [*_weak_pass([c]), _share(c, name, c.match), _baselines(c), _difference(c), _size(c)]
     return joined([sentence for sentence in sentences if sentence])
 
 
@@ -71,7 +73,34 @@ def describe_conditions(comparisons: Sequence[Comparison], name: str, n_conditio
         counts += f", beats the baselines in {beyond or 'none'},"
     counts += f" and differs from the data in {sum(c.differs for c in comparisons) or 'none'}."
     share = _share(comparisons[0], name, float(np.mean(matches)), has="has, on average,")
-    return joined([*_weak_pass(comparisons), share, counts])
+    return joined([*_weak_pass(comparisons), share, counts, *_sizes(comparisons)])
+
+
+def _size(c: Comparison) -> Message | None:
+    factor = c.options.get("max_scale")
+    if c.scale is None and factor is None:
+        return None
+    if c.scale is None:
+        return Message(
+            "Its size cannot be set against the data's, as ", Option("max_scale", factor), " asks."
+        )
+    size = f"Its size is {number(c.scale, '.3g')} times the data's"
+    if c.scale_interval is not None:
+        size += f" ({span(c.scale_interval, '.3g')})"
+    if c.is_within_scale:
+        return Message(size, ".")
+    return Message(size, ", which is not surely within ", Option("max_scale", factor), ".")
+
+
+def _sizes(comparisons: Sequence[Comparison]) -> list[Message]:
+    """The range of the scale over conditions, and how many miss ``max_scale``."""
+    sentences = []
+    if scales := [c.scale for c in comparisons if c.scale is not None]:
+        sentences.append(Message(f"Its size is {span((min(scales), max(scales)), '.3g')} times the data's."))
+    if outside := sum(not c.is_within_scale for c in comparisons):
+        asked = Option("max_scale", comparisons[0].options["max_scale"])
+        sentences.append(Message(f"In {counted(outside, 'condition')} it is not surely within ", asked, "."))
+    return sentences
 
 
 def _structure(c: Comparison) -> str:
@@ -82,7 +111,9 @@ def _structure(c: Comparison) -> str:
 
 def _share(c: Comparison, name: str, match: float, has: str = "has") -> str:
     if c.ceiling is None:
-        one = "matrix" if c.n_reference == 1 else "subject"
+        one = "subject"
+        if c.n_reference == 1:
+            one = "matrix"
         return (
             f"{name} {has} a likeness of {number(match, '.2f')} to this one reference {one}, from 0 for "
             f"{name_null(c)} to 1 for a copy."
@@ -97,7 +128,9 @@ def _weak_pass(comparisons: Sequence[Comparison]) -> list[Message]:
     if least is None or not baselines or max(baselines)[0] < least:
         return []
     match, name = max(baselines)
-    opening = "This pass proves little" if all(c.passed for c in comparisons) else "A pass would prove little"
+    opening = "A pass would prove little"
+    if all(c.passed for c in comparisons):
+        opening = "This pass proves little"
     return [
         Message(
             f"{opening}, since the baseline of {NULLS[name].stands_for} has a match of {match:.2f} itself, "
