@@ -27,7 +27,17 @@ from ._utils.labels import (
     positions_of,
     take,
 )
-from ._utils.matrix import MISSING, Array, Matrix, Shape, common_shape, is_sparse, pad_to, to_dense
+from ._utils.matrix import (
+    MISSING,
+    Array,
+    Matrix,
+    Shape,
+    common_shape,
+    is_sparse,
+    pad_to,
+    stored_values,
+    to_dense,
+)
 from ._utils.types import Align, Matrices, Missing, Names, Populations
 from ._utils.units import conversion_factor, unit_text
 
@@ -306,14 +316,14 @@ def as_ensemble(
     check_choice("align", align, ALIGNMENTS)
     check_choice("missing", missing, MISSING)
     if isinstance(value, Ensemble):
-        return value
+        return _fill_missing(value, missing)
     if is_one_matrix(value):
         return assemble([to_item(value, role, missing)], role)
     items: list[Item] = []
     notes: list[str] = []
     for i, member in enumerate(split_stack(value)):
         if isinstance(member, Ensemble):
-            items += items_of(member)
+            items += items_of(_fill_missing(member, missing))
             notes += member.notes
         else:
             items.append(to_item(member, f"matrix {i} of {role}", missing))
@@ -321,6 +331,16 @@ def as_ensemble(
     if noun := stack_noun(value):
         ensemble.axes = replace(ensemble.axes, matrix=noun)
     return ensemble
+
+
+def _fill_missing(ensemble: Ensemble, missing: str) -> Ensemble:
+    """With zeros for NaN, if `missing` asks for that. An Ensemble holds NaN only where it was allowed."""
+    if missing != "zero" or not any(np.isnan(stored_values(matrix)).any() for matrix in ensemble):
+        return ensemble
+    items = [Item.checked(matrix, name, "zero") for matrix, name in zip(ensemble, ensemble.names)]
+    return ensemble._with(
+        _matrices=[item.values for item in items], _absent=_shared_absent(items, ensemble.matrix_shape)
+    )
 
 
 def items_of(ensemble: Ensemble) -> list[Item]:
