@@ -229,6 +229,12 @@ def cell(counts, name, kinds):
     return text + "\\*" * bool(is_warned and text), too_high and not is_warned
 
 
+def add_arguments(parser):
+    parser.add_argument("--nulls", nargs="+", default=ROWS, choices=ROWS, metavar="NULL")
+    parser.add_argument("--measures", nargs="+", default=["sas", "pearson"])
+    parser.add_argument("--sizes", nargs="+", default=["1", "2", "4", "8", "20", "8,1"])
+
+
 def measure(arguments, pool):
     sizes = [tuple(map(int, (size.split(",") * 2)[:2])) for size in arguments.sizes]
     columns = [size.replace(",", " v ") for size in arguments.sizes]
