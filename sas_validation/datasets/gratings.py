@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from numbers import Real
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -40,8 +40,11 @@ def fetch_v1_gratings(
 ) -> dict[int, Conditions]:
     """Spike counts of 14 to 38 V1 units under gratings that drift in 16 directions, in 27 sessions.
 
-    A trial is units x 90 bins of 10 ms, and starts 0.2 s before the grating appears. The units differ from
-    session to session. The licence allows no commercial use, and no passing on of a changed copy.
+    A trial is units x 90 bins of 10 ms, and starts 0.2 s before the grating appears. The units of one
+    session cannot be matched with those of another, but neighbouring sessions seem to share some, so they
+    are not quite independent. Sessions 0 to 13 are from one monkey. Sessions 14 to 26, from another, give
+    their directions in whole degrees: 22 for 22.5, and so on. The licence allows no commercial use, and no
+    passing on of a changed copy.
 
     Parameters
     ----------
@@ -76,7 +79,8 @@ def fetch_v1_gratings(
     from scipy.io import loadmat
 
     check_count("min_repetitions", min_repetitions)
-    directions = list(directions) if isinstance(directions, Iterator) else directions
+    if isinstance(directions, Iterator):
+        directions = list(directions)
     (file,) = Remote.on_github("v1_gratings", *_TEACHING).fetch(path, progress).values()
     records = loadmat(file, simplify_cells=True)["data"]
     numbers = _chosen("sessions", sessions, range(len(records)), "The data")
@@ -90,7 +94,9 @@ def fetch_v1_gratings(
         record = records[number]
         if record["spikes"].shape[3] < min_repetitions:
             continue
-        units = record["contamination"] < (np.inf if max_contamination is None else max_contamination)
+        units = record["contamination"] < np.inf
+        if max_contamination is not None:
+            units = record["contamination"] < max_contamination
         if not units.any():
             raise InputError(f"No unit of session {number} is left. Raise ", Option("max_contamination"), ".")
         shown = [condition["direction"] for condition in record["conditions"]]
@@ -101,6 +107,7 @@ def fetch_v1_gratings(
                 for i in _chosen("directions", directions, shown, f"Session {number}")
             },
             kind="spikes",
+            transpose=False,
             sampling_rate="100 Hz",
             window=window,
             bin_size=bin_size,
@@ -120,7 +127,9 @@ def _chosen(
     """The positions of the given values among those that are present."""
     if given is None:
         return list(range(len(present)))
-    wanted = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    wanted: list[Any] = [given]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        wanted = list(given)
     if not wanted or not all(isinstance(value, Real) and value in present for value in wanted):
         raise InputError(
             f"{holder} has the {argument} {some(present, 30)}. Give ",
