@@ -3,6 +3,7 @@
 It is for square matrices without ties, so small that all their relabellings can be tried.
 """
 
+from functools import cache
 from itertools import combinations, permutations
 
 import numpy as np
@@ -24,6 +25,12 @@ def overlaps(a, many, measure):
 
 
 def excess(a, b, measure):
+    return _excess(a.tobytes(), b.tobytes(), len(a), measure)
+
+
+@cache
+def _excess(first, second, size, measure):
+    a, b = (np.frombuffer(x).reshape(size, size) for x in (first, second))
     scores = overlaps(
         a, np.array([b[np.ix_(order, order)] for order in permutations(range(len(b)))]), measure
     )
@@ -131,13 +138,35 @@ class Match:
 
     def interval(self, alpha=0.05):
         """All r for which x - z - r (c - z) = 0 is not rejected."""
-        critical = stats.t.ppf(1 - alpha / 2, welch(self.variances([1, self.match - 1, -self.match]))[1])
+        return not_rejected(self.match, lambda r: self.variances(self.weights(r)), alpha)
 
-        def beyond(r):
-            variance, _ = welch(self.variances([1, r - 1, -r]))
-            return abs(self.x - self.z - r * (self.c - self.z)) - critical * np.sqrt(variance)
+    def weights(self, r):
+        """Of the three terms in match - r."""
+        return np.array([1, r - 1, -r]) / (self.c - self.z)
 
-        return tuple(optimize.brentq(beyond, self.match, end) for end in (-50, 50))
+
+def variances_of_difference(a, b, difference):
+    """Of a's match less b's less `difference`. They share the subjects, the null and the ceiling."""
+    ours, theirs = a.weights(b.match + difference), b.weights(b.match)
+    of_null = np.sqrt(a.null_variance()[0]) * ours[1] - np.sqrt(b.null_variance()[0]) * theirs[1]
+    of_ceiling = (a.doubt() * ours[2] - b.doubt() * theirs[2]) / 2
+    return [
+        jackknife(np.array(a.by_subject) @ ours - np.array(b.by_subject) @ theirs),
+        *(jackknife(np.array(x.by_run) @ weights) for x, weights in ((a, ours), (b, theirs)) if x.by_run),
+        (of_null**2, a.null_variance()[1]),
+        (of_ceiling**2, 1e9),
+    ]
+
+
+def not_rejected(estimate, variances_at, alpha):
+    """The values that Welch's test keeps, with the degrees of freedom that it has at the estimate."""
+    critical = stats.t.ppf(1 - alpha / 2, welch(variances_at(estimate))[1])
+
+    def beyond(value):
+        variance, _ = welch(variances_at(value))
+        return abs(estimate - value) - critical * np.sqrt(variance)
+
+    return tuple(optimize.brentq(beyond, estimate, end) for end in (-50, 50))
 
 
 def jackknife(left_out):

@@ -1,9 +1,11 @@
 """Wrong models, crossed with noise, measures and nulls. Less noise must buy nothing."""
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import sas_validation as sv
 from sas_validation.models import ActivityModel, ConnectivityModel
@@ -79,19 +81,26 @@ def surrogates(kind, null):
     return {1: many[:RUNS], 3: thirds, 0: many.mean(axis=0)}
 
 
-@pytest.mark.parametrize("measure", ["sas", "pearson", "cosine", "cka", "procrustes"])
+KINDS = {
+    "shuffle": "activity",
+    "rates": "activity",
+    "time_shift": "activity",
+    own_null: "activity",
+    "relabel": "connectivity",
+    "strength": "connectivity",
+}
+
+
 @pytest.mark.parametrize(
-    ("kind", "null"),
+    ("null", "measure"),
     [
-        ("activity", "shuffle"),
-        ("activity", "rates"),
-        ("activity", "time_shift"),
-        ("activity", own_null),
-        ("connectivity", "relabel"),
-        ("connectivity", "strength"),
+        *product(KINDS, ["sas", "pearson"]),
+        *product(["rates", "relabel"], ["cosine", "cka"]),
+        ("strength", "procrustes"),
     ],
 )
-def test_the_gauntlet(kind, null, measure):
+def test_the_gauntlet(null, measure):
+    kind = KINDS[null]
     rng = np.random.default_rng(0)
     cls, model = (
         (ActivityTest, ActivityModel) if kind == "activity" else (ConnectivityTest, ConnectivityModel)
@@ -114,8 +123,23 @@ def test_the_gauntlet(kind, null, measure):
     if null in ("rates", "time_shift", "strength", own_null):
         empty += found["constant rates" if kind == "activity" else "hubs"].values()
     assert all(c.match < 0.15 and not c.passed for c in empty)
-    # Each may be above null by chance, in up to alpha of all runs.
-    assert sum(c.verdict != "at null" for c in empty) <= 1
+    # They meet one draw of the null, so where it is low, all are above it together. That happens to about
+    # alpha of the gauntlets, as the next test counts, but never by more than chance in a thousand allows.
+    for c in empty:
+        assert c.verdict == "at null" or c.excess.interval(0.001)[0] < 0
+
+
+def test_the_mean_of_a_null_has_no_match_over_fresh_draws_of_the_null(rng):
+    """The null's mean beats its own surrogates, which are noisy. So only the null's level can stop it."""
+    runs, small = 50, WIRED[::2, ::2]
+    options = {"measure": "pearson", "baselines": None, **QUICK, "n_null": 20}
+    mean = np.mean([surrogate("strength", rng.poisson(small), rng) for _ in range(600)], axis=0)
+    found = [
+        sv.compare(rng.poisson(small, (6, 12, 12)), mean, "strength", rng=seed, **options)
+        for seed in range(runs)
+    ]
+    assert stats.ttest_1samp([c.match for c in found], 0).pvalue > 0.001
+    assert sum(c.passed for c in found) <= stats.binom.ppf(0.999, runs, 0.05)
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
 """The match at the model's noise, its interval and its tests, against tests/textbook_match.py."""
 
-from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import permutations
 
 import numpy as np
@@ -70,31 +69,13 @@ def test_pairwise_is_welchs_test_on_a_jackknife_paired_by_reference_subject(othe
         (both(x, measure) for x in ("quieter", other)), key=lambda x: -x[0].match
     )
     (pair,) = pairs_of([("b", b), ("a", a)])
-    m = plain_b.match
-    ours, theirs = (np.array([1, m - 1, -m]) / (x.c - x.z) for x in (plain_a, plain_b))
-    null_error, ceiling_error = (
-        [np.sqrt(x.null_variance()[0]) for x in (plain_a, plain_b)],
-        [x.doubt() / 2 for x in (plain_a, plain_b)],
-    )
-    variances = [
-        textbook_match.jackknife(np.array(plain_a.by_subject) @ ours - np.array(plain_b.by_subject) @ theirs),
-        *(
-            textbook_match.jackknife(np.array(x.by_run) @ w)
-            for x, w in ((plain_a, ours), (plain_b, theirs))
-            if x.by_run
-        ),
-        ((null_error[0] * ours[1] - null_error[1] * theirs[1]) ** 2, 7),
-        ((ceiling_error[0] * ours[2] - ceiling_error[1] * theirs[2]) ** 2, 1e9),
-    ]
-    variance, df = textbook_match.welch(variances)
-    assert (pair.model, pair.difference) == ("a", pytest.approx(plain_a.match - m, abs=1e-6))
-    assert pair.p == pytest.approx(2 * stats.t.sf(pair.difference / np.sqrt(variance), df), rel=1e-4)
-    (at_p,) = pairs_of([(name, with_alpha(c, pair.p)) for name, c in (("a", a), ("b", b))])
-    assert at_p.interval_low == pytest.approx(0, abs=0.02 * pair.difference)
-
-
-def with_alpha(c, alpha):
-    return replace(c, options=c.options | {"alpha": alpha})
+    difference = plain_a.match - plain_b.match
+    variances_at = partial(textbook_match.variances_of_difference, plain_a, plain_b)
+    variance, df = textbook_match.welch(variances_at(0))
+    assert (pair.model, pair.difference) == ("a", pytest.approx(difference, abs=1e-6))
+    assert pair.p == pytest.approx(2 * stats.t.sf(difference / np.sqrt(variance), df), rel=1e-4)
+    expected = textbook_match.not_rejected(difference, variances_at, 0.05)
+    assert (pair.interval_low, pair.interval_high) == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize("measure", ["pearson", "cosine"])
@@ -126,7 +107,7 @@ def test_the_exact_chance_is_the_mean_over_all_relabellings(layout, measure, rng
 
 
 def test_p_match_is_at_least_the_share_of_relabellings_that_do_as_well():
-    reference, model, null = sides("noisier")
+    reference, model, _ = sides("noisier")
     moved = [model[:, order][:, :, order] for order in map(list, permutations(range(4)))]
     means = [np.mean([textbook_match.overlaps(a, x, "pearson") for a in reference]) for x in moved]
     assert both("noisier", "pearson")[0].p_match == pytest.approx(np.mean(np.array(means) >= means[0]))

@@ -65,20 +65,3 @@ def test_the_ends_of_a_ratios_interval_are_where_a_t_test_just_rejects(rng):
 
 def test_holm():
     assert holm([0.04, None, 0.01, 0.03]) == pytest.approx([0.06, None, 0.03, 0.06])
-
-
-@pytest.mark.parametrize("which", ["p_null", "p_differs"])
-def test_a_true_hypothesis_is_rejected_at_about_alpha(which):
-    """benchmarks/calibration.py does this for every statistic and null."""
-    runs, rejected = 400, 0
-    means = np.kron([[3, 1], [1, 2]], np.ones((6, 6))) + np.linspace(0, 2, 12)
-    options = {"n_null": 16, "n_resamples": 199, "n_jobs": 1, "baselines": None, "locate": None}
-    for seed in range(runs):
-        rng = np.random.default_rng(seed)
-        reference, prediction = rng.gamma(8, means, (2, 8, 12, 12)) * (1 - np.eye(12))
-        if which == "p_null":  # the prediction is itself a shuffle of such data
-            off = ~np.eye(12, dtype=bool)
-            prediction[:, off] = rng.permuted(prediction[:, off], axis=1)
-        rejected += getattr(sv.compare(reference, prediction, rng=seed, **options), which) <= 0.05
-    low, high = stats.binom.interval(0.999, runs, 0.05)
-    assert low <= rejected <= high

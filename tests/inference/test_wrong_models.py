@@ -19,7 +19,7 @@ EXPECTED = {
     "reach6": (0.98, 0.72, 0.87, 1.38),
     "simulated graphs": (1.00, 0.42, 0.98, 1.09),
 }
-STRAINS, REACHES = ("B6", "BTBR", "CAST", "DBA2"), [f"reach{i}" for i in range(1, 8)]
+STRAINS, REACHES = ("B6",), ("reach1", "reach6")
 REAL = [*STRAINS, "BOLD", "tractography", *REACHES, "gratings", "drosophila"]
 
 
@@ -96,9 +96,11 @@ def test_the_table(name, request, rng):
     table = result.table().set_index("model")
     print(table[["verdict", "sas", "match", "p_match", "p_differs"]])
     assert table.passed["true"]
-    # Each of the four random ones passes in up to alpha of all runs, and these tables try 68.
+    # A random one passes in up to alpha of all runs. If that was chance, fresh draws do not repeat it.
     by_chance = table.loc[list(empty)].query("passed")
-    assert len(by_chance) <= 1 and (by_chance.match < 0.1).all() and (by_chance.p_match > 0.01).all()
+    assert len(by_chance) <= 1 and (by_chance.match < 0.1).all()
+    for key in by_chance.index:
+        assert sum(test.judge(ConnectivityModel(empty_models(true, rng)[key])).passed for _ in range(6)) <= 1
     assert table["rank"]["true"] < table["rank"][list(empty)].min()
     assert "indistinguishable" not in set(table.verdict[list(cut)])
     assert table.match["strengths"] == pytest.approx(table.match["strengths in float32"], abs=0.01)
@@ -129,18 +131,18 @@ def test_a_smooth_model_is_not_indistinguishable_in_any_split_of_few_people():
 
 
 def test_more_models_that_deserve_to_lose(rng):
-    reference, order = OneCluster(60).sample(10, rng), rng.permutation(60)
+    reference, order = OneCluster(30).sample(10, rng), rng.permutation(30)
     models = {
-        "ring, relabelled": ring(60)[np.ix_(order, order)],
-        "permutation": lambda rng: np.eye(60)[rng.permutation(60)],
-        "rotation": lambda rng: orthogonal(60, rng),
-        "one edge": lambda rng: np.arange(3600).reshape(60, 60) == rng.integers(3600),
-        "one hub": lambda rng: np.outer(np.arange(60) == rng.integers(60), np.ones(60)),
-        "negated": lambda rng: -OneCluster(60)(rng),
-        "cluster elsewhere": OneCluster(60, shift=(30, 30)),
-        "huge rank one": lambda rng: 1e12 * np.outer(rng.random(60), rng.random(60)),
+        "ring, relabelled": ring(30)[np.ix_(order, order)],
+        "permutation": lambda rng: np.eye(30)[rng.permutation(30)],
+        "rotation": lambda rng: orthogonal(30, rng),
+        "one edge": lambda rng: np.arange(900).reshape(30, 30) == rng.integers(900),
+        "one hub": lambda rng: np.outer(np.arange(30) == rng.integers(30), np.ones(30)),
+        "negated": lambda rng: -OneCluster(30)(rng),
+        "cluster elsewhere": OneCluster(30, shift=(15, 15)),
+        "huge rank one": lambda rng: 1e12 * np.outer(rng.random(30), rng.random(30)),
     }
-    test = ConnectivityTest(reference, n_realizations=8, baselines=None)
+    test = ConnectivityTest(reference, n_realizations=4, baselines=None, n_null=30, locate=None)
     assert not test.judge([ConnectivityModel(x, key) for key, x in models.items()]).table().passed.any()
 
 

@@ -39,10 +39,14 @@ def effect_size(x: ArrayLike, y: ArrayLike) -> float:
 
 
 def theta(x: Array, y: Array, resolution: float = RESOLUTION) -> float:
-    difference, spread = float(x.mean() - y.mean()), math.sqrt((x.var() + y.var()) / 2)
+    """`effect_size` without its checks. A spread or difference within `resolution` counts as none."""
+    difference = float(x.mean() - y.mean())
+    spread = math.sqrt((x.var() + y.var()) / 2)
     if spread > resolution:
         return difference / spread
-    return math.copysign(math.inf, difference) if abs(difference) > resolution else 0.0
+    if abs(difference) > resolution:
+        return math.copysign(math.inf, difference)
+    return 0.0
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
@@ -51,7 +55,9 @@ def holm(p_values: Sequence[float | None]) -> list[float | None]:
     corrected: list[float | None] = [None] * len(p_values)
     highest = 0.0
     for position, (p, i) in enumerate(ranked):
-        corrected[i] = highest = min(1.0, max(highest, (len(ranked) - position) * p))
+        n_remaining = len(ranked) - position
+        highest = max(highest, n_remaining * p)
+        corrected[i] = min(1.0, highest)
     return corrected
 
 

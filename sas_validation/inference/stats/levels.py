@@ -183,7 +183,9 @@ class Averager:
     def _rung_of_all_others(self) -> Rung | None:
         """The lower noise ceiling of representational similarity analysis, in folds."""
         n_subjects = self._sources.shape[1]
-        n_folds = min(n_subjects, MOST_GROUPS) if self._sources.any() else 1
+        n_folds = 1
+        if self._sources.any():
+            n_folds = min(n_subjects, MOST_GROUPS)
         groups, scorers = [], []
         for number in range(n_folds):
             fold = np.arange(number, n_subjects, n_folds)

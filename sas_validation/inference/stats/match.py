@@ -13,11 +13,9 @@ from .effects import RESOLUTION
 from .intervals import (
     KNOWN,
     Covariance,
-    Variance,
     covariance_of_means,
     p_two_sided,
     ratio_interval,
-    variance_of_mean,
 )
 
 
@@ -92,15 +90,23 @@ class Excess:
         """How each reference subject moves the match."""
         return (self.model - self.null - self.match * (self.ceiling - self.null)) / self.scale
 
-    def _variance_over_runs(self, match: float, other: Excess) -> Variance | None:
-        """Of (model - null) - `match` (ceiling - null)."""
+    def _covariance_over_runs(self, match: float, other: Excess) -> Covariance | None:
+        """Of (model - null) - `match` (ceiling - null), and of (ceiling - null)."""
         if len(self.runs) > 1:
             scale = self.ceiling_by_run - self.null_by_run
-            return variance_of_mean(self.runs - self.null_by_run - match * scale)
+            return covariance_of_means(self.runs - self.null_by_run - match * scale, scale)
         if self.chance_variance is not None:
-            return self.chance_variance, KNOWN
-        alike = [values for values, least in ((other.runs, 2), (self.reference, 3)) if len(values) >= least]
-        return max(((float(values.var(ddof=1)), len(values) - 1) for values in alike), default=None)
+            return self.chance_variance * _outer(1, 0), KNOWN
+        # Version 0.2 took a single matrix to vary as the other model's runs do, or the reference's matrices.
+        alike = []
+        if len(other.runs) > 1:
+            alike.append(other.runs)
+        if len(self.reference) > 2:
+            alike.append(self.reference)
+        if not alike:
+            return None
+        widest = max(alike, key=lambda values: values.var(ddof=1))
+        return widest.var(ddof=1) * _outer(1, 0), len(widest) - 1
 
     def compare_with(self, other: Excess, alpha: float) -> tuple[float | None, tuple[float, float] | None]:
         """The two-sided p-value and the interval of its match less the other's, paired by reference subject.
@@ -111,9 +117,10 @@ class Excess:
         n_subjects, m = len(self.model), other.match
         if n_subjects == len(self.runs) == len(other.runs) == 1:
             return None, None
-        ours, theirs = self._variance_over_runs(m, other), other._variance_over_runs(m, self)
+        ours, theirs = self._covariance_over_runs(m, other), other._covariance_over_runs(m, self)
         if ours is None or theirs is None:
             return None, None
+        their_covariance, their_df = theirs
         ratio = self.scale / other.scale
         scale = self.ceiling - self.null
         lead = self.model - self.null - m * scale - self.scale * other._influence_by_reference()
@@ -124,8 +131,8 @@ class Excess:
             null_error[1] = null_error[0]
         ceiling_error = np.sqrt([self.ceiling_variance, other.ceiling_variance])
         covariances: list[Covariance] = [
-            (ours[0] * _outer(1, 0), ours[1]),
-            (theirs[0] * _outer(ratio, 0), theirs[1]),
+            ours,
+            (their_covariance[0, 0] * _outer(ratio, 0), their_df),
             (_outer((1 - m) * (null_error @ [1, -ratio]), null_error[0]), self.null_variance[1]),
             (_outer(m * (ceiling_error @ [-1, ratio]), ceiling_error[0]), KNOWN),
         ]

@@ -47,6 +47,9 @@ def measure_match(aligned: Aligned, overlaps: Array, yardsticks: Yardsticks) -> 
     within = relabeller.excess_within(model)
     consistency = estimate_consistency(model, within, yardsticks.is_inner_product)
     s = consistency.value
+    chance_variance = 0.0  # with several runs it is part of the variance between them
+    if model.n_subjects == 1:
+        chance_variance = _variance_from_relabellings(chance)
     excess = Excess(
         model=table.mean(axis=1),
         null=null.level.at(s).pseudo_values(),
@@ -56,7 +59,7 @@ def measure_match(aligned: Aligned, overlaps: Array, yardsticks: Yardsticks) -> 
         ceiling_by_run=_level_by_run(yardsticks.ceiling, consistency),
         null_variance=null.variance(table, s),
         ceiling_variance=(yardsticks.ceiling.doubt(s) / 2) ** 2,
-        chance_variance=_variance_from_relabellings(chance) if model.n_subjects == 1 else 0.0,
+        chance_variance=chance_variance,
         reference=yardsticks.excess,
         among_runs=float(excess_with_others(model, within).mean()),
     )
