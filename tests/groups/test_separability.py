@@ -136,7 +136,8 @@ def test_two_groups_agree_with_compare(measure, options, rng):
 
 
 def test_holm_over_the_pairs(rng):
-    groups = {"a": draw(rng, 6), "b": draw(rng, 6), "c": draw(rng, 6, 9 * np.eye(6))}
+    a = draw(rng, 6)
+    groups = {"a": a, "b": a + 0.01, "c": draw(rng, 6, 9 * np.eye(6))}
     result = sv.separability(groups, "cosine")
     alone = {
         pair: sv.separability({name: groups[name] for name in pair}, "cosine").p_differs.loc[pair]
