@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Sequence
 from typing import Any, TypeAlias
@@ -40,17 +41,25 @@ def is_sparse(value: object) -> bool:
 
 
 def stored_values(matrix: Matrix) -> Array:
-    return matrix.data if is_sparse(matrix) else matrix
+    if is_sparse(matrix):
+        return matrix.data
+    return matrix
 
 
 def is_zero(matrix: Matrix) -> bool:
-    return not stored_values(matrix).any()
+    values = stored_values(matrix)
+    return not (values[:1].any() or values.any())  # mostly the first row settles it
 
 
 def is_symmetric(matrix: Matrix, rtol: float = 0.0) -> bool:
+    """Within `rtol` times the largest magnitude."""
     if matrix.shape[0] != matrix.shape[1]:
         return False
-    return bool(abs(matrix - matrix.T).max() <= (rtol and rtol * abs(matrix).max()))
+    # The differences come in pairs of opposite sign, so the largest is also the largest magnitude.
+    difference = (matrix - matrix.T).max()
+    if difference == 0:
+        return True
+    return bool(rtol > 0 and difference <= rtol * max(matrix.max(), -matrix.min()))
 
 
 def are_equal(a: Matrix, b: Matrix) -> bool:
@@ -58,13 +67,20 @@ def are_equal(a: Matrix, b: Matrix) -> bool:
 
 
 def frobenius_norm(matrix: Matrix) -> float:
-    values = stored_values(matrix)
-    largest = np.abs(values).max(initial=0.0)  # squares of the values themselves could overflow
-    return float(largest * np.sqrt(np.square(values / largest).sum())) if largest else 0.0
+    values = np.asarray(stored_values(matrix), dtype=float).ravel()
+    norm = math.sqrt(np.einsum("i,i->", values, values))  # BLAS's rounding would depend on its threads
+    if 1e-140 < norm < math.inf:
+        return norm
+    largest = np.abs(values).max(initial=0.0)  # the squares overflowed, or vanished
+    if largest == 0:
+        return 0.0
+    return float(largest * np.sqrt(np.square(values / largest).sum()))
 
 
 def stored_bytes(matrix: Matrix) -> int:
-    return 16 * matrix.nnz if is_sparse(matrix) else matrix.nbytes
+    if is_sparse(matrix):
+        return 16 * matrix.nnz
+    return matrix.nbytes
 
 
 def to_dense(matrix: Matrix) -> Array:

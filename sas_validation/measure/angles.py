@@ -9,7 +9,7 @@ import numpy as np
 from .._utils.matrix import Array
 from .geometry import elevation_between, folded_angle
 from .options import Options, weighted_mean
-from .spectra import Stack
+from .stack import Stack
 from .windows import align_windows, find_windows
 
 
@@ -52,27 +52,31 @@ class SingularAngles:
 
 
 def pair_angles(a: Stack, b: Stack, options: Options) -> SingularAngles:
-    """The singular angles between the first matrices of two stacks."""
+    """The singular angles between two stacks of one matrix each. See "SAS" and "Ties" in docs/method.md."""
+    a, b = a.with_right_vectors(), b.with_right_vectors()
     rank_a, rank_b = int(np.count_nonzero(a.s[0])), int(np.count_nonzero(b.s[0]))
     shared = min(rank_a, rank_b)
     kept = min(shared, options.rank or shared)
     weights = np.zeros(shared)
     weights[:kept] = options.weigh(a.s[0, :kept], b.s[0, :kept])
-    ua, va, ub, vb = (x[0, :shared].copy() for x in (a.u, a.v, b.u, b.v))
+    # Each is components x entries.
+    ua, va, ub, vb = (vectors[0, :shared].copy() for vectors in (a.u, a.v, b.u, b.v))
 
     window = np.full(shared, -1)
     _, starts, stops = find_windows(joint_ties(a, b)[0, 0])
     for number, (start, stop) in enumerate(zip(starts[starts < kept], stops)):
-        in_a, in_b, paired = (slice(start, min(stop, rank)) for rank in (rank_a, rank_b, shared))
-        vectors = a.u[:1, in_a], a.v[:1, in_a], b.u[:1, in_b], b.v[:1, in_b]
-        _, rotation_a, rotation_b = align_windows(*vectors, weights[None, paired], options)
-        for target, rotation, source in zip(
-            (ua, va, ub, vb), (rotation_a, rotation_a, rotation_b, rotation_b), vectors
-        ):
-            target[paired] = rotation[0].T @ source[0]
+        in_a, in_b = slice(start, min(stop, rank_a)), slice(start, min(stop, rank_b))
+        paired = slice(start, min(stop, shared))
+        _, (rotation_a,), (rotation_b,) = align_windows(
+            a.u[:, in_a], a.v[:, in_a], b.u[:, in_b], b.v[:, in_b], weights[None, paired], options
+        )
+        ua[paired] = rotation_a.T @ a.u[0, in_a]
+        va[paired] = rotation_a.T @ a.v[0, in_a]
+        ub[paired] = rotation_b.T @ b.u[0, in_b]
+        vb[paired] = rotation_b.T @ b.v[0, in_b]
         window[paired] = number
 
-    ua, va, ub, vb, weights = (x[:kept] for x in (ua, va, ub, vb, weights))
+    ua, va, ub, vb, weights = ua[:kept], va[:kept], ub[:kept], vb[:kept], weights[:kept]
     left, right = elevation_between(ua, ub), elevation_between(va, vb)
     angles = folded_angle(left, right)
     terms = weights * options.similarity_of(angles)

@@ -11,28 +11,33 @@ from .._utils import memory
 from .._utils.errors import AllZeroError, Message, Option, shape_text
 from .._utils.matrix import Array, Matrix, Shape, is_zero, to_dense
 from .options import Options
-from .shortcuts import shortcut_svd
+from .shortcuts import allows_shortcut, is_symmetric_within_rounding, svd_from_eigenvectors, svd_from_gram
 
 
 @dataclass(frozen=True)
 class Decomposition:
-    """The non-zero components of a matrix. Singular vectors are the *rows* of `u` and `v`."""
+    """The non-zero components of a matrix. Singular vectors are rows."""
 
     u: Array
     s: Array
-    v: Array
+    #: The right vectors, or if `symmetric` a column of the signs by which they differ from the left ones.
+    right: Array
     #: ``tied[j]`` joins components j and j + 1. The last entry is False.
     tied: Array
-    #: Whether it came from `shortcut_svd`.
-    shortcut: bool = False
+    #: Whether it came by a route of shortcuts.py, and whether by that for symmetric matrices.
+    shortcut: bool
+    symmetric: bool
 
 
 def require_dense_memory(shape: Shape, count: int = 1) -> None:
     """Refuse full decompositions that cannot fit: the kept vectors, and LAPACK's work space."""
     m, n = shape
+    matrices = f"{count} matrices"
+    if count == 1:
+        matrices = "1 matrix"
     memory.require(
         8 * (count * min(m, n) * (m + n) + 3 * m * n + 5 * min(m, n) ** 2),
-        f"The dense SVD of {count} matri{'ces' if count > 1 else 'x'} of {shape_text(shape)}",
+        f"The dense SVD of {matrices} of {shape_text(shape)}",
         Message(
             "Use fewer matrices, or score the leading components only: ",
             Option("rank", 20),
@@ -47,21 +52,34 @@ def decompose(
     """Decompose fully, or iteratively down to `depth` components."""
     if is_zero(matrix):
         raise AllZeroError(f"{name} is all zeros, and SAS is not defined for a zero matrix.")
-    quick = None
+    by_shortcut, symmetric = None, False
     if depth is not None:
         from .truncated import truncated_svd
 
-        u, s, v = truncated_svd(matrix, depth, name)
+        u, s, right = truncated_svd(matrix, depth, name)
     else:
         dense = np.require(to_dense(matrix), requirements="A")  # as it may have come over a network
         if shortcut and not options.custom and options.decimals is None:
-            quick = shortcut_svd(dense, options.rtol)
-        u, s, v = quick or _svd(dense)
+            by_shortcut, symmetric = _try_shortcut(dense, options.rtol)
+        u, s, right = by_shortcut or _svd(dense)
     s = s[s > max(matrix.shape) * np.finfo(float).eps * s[0]]
     if options.decimals is not None:
         s = _rounded(s, options.decimals, name)
     tied = np.append(s[:-1] - s[1:] <= options.rtol * s[0], False)
-    return Decomposition(u[: len(s)], s, v[: len(s)], tied, quick is not None)
+    return Decomposition(u[: len(s)], s, right[: len(s)], tied, by_shortcut is not None, symmetric)
+
+
+def _try_shortcut(matrix: Array, rtol: float) -> tuple[tuple[Array, Array, Array] | None, bool]:
+    """What a shortcut gives, if anything, and whether it is that for symmetric matrices."""
+    if not allows_shortcut(matrix):
+        return None, False
+    try:
+        if is_symmetric_within_rounding(matrix):
+            found = svd_from_eigenvectors(matrix, rtol)
+            return found, found is not None
+        return svd_from_gram(matrix, rtol), False
+    except np.linalg.LinAlgError:
+        return None, False
 
 
 def _svd(matrix: Array) -> tuple[Array, Array, Array]:

@@ -1,4 +1,7 @@
-"""Cheaper routes to the SVD through a symmetric eigenproblem, taken only where they are as accurate."""
+"""Cheaper routes to the SVD through a symmetric eigenproblem, taken only where they are as accurate.
+
+Both give None for ties, near ties and very small singular values. Singular vectors are rows.
+"""
 
 from __future__ import annotations
 
@@ -11,59 +14,65 @@ _SMALLEST_GAP = 1e-7
 #: One first-order correction leaves an error of about its square.
 _LARGEST_CORRECTION = 1e-6
 _NEGLIGIBLE_CORRECTION = 1e-12
+_EPS = np.finfo(float).eps
 
 
-def shortcut_svd(matrix: Array, rtol: float) -> tuple[Array, Array, Array] | None:
-    """``(u, s, v)`` with vectors as rows, or None for ties, near ties and very small singular values."""
-    m, n = matrix.shape
-    if min(m, n) < 8 or not 1e-100 < max(matrix.max(), -matrix.min()) < 1e100:
-        return None
-    gap = max(_SMALLEST_GAP, 2 * rtol)
-    try:
-        if m == n and _within_rounding(matrix[0], matrix[:, 0]) and _within_rounding(matrix, matrix.T):
-            return _from_eigenvectors(matrix, gap)
-        if m <= n:
-            return _from_gram(matrix, gap)
-        result = _from_gram(matrix.T, gap)
-        return result and (result[2], result[1], result[0])
-    except np.linalg.LinAlgError:
-        return None
+def allows_shortcut(matrix: Array) -> bool:
+    """Whether it is large enough to gain, and its squares can neither overflow nor vanish."""
+    return min(matrix.shape) >= 8 and bool(1e-100 < max(matrix.max(), -matrix.min()) < 1e100)
+
+
+def is_symmetric_within_rounding(matrix: Array) -> bool:
+    """As the result of `np.corrcoef` is. An SVD's own error is no smaller."""
+    if matrix.shape[0] != matrix.shape[1]:
+        return False
+    return _within_rounding(matrix[0], matrix[:, 0]) and _within_rounding(matrix, matrix.T)
 
 
 def _within_rounding(a: Array, b: Array) -> bool:
-    """As the two triangles from `np.corrcoef` are. An SVD's own error is no smaller."""
-    return np.array_equal(a, b) or bool((np.abs(a - b) <= 2 * np.finfo(float).eps * np.abs(a)).all())
+    return bool((np.abs(a - b) <= 2 * _EPS * np.abs(a)).all())
 
 
-def _separated(s: Array, gap: float) -> bool:
-    """Whether falling values keep their distance from each other and from zero."""
-    return bool(-np.diff(s, append=0.0).max() > gap * s[0])
-
-
-def _from_eigenvectors(matrix: Array, gap: float) -> tuple[Array, Array, Array] | None:
+def svd_from_eigenvectors(matrix: Array, rtol: float) -> tuple[Array, Array, Array] | None:
+    """``(u, s, signs)`` of a symmetric matrix. The signs are a column, and v is u * signs."""
     values, vectors = np.linalg.eigh(matrix)
-    order = np.argsort(-np.abs(values))
+    sizes = np.abs(values)
+    order = np.argsort(-sizes)
     # Only values far under the threshold for zero are sure to be under it for the SVD too.
-    order = order[np.abs(values[order]) > len(values) * np.finfo(float).eps * np.abs(values).max() / 16]
-    s, u = np.abs(values[order]), vectors.T[order]
-    return (u, s, u * np.sign(values[order])[:, None]) if _separated(s, gap) else None
+    order = order[sizes[order] > len(values) * _EPS * sizes.max() / 16]
+    gaps = _relative_gaps(sizes[order])
+    if gaps.min() <= max(2 * rtol, 16 * len(values) * _EPS):
+        return None
+    # A vector's error goes with 1 / gap. Weights fall from one component to the next, so the error of a
+    # score is at most the largest mean of the first errors.
+    mean_errors = np.cumsum(1 / gaps) / np.arange(1, len(gaps) + 1)
+    if mean_errors.max() >= 1 / _SMALLEST_GAP:
+        return None
+    return vectors.T[order], sizes[order], np.sign(values[order])[:, None]
 
 
-def _from_gram(wide: Array, gap: float) -> tuple[Array, Array, Array] | None:
-    """Eigenvectors of A A^T, then one correction that wins back the digits lost by squaring.
+def svd_from_gram(matrix: Array, rtol: float) -> tuple[Array, Array, Array] | None:
+    """``(u, s, v)`` from the eigenvectors of A A^T, with one correction that wins back the digits lost.
 
     The rows of U^T A would be orthogonal if U were exact. Their overlaps are computed at the scale of each
     row, not of the largest singular value, so they measure U's error and give its first-order correction.
     """
-    values, vectors = np.linalg.eigh(wide @ wide.T)
-    if values[0] <= 0 or not _separated(np.sqrt(values[::-1]), gap):
+    if matrix.shape[0] > matrix.shape[1]:
+        of_transpose = svd_from_gram(matrix.T, rtol)
+        if of_transpose is None:
+            return None
+        v, s, u = of_transpose
+        return u, s, v
+    smallest_gap = max(_SMALLEST_GAP, 2 * rtol)
+    values, vectors = np.linalg.eigh(matrix @ matrix.T)
+    if values[0] <= 0 or _relative_gaps(np.sqrt(values[::-1])).min() <= smallest_gap:
         return None
     u = np.ascontiguousarray(vectors.T[::-1])
-    v = u @ wide
+    v = u @ matrix
     correction = v @ v.T
     squares = correction.diagonal().copy()
     s = np.sqrt(squares)
-    if not _separated(s, gap):
+    if _relative_gaps(s).min() <= smallest_gap:
         return None
     distance = squares[:, None] - squares
     np.fill_diagonal(distance, np.inf)
@@ -77,3 +86,8 @@ def _from_gram(wide: Array, gap: float) -> tuple[Array, Array, Array] | None:
     v[rows] += correction[rows] @ v
     v *= 1 / s[:, None]
     return u, s, v
+
+
+def _relative_gaps(s: Array) -> Array:
+    """From each of the falling values to the next, and from the last to zero, over the largest."""
+    return -np.diff(s, append=0.0) / s[0]

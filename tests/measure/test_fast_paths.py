@@ -5,7 +5,8 @@ import pytest
 import scipy.sparse as sp
 
 import sas_validation as sv
-from sas_validation.measure.shortcuts import shortcut_svd
+from sas_validation.measure.decompose import decompose
+from sas_validation.measure.options import Options
 
 import textbook
 from helpers import ring, with_spectrum
@@ -44,7 +45,11 @@ def test_all_pairs_agree_with_the_plain_path(family, options, rng):
 @pytest.mark.parametrize("family", ["baseline", "tall", "symmetric", "condition 1e3"])
 def test_the_shortcut_is_taken_and_is_an_svd(family, rng):
     matrix = FAMILIES[family](rng)
-    u, s, v = shortcut_svd(matrix, 1e-10)
+    found = decompose(matrix, Options(), family, shortcut=True)
+    assert found.shortcut and found.symmetric == (family == "symmetric")
+    u, s, v = found.u, found.s, found.right
+    if found.symmetric:
+        v = u * found.right
     np.testing.assert_allclose(s, np.linalg.svd(matrix, compute_uv=False), rtol=1e-10)
     np.testing.assert_allclose(u.T * s @ v, matrix, atol=1e-10 * s[0])
     np.testing.assert_allclose(v @ v.T, np.eye(len(s)), atol=1e-10)
@@ -55,7 +60,7 @@ def test_one_large_pair_against_the_textbook(kind, rng):
     a, b = rng.normal(size=(2, 200, 300))
     if kind == "correlations":
         a, b = np.corrcoef(a), np.corrcoef(b)
-        assert not np.array_equal(a, a.T) and shortcut_svd(a, 1e-10)
+        assert not np.array_equal(a, a.T) and decompose(a, Options(), kind, shortcut=True).symmetric
     elif kind == "one with ties":
         b = with_spectrum(np.repeat(np.arange(100.0, 0, -1), 2), (200, 300), rng)
     assert sv.sas(a, b) == pytest.approx(textbook.sas(a, b), abs=1e-9)

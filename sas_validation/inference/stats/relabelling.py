@@ -12,6 +12,7 @@ import numpy as np
 from ..._utils.matrix import Array, are_equal
 from ..._utils.random import stream
 from ...layout import Layout, Relabelling
+from ...measure.prepared import EVERY_MATRIX, Chosen
 from ..settings import Settings
 from ..sides.sample import Sample
 from .effects import RESOLUTION
@@ -36,6 +37,8 @@ _FEW = 8
 _LARGE, _WORTH_A_FIRST_TRY = 2e6, 1e5
 #: The standard error that a chance level may have, as a share of the reference's own excess.
 _PRECISION = 0.01
+#: The fewest matrices of a large set from which another matrix's chance level is taken.
+_GROUP = 32
 
 
 class Relabeller:
@@ -69,7 +72,9 @@ class Relabeller:
         trial = [(i % len(reference), *self._relabelling("relabel", i)) for i in range(fewest)]
         chance = reference.for_overlaps.relabelled(reference.for_overlaps, trial).mean(axis=0)
         shared = reference.distinct_pairs(reference.overlaps_within)
-        excess = (shared.mean() if len(shared) else 1.0) - chance.mean()
+        excess = 1.0 - chance.mean()
+        if len(shared):
+            excess = shared.mean() - chance.mean()
         return int(np.clip((chance.std() / max(_PRECISION * excess, RESOLUTION)) ** 2, fewest, most))
 
     def _is_unmoved(self, sample: Sample) -> bool:
@@ -93,6 +98,8 @@ class Relabeller:
         """The overlaps behind `chance`, as first x second x draws. Where it is exact, it is the one draw.
 
         Each matrix gets its own relabellings: the mean is the same as with shared ones, and less noisy.
+        Two large sets are dealt into groups, and a matrix meets only one group of the other set. So the
+        work grows with their sizes, and not with the product of them.
         """
         exact = first.for_overlaps.exact_chance(second.for_overlaps, lambda: self.layout.orbits)
         if exact is not None:
@@ -103,10 +110,29 @@ class Relabeller:
         if self.layout.n_relabellings <= max(each, _ALWAYS_LISTED):
             listed = list(self.layout.relabellings())
             return self._overlaps(first, second, listed).mean(axis=2, keepdims=True)
-        numbers = range(len(second) * each)
-        draws = [(i // each, *self._relabelling("relabel", start * each + i)) for i in numbers]
-        overlaps = first.for_overlaps.relabelled(second.for_overlaps, draws)
-        return overlaps.reshape(len(first), len(second), each)
+        n_groups = min(len(first), len(second)) // _GROUP
+        if n_groups < 2:
+            return self._draw_overlaps(first, second, EVERY_MATRIX, np.arange(len(second)), each, start)
+        overlaps = np.full((len(first), len(second), each), np.nan)
+        for rows, columns in zip(self._groups(len(first), n_groups), self._groups(len(second), n_groups)):
+            overlaps[np.ix_(rows, columns)] = self._draw_overlaps(first, second, rows, columns, each, start)
+        return fill_from_margins(overlaps, is_within=first is second)
+
+    def _draw_overlaps(
+        self, first: Sample, second: Sample, rows: Chosen, columns: Array, each: int, start: int
+    ) -> Array:
+        """As the `rows` of first x the `columns` of second x `each` relabellings of the second."""
+        draws = []
+        for column in columns.tolist():
+            for draw in range(each):
+                draws.append((column, *self._relabelling("relabel", (start + column) * each + draw)))
+        overlaps = first.for_overlaps.relabelled(second.for_overlaps, draws, rows)
+        return overlaps.reshape(-1, len(columns), each)
+
+    def _groups(self, count: int, n_groups: int) -> list[Array]:
+        """Drawn at random, since a cohort may be sorted, or alternate between patients and controls."""
+        order = stream(self._settings.seed, "relabel", count, n_groups).permutation(count)
+        return np.array_split(order, n_groups)
 
     def excess_within(self, sample: Sample) -> Array:
         """The excess of each of its matrices with each, and with itself on the diagonal."""
@@ -125,7 +151,7 @@ class Relabeller:
 
     @staticmethod
     def _overlaps(
-        first: Sample, second: Sample, drawn: Sequence[Relabelling], rows: slice = slice(None)
+        first: Sample, second: Sample, drawn: Sequence[Relabelling], rows: Chosen = EVERY_MATRIX
     ) -> Array:
         """As the `rows` of first x second x the relabellings of the second."""
         draws = [(i, *orders) for i in range(len(second)) for orders in drawn]
@@ -168,7 +194,10 @@ class Relabeller:
     def _count_as_good(self, model: Sample, design: _Design, count: int, enough: int) -> tuple[int, int]:
         """How many relabellings did as well as the model, up to `enough`, and how many were tried."""
         overlaps = np.zeros(0)  # the model's own comes first
-        for numbers in self._growing_batches(count, growth=2 if enough > 1 else 16):
+        growth = 2
+        if enough == 1:  # a clear case goes through all of them anyway
+            growth = 16
+        for numbers in self._growing_batches(count, growth):
             drawn = [self._relabelling("p_match", number) for number in numbers]
             if numbers.start == 0:
                 drawn.insert(0, self._unmoved)
@@ -194,6 +223,19 @@ class Relabeller:
         draws = [(i, *orders) for i in runs for orders in drawn]
         table = self._reference.for_overlaps.relabelled(model.for_overlaps, draws, rows, design.components)
         return table.reshape(-1, len(drawn)).mean(axis=0)
+
+
+def fill_from_margins(table: Array, is_within: bool) -> Array:
+    """Put row mean + column mean - grand mean where first x second x draws has NaN.
+
+    Within one set the diagonal stays out of the means, as a matrix shares its spectrum with itself.
+    """
+    across = table.copy()
+    if is_within:
+        across[np.diag_indices(len(table))] = np.nan
+    row_means = np.nanmean(across, axis=1, keepdims=True)
+    column_means = np.nanmean(across, axis=0, keepdims=True)
+    return np.where(np.isnan(table), row_means + column_means - row_means.mean(axis=0), table)
 
 
 def _spaced(count: int, most: int) -> slice:
