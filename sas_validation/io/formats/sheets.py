@@ -25,34 +25,35 @@ from ..tables.matrix import read_matrix
 from ..tables.numbers import is_text, parse
 from ..tables.opening import read_grid
 from ..tables.time_tables import ask_if_spikes, holds_recording, not_a_matrix, read_time_table
+from ..tables.titles import note_titles
 
 
 def _time_table(grid: Grid, name: str, options: ReadOptions) -> Columns | None:
     """The columns of a list of spikes, or of samples with their times."""
-    if (
-        options.is_matrix
-        or options.format == "edgelist"
-        or options.labels in ("both", "rows", "none")
-        or options.source is not None
-    ):
+    if options.is_matrix or options.format == "edgelist" or options.source is not None:
         return None
+    if options.labels in ("both", "rows", "none"):
+        return None
+    is_declared = options.format == "spikes" or options.spike_columns is not None
+    header = find_header(grid, _heads_times, widest=10**6)
+    if header is None:
+        if is_declared:
+            return bare_columns(grid, name, options)
+        return None
+    names, start = header
+    body = grid.rows[start:]
+    if len(names) == len(body) + 1 and {row[0] for row in body} == set(names[1:]):
+        return None  # a matrix with a node called t
+    table = Columns.from_grid(grid, names, start, options)
+    if not (is_declared or holds_recording(table)):
+        return None
+    note_titles(grid, max(start - 1, 0), start, name, options)
+    return table
 
-    def heads(row: Sequence[str]) -> bool:
-        return (
-            len(row) > 1
-            and (time_column(row) is not None or bool(spike_columns(row)))
-            and not edge_columns(row)
-        )
 
-    declared = options.format == "spikes" or options.spike_columns is not None
-    if header := find_header(grid, heads, widest=10**6):
-        if len(header[0]) == len(grid.rows) - header[1] + 1 and {
-            row[0] for row in grid.rows[header[1] :]
-        } == set(header[0][1:]):
-            return None  # a matrix with a node called t
-        table = Columns.from_grid(grid, *header, options)
-        return table if declared or holds_recording(table) else None
-    return bare_columns(grid, name, options) if declared else None
+def _heads_times(row: Sequence[str]) -> bool:
+    has_times = time_column(row) is not None or bool(spike_columns(row))
+    return len(row) > 1 and has_times and not edge_columns(row)
 
 
 def _trains(grid: Grid, options: ReadOptions) -> list[Array] | None:

@@ -130,6 +130,20 @@ def _read_csv(grid: Grid, skip: int, kinds: Sequence[str]) -> list[Array | Coded
     return columns
 
 
+def _blank_comments(grid: Grid, lines: Sequence[str], start: int) -> list[str]:
+    """With nothing in place of comments and of empty rows. `start` is the number of the first line."""
+    blanked = []
+    for number, line in enumerate(lines, start):
+        if grid.is_comment(line):
+            grid.keep_if_row(line, number, among_rows=True)
+            blanked.append("")
+        elif line.strip(f' \t"{grid.delimiter}'):
+            blanked.append(line)
+        else:
+            blanked.append("")
+    return blanked
+
+
 def parse_columns(grid: Grid, first: int) -> tuple[Sequence[Array | Coded], Array] | None:
     """The columns from the row `first` to the end of the text, and the line of each row.
 
@@ -154,7 +168,7 @@ def parse_columns(grid: Grid, first: int) -> tuple[Sequence[Array | Coded], Arra
     for tolerant in (False, True):
         if tolerant:
             kinds = ["O"] * len(kinds)
-            lines = [x if x.strip(f' \t"{grid.delimiter}') and not grid.is_comment(x) else "" for x in lines]
+            lines = _blank_comments(grid, lines, start)
         dtype = [(str(j), own) for j, own in enumerate(kinds)]
         table = _loadtxt(
             lines, grid.delimiter, dtype=dtype, quotechar='"', ndmin=1, converters=_strict_integers(kinds)

@@ -19,6 +19,7 @@ from ..read_options import ReadOptions, Where
 from .bulk import parse_columns
 from .grid import Grid, clean, filled_width, split_again
 from .numbers import decimal_mark, is_missing, is_number, is_text, parse, whole_numbers
+from .titles import note_commented_rows
 
 #: Text, or numbers that were parsed or stored as such.
 Column = Coded | Array
@@ -136,8 +137,11 @@ class Columns:
             names = ["", *names]  # R leaves the row names without a heading
         names = names[: max(filled_width(names), 1)]
         if grid.long is not None:
-            table = cls._in_bulk(grid, names, kept[0]) if kept else None
-            return table or cls.from_grid(grid.whole(), header, start, options)
+            if not kept or not (table := cls._in_bulk(grid, names, kept[0])):
+                return cls.from_grid(grid.whole(), header, start, options)
+            note_commented_rows(grid, options)
+            return table
+        note_commented_rows(grid, options)
         width, remarks = len(names), []
         if grid.delimiter == "\t":
             rows = [(len(row) < width and split_again(row, width)) or row for row in rows]

@@ -20,7 +20,7 @@ from .grid import Grid, filled_width, split_again
 from .label_blocks import matching_names
 from .labels import mostly_text
 from .numbers import is_number, is_text, whole_numbers
-from .titles import skipped_title
+from .titles import note_titles
 
 _SUFFIXES = {".edgelist", ".edges", ".el", ".ncol"}
 _MOST_TITLES = 50
@@ -66,6 +66,7 @@ def edge_table(grid: Grid, file: Input, options: ReadOptions) -> Columns | None:
         under = [row[0] for row in grid.rows[start : start + 200]]
         if not named and set(under) == set(names[1:]) and len(under) == len(names) - 1:
             return None  # a matrix whose nodes are called pre and post
+        note_titles(grid, max(start - 1, 0), start, file.name, options)
         return Columns.from_grid(grid, names, start, options)
     if named:
         raise InputError(
@@ -103,14 +104,7 @@ def bare_layout(grid: Grid) -> tuple[int, int, bool]:
 
 def bare_columns(grid: Grid, name: str, options: ReadOptions) -> Columns:
     start, width, header = bare_layout(grid)
-    known = {cell for row in grid.rows[start + header :][:1000] for cell in row[:width] if is_text(cell)}
-    for row, line in zip(grid.rows[:start], grid.lines):
-        if len(known & set(" ".join(row).split())) > 1:
-            options.warn(
-                skipped_title(row, line, name), " It names nodes: if it is data, write it as the others."
-            )
-        elif any(row):
-            options.note(skipped_title(row, line, name))
+    note_titles(grid, start, start + header, name, options)
     names = grid.rows[start] if header else [f"column {i}" for i in range(width)]
     return Columns.from_grid(grid, names, start + header, options)
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..._utils import memory
 from ..._utils.errors import InputError, Option
-from .numbers import SPREADSHEET_ERRORS, decimal_mark, is_number
+from .numbers import SPREADSHEET_ERRORS, decimal_mark, is_number, is_text
 
 _ERROR = "|".join(map(re.escape, sorted(SPREADSHEET_ERRORS)))
 COMMENT = re.compile(rf'"?\s*(?!{_ERROR})(#|%|//)', re.IGNORECASE)
@@ -84,6 +84,8 @@ class Grid:
     opening: Sequence[str] = ()
     #: The last comment before the first row, which may name the columns.
     heading: str = ""
+    #: The cells of comments that hold numbers as a row would, by their line.
+    commented_out: dict[int, list[str]] = field(default_factory=dict)
 
     def fill(self, lines: list[str]) -> None:
         """With these lines of text, which are the file's from its first on."""
@@ -94,7 +96,9 @@ class Grid:
         for i, line in enumerate(lines):
             if self.is_comment(line):
                 self.comments.append(line)
-                self.heading = self.heading if has_begun else line
+                self.keep_if_row(line, i + 1, has_begun)
+                if not has_begun:
+                    self.heading = line
                 lines[i] = ""
                 continue
             has_begun = has_begun or bool(line.strip())
@@ -112,6 +116,13 @@ class Grid:
             return False
         row = split_one(line, self.delimiter)
         return is_comment(row) or (self.delimiter == " " and len(row[0]) == 1)
+
+    def keep_if_row(self, comment: str, line: int, among_rows: bool) -> None:
+        """Above the rows, a mark that stands apart begins a true comment, as in KONECT's ``% 5 3 4``."""
+        cells = split_one(comment, self.delimiter)
+        stands_apart = not cells[0].lstrip("#%/")[:1].strip()
+        if any(map(is_number, cells[1:])) and (among_rows or not stands_apart):
+            self.commented_out[line] = cells
 
     def split_comment(self, comment: str) -> list[str]:
         """As a row of names, without its mark. Where each name has one, as in ``#1 #2``, they are kept."""
@@ -199,10 +210,11 @@ def is_comment(row: Sequence[str]) -> bool:
     """A row that starts like a comment, unless it goes on as a table row: ``#1,0.5,0.2`` or ``#,A,B``."""
     if not COMMENT.match(row[0]):
         return False
-    mark_alone = row[0] in ("#", "%")
-    return filled_width(row) < 2 or not (
-        mark_alone or (row[0][1:2] not in " #" and all(map(is_number, row[1:])))
-    )
+    if filled_width(row) < 2:
+        return True
+    if row[0] in ("#", "%"):
+        return False
+    return row[0][1:2] in " #" or any(map(is_text, row[1:]))
 
 
 def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:

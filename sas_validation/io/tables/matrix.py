@@ -20,7 +20,7 @@ from .grid import TOO_LARGE, Grid, filled_width
 from .label_blocks import Layout, has_stacked_header, matching_names, stacked_labels
 from .labels import counts_up, find_labels, mostly_text, same_names, to_labels
 from .numbers import is_number, is_text, parse
-from .titles import first_table_row, skipped_title
+from .titles import first_table_row, note_commented_rows, skipped_title
 
 Rows = Sequence[Sequence[str]]
 _TARGET_FIRST = re.compile(
@@ -36,6 +36,7 @@ def read_matrix(grid: Grid, name: str, options: ReadOptions, of_activity: bool =
     if layout is None:
         grid = grid.whole()
         layout = _layout(grid, name, options)
+    note_commented_rows(grid, options)
     values = _values(grid, layout)
     of_activity = of_activity or options.for_trials
     if (

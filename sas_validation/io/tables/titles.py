@@ -1,4 +1,4 @@
-"""Finding where a matrix starts under its title lines."""
+"""Finding where a table starts under its title lines, and naming the lines that are passed over."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 from statistics import mode
 
-from ..._utils.errors import InputError, Option
+from ..._utils.errors import InputError, Option, some
 from ..read_options import ReadOptions
 from .grid import Grid, filled_width
 from .labels import counts_up, mostly_text, same_names
@@ -41,12 +41,7 @@ def first_table_row(grid: Grid, options: ReadOptions) -> int:
     body = side[opening:]
     headers = [k for k in range(opening) if _could_head(grid.rows[index[k]], width, reach)]
     if len(headers) > 5 and opening == len(index) - 1:
-        raise InputError(
-            "This is a table of text, and neither a matrix nor an edge list with a usual header. Leave it "
-            "out with a pattern such as *.npy",
-            *_with_ends(options),
-            ".",
-        )
+        raise _table_of_text(options)
     first = grid.rows[index[opening]]
     numbered_header = not first[0] and grid.rows[index[-1]][0] and all(first[1:reach])
     if headers and not numbered_header and options.labels not in ("rows", "none"):
@@ -82,11 +77,15 @@ def first_table_row(grid: Grid, options: ReadOptions) -> int:
     return index[opening] if opening else 0
 
 
-def _with_ends(options: ReadOptions) -> list[object]:
-    return (
-        []
-        if options.for_trials
-        else [", or name its columns of nodes with ", Option("source"), " and ", Option("target")]
+def _table_of_text(options: ReadOptions) -> InputError:
+    fact = (
+        "This is a table of text, and neither a matrix nor an edge list with a usual header. Leave it out "
+        "with a pattern such as *.npy"
+    )
+    if options.for_trials:
+        return InputError(fact, ".")
+    return InputError(
+        fact, ", or name its columns of nodes with ", Option("source"), " and ", Option("target"), "."
     )
 
 
@@ -108,6 +107,43 @@ def _could_head(row: Sequence[str], width: int, reach: int) -> bool:
 
 
 def skipped_title(row: Sequence[str], line: int, name: str) -> str:
+    return f"Line {line} of {name} was skipped as a title: {_shorten(row)!r}."
+
+
+def _shorten(row: Sequence[str]) -> str:
     text = " ".join(filter(None, row))
-    shown = text if len(text) <= 60 else f"{text[:57]}..."
-    return f"Line {line} of {name} was skipped as a title: {shown!r}."
+    if len(text) > 60:
+        return f"{text[:57]}..."
+    return text
+
+
+def note_titles(grid: Grid, n_titles: int, first_row: int, name: str, options: ReadOptions) -> None:
+    """Name the rows above a table of columns. Its data start in `first_row`."""
+    if not any(map(any, grid.rows[:n_titles])):
+        return
+    names = {cell for row in grid.rows[first_row:][:1000] for cell in row if is_text(cell)}
+    for row, line in zip(grid.rows[:n_titles], grid.lines):
+        title = skipped_title(row, line, name)
+        if len(names & set(" ".join(row).split())) > 1:
+            options.warn(title, " It names nodes: if it is data, write it as the others.")
+        elif any(row):
+            options.note(title)
+
+
+def note_commented_rows(grid: Grid, options: ReadOptions) -> None:
+    """Name the comments that have the cells of a row. One may be a row whose label starts with a mark."""
+    if not grid.commented_out:
+        return
+    width = len(next(filter(any, reversed(grid.rows))))
+    rows = {line: cells for line, cells in sorted(grid.commented_out.items()) if len(cells) == width}
+    if not rows:
+        return
+    fact = (
+        f"Lines that start with a comment's mark were left out, although they look like data: {some(rows)}, "
+        f"the first {_shorten(next(iter(rows.values())))!r}."
+    )
+    labels = {cell for row in grid.rows[:1000] for cell in row[:3]} | set(grid.rows[0])
+    if any(cells[0] in labels for cells in rows.values()):
+        options.warn(fact, " The table has that label elsewhere too: take the mark off it everywhere.")
+    else:
+        options.note(fact)

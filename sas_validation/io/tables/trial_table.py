@@ -21,6 +21,7 @@ from ..recordings import seconds_per
 from .columns import Columns, cell_text
 from .numbers import is_missing, is_number, is_text
 from .opening import read_frame, read_grid
+from .titles import note_titles
 
 #: The options of `load` that a table's file takes.
 TABLE_OPTIONS = ("sheet", "cells", "skip_rows", "delimiter", "decimal", "encoding")
@@ -89,6 +90,7 @@ def read_trial_table(table: object, onset: str | None, options: ReadOptions) -> 
                 i == found[-1] and list(grid.rows[i]) != list(grid.rows[found[0]]),
             ),
         )
+        note_titles(grid, header, header + 1, path.name, options)
         return _interpret(Columns.from_grid(grid, grid.rows[header], header + 1, options), onset, options)
 
 
