@@ -54,7 +54,9 @@ def _unshared(first: tuple[object, ...], second: tuple[object, ...], roles: tupl
     text = "".join(f"Only {role} has {some(names)}. " for role, names in zip(roles, own) if names)
     plain = [{re.sub(r"[\W_]|(?<!\d)0+(?=\d)", "", key).lower(): key for key in names} for names in own]
     alike = [f"{key!r} and {plain[1][simple]!r}" for simple, key in plain[0].items() if simple in plain[1]]
-    return text + f"These may be the same, spelt differently: {'; '.join(alike[:3])}. " * bool(alike)
+    if alike:
+        text += f"These may be the same, spelt differently: {'; '.join(alike[:3])}. "
+    return text
 
 
 def triangle_mismatch(a: Ensemble, b: Ensemble, roles: tuple[str, str]) -> str | None:
@@ -84,14 +86,20 @@ def match_units(
     ``match_scale=None`` forbids that. `per_entry` is for sides of different sizes.
     """
     notes = []
-    factor = conversion_factor(b.units, a.units) if a.units and b.units else 1.0
+    if a.units and b.units:
+        factor = conversion_factor(b.units, a.units)
+    else:
+        factor = 1.0
     if factor is None and match_scale is None:
         raise InputError(
             f"{roles[0]} is in {a.units} and {roles[1]} in {b.units}, which cannot be converted, and SAS "
             "depends on their relative scale. Use compare, which matches the scales, or pass bare arrays."
         )
     if factor is None or match_scale:
-        reason = f" ({b.units} cannot be converted to {a.units})" if factor is None else ""
+        if factor is None:
+            reason = f" ({b.units} cannot be converted to {a.units})"
+        else:
+            reason = ""
         factor = mean_norm(a, per_entry) / mean_norm(b, per_entry)
         notes.append(f"Scaled {roles[1]} by {factor:.4g} to the mean Frobenius norm of {roles[0]}{reason}.")
     elif bool(a.units) != bool(b.units):
@@ -105,7 +113,11 @@ def match_units(
 
 def mean_norm(ensemble: Ensemble, per_entry: bool = False) -> float:
     """Over the measured entries."""
-    norms = [
-        frobenius_norm(x if is_sparse(x) or not np.isnan(x.min()) else np.nan_to_num(x)) for x in ensemble
-    ]
-    return float(np.mean(norms) / np.sqrt(np.prod(ensemble.matrix_shape, dtype=float) if per_entry else 1.0))
+    norms = []
+    for matrix in ensemble:
+        if not is_sparse(matrix) and np.isnan(matrix.min()):
+            matrix = np.nan_to_num(matrix)
+        norms.append(frobenius_norm(matrix))
+    if per_entry:
+        return float(np.mean(norms) / np.sqrt(np.prod(ensemble.matrix_shape, dtype=float)))
+    return float(np.mean(norms))

@@ -16,10 +16,11 @@ from ._utils import html, memory
 from ._utils.axes import Axes, merge_axes
 from ._utils.convert import Item, is_one_matrix, split_stack, stack_noun, to_item
 from ._utils.description import cautions_first, describe
-from ._utils.errors import InputError, check_choice, shape_text, some
+from ._utils.errors import InputError, Option, check_choice, shape_text, some
 from ._utils.labels import (
     ALIGNMENTS,
     Labels,
+    Positions,
     as_labels,
     informative,
     label_key,
@@ -55,11 +56,9 @@ class Reordered:
 
     @classmethod
     def of(cls, provenance: object, rows: Array | None, columns: Array | None) -> Any:
-        return (
-            provenance
-            if provenance is None or (rows is None and columns is None)
-            else cls(provenance, rows, columns)
-        )
+        if provenance is None or (rows is None and columns is None):
+            return provenance
+        return cls(provenance, rows, columns)
 
 
 class Ensemble:
@@ -93,8 +92,8 @@ class Ensemble:
     pad
         Append zeros to smaller matrices.
     missing
-        NaN is refused by default. ``"ignore"`` keeps it to mark what was not measured, and ``"zero"`` reads
-        it as 0.
+        NaN is refused by default. ``"zero"`` reads it as 0. ``"ignore"`` keeps it to mark what was not
+        measured, and marks so the labelled rows and columns that only some of the matrices have.
 
     Attributes
     ----------
@@ -149,18 +148,25 @@ class Ensemble:
         source = as_ensemble(matrices, name or "the ensemble", align=align, pad=pad, missing=missing)
         self.__dict__.update(source.__dict__, info=dict(source.info), name=name or source.name)
         wanted = unit_text(units) or self.units
-        factor = conversion_factor(self.units, wanted) if self.units and wanted else 1.0
+        if self.units and wanted:
+            factor = conversion_factor(self.units, wanted)
+        else:
+            factor = 1.0
         if factor is None:
             raise InputError(f"The matrices are in {self.units}, which cannot be converted to {wanted}.")
         self.units = wanted
         self._matrices = [matrix * factor for matrix in self._matrices]
-        if times is not None and hasattr(times, "rescale"):
-            times = times.rescale("s").magnitude
-        given = {
+        if times is not None:
+            if hasattr(times, "rescale"):
+                times = times.rescale("s").magnitude
+            times = np.array(times, dtype=float)
+        if names is not None:
+            names = tuple(map(str, names))
+        given: dict[str, tuple[Any, int]] = {
             "rows": (as_labels(rows), self.shape[1]),
             "columns": (as_labels(columns), self.shape[2]),
-            "names": (None if names is None else tuple(map(str, names)), len(self)),
-            "times": (None if times is None else np.array(times, dtype=float), self.shape[2]),
+            "names": (names, len(self)),
+            "times": (times, self.shape[2]),
             "subjects": (_names_of("subjects", subjects, None), len(self)),
             "populations": (
                 _names_of("populations", populations, as_labels(rows) or self.rows),
@@ -188,7 +194,9 @@ class Ensemble:
         rows = positions_of(self.rows, getattr(trial or provenance, "rows", None))
         if rows is None or (rows < 0).all():  # the same, or renamed
             return provenance
-        return Reordered(provenance, rows, rows if trial else None)
+        if trial:
+            return Reordered(provenance, rows, rows)
+        return Reordered(provenance, rows, None)
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -246,40 +254,55 @@ class Ensemble:
         moves = positions_of(rows, self.rows), positions_of(columns, self.columns)
         if moves[0] is None and moves[1] is None:
             return self
-        return self._taken(*moves)._with(
-            rows=self.rows if moves[0] is None else rows,
-            columns=self.columns if moves[1] is None else columns,
-        )
+        moved = self._taken(*moves)
+        if moves[0] is not None:
+            moved.rows = rows
+        if moves[1] is not None:
+            moved.columns = columns
+        return moved
 
     def _taken(self, rows: Array | None, columns: Array | None) -> Ensemble:
         """With the rows and columns at these positions, as for `take`."""
+        times = None
+        if columns is None:
+            times = self.times
         return self._with(
             _matrices=[take(matrix, rows, columns) for matrix in self],
             _provenance=tuple(Reordered.of(provenance, rows, columns) for provenance in self._provenance),
-            _absent=None if self._absent is None else take(self._absent, rows, columns),
+            _absent=_take_mask(self._absent, rows, columns),
             rows=_picked(self.rows, rows),
             columns=_picked(self.columns, columns),
             populations=_picked(self.populations, rows),
-            times=self.times if columns is None else None,
+            times=times,
         )
 
     def digest(self) -> str:
         """The SHA-256 of the values, labels and units, to tell later whether an input was the same."""
         digest = hashlib.sha256(repr((self.shape, self.rows, self.columns, self.units)).encode())
         for matrix in self:
-            for part in (matrix.indptr, matrix.indices, matrix.data) if is_sparse(matrix) else (matrix,):
+            parts = [matrix]
+            if is_sparse(matrix):
+                parts = [matrix.indptr, matrix.indices, matrix.data]
+            for part in parts:
                 digest.update(np.ascontiguousarray(part, dtype="<f8").data)
         return digest.hexdigest()
 
     def _summary(self) -> str:
-        noun = "matrix" if len(self) == 1 else "matrices"
+        if len(self) == 1:
+            noun = "matrix"
+        else:
+            noun = "matrices"
         if is_sparse(self._matrices[0]):
             noun = f"sparse {noun}"
         text = f"{len(self)} {noun} of {shape_text(self.matrix_shape)}"
-        return f"{text} in {self.units}" if self.units else text
+        if self.units:
+            return f"{text} in {self.units}"
+        return text
 
     def __repr__(self) -> str:
-        return f"<Ensemble{f' {self.name!r}' if self.name else ''}: {self._summary()}>"
+        if self.name:
+            return f"<Ensemble {self.name!r}: {self._summary()}>"
+        return f"<Ensemble: {self._summary()}>"
 
     def _repr_html_(self) -> str:
         return html.table(self.name or "Ensemble", describe(self), notes=cautions_first(self.notes))
@@ -288,7 +311,15 @@ class Ensemble:
 def _picked(names: tuple[object, ...] | None, positions: Array | None) -> tuple[Any, ...] | None:
     if names is None or positions is None:
         return names
-    return None if (positions < 0).any() else tuple(names[i] for i in positions)
+    if (positions < 0).any():
+        return None
+    return tuple(names[i] for i in positions)
+
+
+def _take_mask(mask: Array | None, rows: Array | None, columns: Array | None) -> Array | None:
+    if mask is None:
+        return None
+    return take(mask, rows, columns)
 
 
 def _names_of(argument: str, given: object, labels: Labels) -> tuple[str, ...] | None:
@@ -327,6 +358,8 @@ def as_ensemble(
             notes += member.notes
         else:
             items.append(to_item(member, f"matrix {i} of {role}", missing))
+    if missing == "ignore" and align == "exact":
+        items = with_unmeasured_rows(items, notes)
     ensemble = assemble(items, role, align=align, pad=pad, notes=notes)
     if noun := stack_noun(value):
         ensemble.axes = replace(ensemble.axes, matrix=noun)
@@ -357,25 +390,46 @@ def items_of(ensemble: Ensemble) -> list[Item]:
 
 
 def with_unmeasured_rows(items: Sequence[Item], notes: list[str]) -> list[Item]:
-    """Give dense matrices the rows that only others have, as NaN. Without labels they stay as they are."""
-    sets = [item.rows for item in items if item.rows is not None]
-    if len(sets) < len(items) or len({frozenset(map(label_key, rows)) for rows in sets}) == 1:
+    """Give dense matrices the labelled rows and columns that only others have, as NaN."""
+    if any(is_sparse(item.values) for item in items):
         return list(items)
-    rows = merge_labels(sets, [item.name for item in items], "row", "union")
-    populations = {
-        label: name for item in items for label, name in zip(item.rows or (), item.populations or ())
-    }
+    rows, columns = _unite_labels(items, "rows"), _unite_labels(items, "columns")
+    if rows is None and columns is None:
+        return list(items)
+    populations = {}
+    for item in items:
+        populations.update(zip(map(label_key, item.rows or ()), item.populations or ()))
     completed = []
     for item in items:
-        positions = positions_of(rows, item.rows)
-        if positions is not None:
-            values = np.where(positions[:, None] >= 0, item.values[positions], np.nan)
-            own = tuple(populations[label] for label in rows) if len(populations) == len(rows) else None
-            item = replace(item, values=values, rows=rows, populations=own, absent=None)
-            if lacking := [label for label, position in zip(rows, positions) if position < 0]:
-                notes.append(f"{item.name} lacks {some(lacking)}, which count as not measured there.")
+        values, lacking = item.values, []
+        for axis, (wanted, own) in enumerate([(rows, item.rows), (columns, item.columns)]):
+            if wanted is not None and (positions := positions_of(wanted, own)) is not None:
+                values = np.take(values, positions, axis=axis)
+                np.moveaxis(values, axis, 0)[positions < 0] = np.nan
+                lacking += [label for label, position in zip(wanted, positions) if position < 0]
+        if lacking:
+            notes.append(
+                f"{item.name} lacks {some(dict.fromkeys(lacking))}, which count as not measured there."
+            )
+        item = replace(
+            item, values=values, rows=rows or item.rows, columns=columns or item.columns, absent=None
+        )
+        if rows is not None and len(populations) == len(rows):
+            item = replace(item, populations=tuple(populations[label_key(label)] for label in rows))
+        elif rows is not None:
+            item = replace(item, populations=None)
         completed.append(item)
     return completed
+
+
+def _unite_labels(items: Sequence[Item], axis: str) -> Labels:
+    """All labels of the ``"rows"`` or ``"columns"``. None unless each matrix has labels, and some differ."""
+    sets = [getattr(item, axis) for item in items]
+    if any(labels is None or isinstance(labels, Positions) for labels in sets):
+        return None
+    if len({frozenset(map(label_key, labels)) for labels in sets}) < 2:
+        return None
+    return merge_labels(sets, [item.name for item in items], axis[:-1], "union")
 
 
 def assemble(
@@ -393,14 +447,22 @@ def assemble(
     timed = sorted((item for item in items if item.times is not None), key=lambda x: -x.values.shape[1])
     for item in timed[1:]:
         check_same_sampling(timed[0].times, item.times, timed[0].name, item.name)
+    times = None
+    if timed and timed[0].values.shape[1] == shape[1]:
+        times = timed[0].times
+    # Padding adds rows and columns that have no labels.
+    if rows is not None and len(rows) != shape[0]:
+        rows = None
+    if columns is not None and len(columns) != shape[1]:
+        columns = None
     ensemble = object.__new__(Ensemble)
     ensemble.__dict__.update(
         _matrices=[pad_to(_in_units(item, units), shape) for item in items],
         _provenance=tuple(item.provenance for item in items),
-        rows=rows if rows is not None and len(rows) == shape[0] else None,
-        columns=columns if columns is not None and len(columns) == shape[1] else None,
+        rows=rows,
+        columns=columns,
         units=units,
-        times=timed[0].times if timed and timed[0].values.shape[1] == shape[1] else None,
+        times=times,
         name=None,
         names=tuple(names),
         notes=tuple(dict.fromkeys(notes)),
@@ -419,7 +481,7 @@ def _moved(item: Item, rows: Array | None, columns: Array | None) -> Item:
         values=take(item.values, rows, columns),
         provenance=Reordered.of(item.provenance, rows, columns),
         populations=_picked(item.populations, rows),
-        absent=None if item.absent is None else take(item.absent, rows, columns),
+        absent=_take_mask(item.absent, rows, columns),
     )
 
 
@@ -439,7 +501,9 @@ def _shared_populations(items: Sequence[Item], size: int) -> tuple[str, ...] | N
                 f"The rows of {item.name} and {given[0].name} do not belong to the same populations, one for "
                 "each row. Make an Ensemble of each, and pass the list of them to a comparison that pools."
             )
-    return given[0].populations if given else None
+    if not given:
+        return None
+    return given[0].populations
 
 
 def _shared_absent(items: Sequence[Item], shape: Shape) -> Array | None:
@@ -450,14 +514,18 @@ def _shared_absent(items: Sequence[Item], shape: Shape) -> Array | None:
         return masks[0]
     shared = np.asarray(np.logical_and.reduce(masks))
     lines = shared.all(axis=0) | shared.all(axis=1, keepdims=True)
-    return np.asarray(lines) if lines.any() else None
+    if not lines.any():
+        return None
+    return np.asarray(lines)
 
 
 def _shared_labels(items: Sequence[Item], axis: str, align: str, notes: list[str]) -> Labels:
     sets = [getattr(item, axis) for item in items]
     labelled = [(labels, item.name) for labels, item in zip(informative(sets), items) if labels is not None]
     if not labelled:
-        return sets[0] if all(labels == sets[0] for labels in sets) else None
+        if not all(labels == sets[0] for labels in sets):
+            return None
+        return sets[0]
     for labels, kept, item in zip(sets, informative(sets), items):
         if kept is None:
             if any(other != labelled[0][0] for other, _ in labelled) or (labels is not None):
@@ -468,16 +536,28 @@ def _shared_labels(items: Sequence[Item], axis: str, align: str, notes: list[str
             notes.append(
                 f"Matrices without labels were taken to have their {axis} in the order of the others."
             )
-    return merge_labels(*map(list, zip(*labelled)), axis[:-1], align)  # type: ignore[call-arg, arg-type]
+    try:
+        return merge_labels([x for x, _ in labelled], [name for _, name in labelled], axis[:-1], align)
+    except InputError as error:
+        if Option("align", "union") not in error.options or any(is_sparse(item.values) for item in items):
+            raise
+        raise InputError(
+            error, " If they were not measured, use ", Option("missing", "ignore"), "."
+        ) from None
 
 
 def _in_units(item: Item, units: str | None) -> Matrix:
     if units is None or item.units == units:
         return item.values
-    factor = conversion_factor(item.units, units) if item.units else None
+    factor = None
+    if item.units:
+        factor = conversion_factor(item.units, units)
     if factor is None:
+        has = "no units"
+        if item.units:
+            has = f"the units {item.units}"
         raise InputError(
-            f"{item.name} has {f'the units {item.units}' if item.units else 'no units'}, while other "
+            f"{item.name} has {has}, while other "
             f"matrices of its ensemble are in {units}. Give them all units that can be converted."
         )
     return item.values * factor

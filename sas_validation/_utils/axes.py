@@ -33,6 +33,8 @@ class Axes:
     n_samples: tuple[int, int] | None = None
     #: Whether the source stores the transpose. None where neither it nor the user has said.
     transposed: bool | None = None
+    #: Whether it is a square table with names over its columns only, which were given to its rows too.
+    has_header_only: bool = False
 
     def samples_text(self) -> str | None:
         """What correlations were taken over, as in "150 to 196 volumes". None for other matrices."""
@@ -40,16 +42,17 @@ class Axes:
             return None
         fewest, most = self.n_samples
         text = count_text(most, self.sample or "sample")
-        return text if fewest == most else f"{fewest:,} to {text}"
+        if fewest == most:
+            return text
+        return f"{fewest:,} to {text}"
 
     def of_activity(self, row: str = "channel", column: str = "sample") -> Axes:
         """For channel x time, with these nouns where there are none yet."""
-        return replace(
-            self,
-            row=row if self.row == Axes.row else self.row,
-            column=column if self.column == Axes.column else self.column,
-            kind="activity",
-        )
+        if self.row != Axes.row:
+            row = self.row
+        if self.column != Axes.column:
+            column = self.column
+        return replace(self, row=row, column=column, kind="activity", has_header_only=False)
 
 
 def count_text(count: int, noun: str) -> str:

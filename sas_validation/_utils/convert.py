@@ -49,19 +49,20 @@ class Item:
         values, absent = as_matrix(value, name, missing, (rows, columns)), None
         if missing == "zero" and not is_sparse(value):
             absent = np.isnan(np.ma.filled(np.ma.asarray(value, dtype=float), np.nan))
-        return cls(values, name, rows, columns, absent=absent if np.any(absent) else None, **facts)
+            if not absent.any():
+                absent = None
+        return cls(values, name, rows, columns, absent=absent, **facts)
 
     def transposed(self) -> Item:
-        values = self.values.T.tocsr() if is_sparse(self.values) else self.values.T
+        values, absent, populations = self.values.T, None, None
+        if is_sparse(values):
+            values = values.tocsr()
+        if self.absent is not None:
+            absent = self.absent.T
+        if self.rows == self.columns and len(set(values.shape)) == 1:  # the rows are still the same nodes
+            populations = self.populations
         return replace(
-            self,
-            values=values,
-            rows=self.columns,
-            columns=self.rows,
-            populations=self.populations
-            if self.rows == self.columns and len(set(values.shape)) == 1
-            else None,
-            absent=None if self.absent is None else self.absent.T,
+            self, values=values, rows=self.columns, columns=self.rows, populations=populations, absent=absent
         )
 
 
@@ -100,10 +101,15 @@ def unpack(value: Any, name: str) -> Item:
     columns: Labels = None
     units = times = None
     # The simulators' conversions hand on populations as an attribute. A DataFrame's would be a column.
-    named = getattr(value, "populations", None) if isinstance(value, np.ndarray) or is_sparse(value) else None
+    named = None
+    if isinstance(value, np.ndarray) or is_sparse(value):
+        named = getattr(value, "populations", None)
     if isinstance(value, Mapping):
         raise InputError(f"{name} is a dict. Pass one of its values, such as the trials of one condition.")
-    first = value[0] if isinstance(value, list | tuple) and value else value
+    if isinstance(value, list | tuple) and value:
+        first = value[0]
+    else:
+        first = value
     if any(is_instance(first, "neo", kind) for kind in ("SpikeTrain", "Segment", "Block")):
         raise InputError(f"{name} is a recording and not yet a matrix. Bin or cut it with load_trials.")
     if is_instance(value, "mne.io", "BaseRaw") or is_instance(value, "pynapple", "TsGroup"):
@@ -133,7 +139,9 @@ def unpack(value: Any, name: str) -> Item:
         units, value = unit_text(value.units), value.magnitude
     elif isinstance(value, list | tuple) and value and is_instance(value[0], "quantities", "Quantity"):
         units, value = unit_text(value[0].units), [row.rescale(value[0].units).magnitude for row in value]
-    populations = None if named is None else tuple(map(label_key, named))
+    populations = None
+    if named is not None:
+        populations = tuple(map(label_key, named))
     return Item(value, name, rows, columns, units, times, populations=populations, axes=axes)
 
 
@@ -201,7 +209,9 @@ def _refuse_lists(frame: Any, name: str) -> None:
 
 def _index_labels(index: Any) -> Labels:
     default = is_instance(index, "pandas", "RangeIndex") and index.start == 0 and index.step == 1
-    return Positions(index) if default else as_labels(index)
+    if default:
+        return Positions(index)
+    return as_labels(index)
 
 
 def _frame_values(frame: Any, name: str) -> Array:
@@ -225,14 +235,19 @@ def _weight_of(graph: Any, name: str) -> str:
     if not numeric or "weight" in numeric:
         return "weight"
     usual = usual_weight(numeric)
-    taken = "each edge counts as 1" if usual is None else f"{numeric[usual]!r} was taken"
+    if usual is None:
+        taken = "each edge counts as 1"
+    else:
+        taken = f"{numeric[usual]!r} was taken"
     warnings.warn(
         f"The edges of {name} have no 'weight' but {some(numeric)}, and {taken}. To choose, pass the graph "
         "through sas_validation.load with weight_column=.",
         SASWarning,
         stacklevel=2,
     )
-    return "weight" if usual is None else numeric[usual]
+    if usual is None:
+        return "weight"
+    return numeric[usual]
 
 
 def _adjacency(graph: Any, name: str) -> tuple[Matrix, Labels]:
@@ -245,4 +260,6 @@ def _adjacency(graph: Any, name: str) -> tuple[Matrix, Labels]:
     if all(isinstance(node, Integral) for node in nodes):
         nodes.sort()
     matrix = nx.to_scipy_sparse_array(graph, nodelist=nodes, dtype=float, weight=_weight_of(graph, name))
-    return (matrix.toarray() if len(nodes) ** 2 <= DENSE_LIMIT else matrix), as_labels(nodes)
+    if len(nodes) ** 2 <= DENSE_LIMIT:
+        matrix = matrix.toarray()
+    return matrix, as_labels(nodes)

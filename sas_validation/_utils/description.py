@@ -50,7 +50,10 @@ def _describe_axis(ensemble: Any, axis: int) -> str:
         text += (", taken as sources or as channels", ", taken as targets or as times")[axis]
     if axis == 1 and ensemble.times is not None:
         times = ensemble.times
-        step = f", every {times[1] - times[0]:g} s" if len(times) > 1 else ""
+        if len(times) > 1:
+            step = f", every {times[1] - times[0]:g} s"
+        else:
+            step = ""
         return f"{text}, from {times[0]:g} to {times[-1]:g} s{step}"
     if axis == 1 and axes.kind == "activity" and labels is None:
         return f"{text}, in time"
@@ -106,7 +109,9 @@ def _describe_missing(ensemble: Any) -> str:
             affected += 1
             empty_rows |= missing.all(axis=1)
     if not count:
-        return "none" if ensemble._absent is None else "none, since missing entries were read as zero"
+        if ensemble._absent is None:
+            return "none"
+        return "none, since missing entries were read as zero"
     text = f"{count:,} of the entries, in {count_text(affected, ensemble.axes.matrix)}"
     if empty_rows.any():
         labels = ensemble.rows or range(len(empty_rows))

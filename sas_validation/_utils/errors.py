@@ -19,7 +19,9 @@ class Option:
     def __str__(self) -> str:
         if self.value is None:
             return f"{self.name}="
-        return f'{self.name}="{self.value}"' if isinstance(self.value, str) else f"{self.name}={self.value!r}"
+        if isinstance(self.value, str):
+            return f'{self.name}="{self.value}"'
+        return f"{self.name}={self.value!r}"
 
 
 class Message(str):
@@ -39,7 +41,8 @@ class Message(str):
     def __new__(cls, *parts: object) -> Message:
         flat: list[str | Option] = []
         for part in parts:
-            part = part.message if isinstance(part, InputError) else part
+            if isinstance(part, InputError):
+                part = part.message
             flat += (
                 part.parts if isinstance(part, Message) else [part if isinstance(part, Option) else str(part)]
             )
@@ -123,7 +126,10 @@ def import_extra(module: str, purpose: str) -> ModuleType:
         extras = {"pynwb": "nwb", "pyarrow": "arrow", "xlrd": "xls", "matio": "matlab", "distributed": "dask"}
         extras |= {"mne": "mne", "pymatreader": "mne", "dask": "dask", "nibabel": "cifti"}
         extra = extras.get(library)
-        target = f'"sas-validation[{extra}]"' if extra else library
+        if extra:
+            target = f'"sas-validation[{extra}]"'
+        else:
+            target = library
         raise ImportError(f"{purpose} needs {library}. Install it with: pip install {target}") from error
 
 

@@ -78,7 +78,9 @@ def usual_weight(names: Sequence[str]) -> int | None:
 def split_unit(name: str) -> tuple[str, str | None]:
     """``onset_ms`` and ``onset (ms)`` as the name and the unit of time."""
     match = _UNIT.fullmatch(name)
-    return (match[1], (match[2] or match[3]).lower()) if match else (name, None)
+    if match:
+        return (match[1], (match[2] or match[3]).lower())
+    return (name, None)
 
 
 def is_time(name: object) -> bool:
@@ -87,7 +89,10 @@ def is_time(name: object) -> bool:
 
 def time_column(names: Sequence[object]) -> int | None:
     """Of samples: among the first few, or the last unless that is the letter t."""
-    last = [len(names) - 1] if len(names) > 3 and len(str(names[len(names) - 1])) > 1 else []
+    if len(names) > 3 and len(str(names[len(names) - 1])) > 1:
+        last = [len(names) - 1]
+    else:
+        last = []
     return next((j for j in (*range(min(len(names), 3)), *last) if is_time(names[j])), None)
 
 
@@ -114,8 +119,14 @@ def is_trial(name: object) -> bool:
 
 def spike_columns(names: Sequence[object], certain: bool = False) -> tuple[int, int] | None:
     """The columns that the usual headers mark as neuron and time. `certain` ones can mean nothing else."""
-    times = [i for i, name in enumerate(names) if is_time(name)] if len(names) < 50 else []
-    simple = [simple_name(name) for name in names] if len(times) == 1 else []
+    if len(names) < 50:
+        times = [i for i, name in enumerate(names) if is_time(name)]
+    else:
+        times = []
+    if len(times) == 1:
+        simple = [simple_name(name) for name in names]
+    else:
+        simple = []
     # Letters such as i and t also name the columns of a matrix.
     for pattern in _NEURONS if (len(names) < 5 or "value" in simple) and not certain else _NEURONS[:1]:
         found = _matching(simple, pattern)

@@ -34,8 +34,13 @@ def label_key(label: object) -> str:
     """What labels and conditions are matched by: 7, 7.0, "7" and "7.0" are one, wherever they came from."""
     if isinstance(label, float | np.floating) and float(label).is_integer():
         return str(int(label))
-    text = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
-    return text[:-2] if text.endswith(".0") and text[:-2].removeprefix("-").isdigit() else text
+    if isinstance(label, bytes):
+        text = label.decode(errors="replace")
+    else:
+        text = str(label)
+    if text.endswith(".0") and text[:-2].removeprefix("-").isdigit():
+        return text[:-2]
+    return text
 
 
 def simple_name(name: object) -> str:

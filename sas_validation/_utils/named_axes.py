@@ -62,7 +62,9 @@ class NamedArray:
         if coordinate is None or coordinate.values.dtype.kind in "fmM" or time_axis([dim]):
             return None
         labels = as_labels(coordinate.values)
-        return Positions(labels) if labels == tuple(range(len(coordinate.values))) else labels
+        if labels == tuple(range(len(coordinate.values))):
+            return Positions(labels)
+        return labels
 
     def time_unit(self, dim: str) -> str | None:
         """As a coordinate states it, or the dimension's name, such as ``time_ms``."""
@@ -101,7 +103,10 @@ def channel_noun(dim: str) -> str | None:
 
 def matrix_noun(dim: str) -> str | None:
     """What a dimension counts, if its name is one for trials, subjects or the like."""
-    return _noun(dim, _OF_MATRICES) or ("trial" if is_trial(dim) else None)
+    noun = _noun(dim, _OF_MATRICES)
+    if noun is None and is_trial(dim):
+        return "trial"
+    return noun
 
 
 def activity_axes(stack: Sequence[str], channel: str | None, time: str) -> Axes:
@@ -110,7 +115,9 @@ def activity_axes(stack: Sequence[str], channel: str | None, time: str) -> Axes:
 
 
 def _stack_noun(stack: Sequence[str]) -> str:
-    return (matrix_noun(stack[0]) if len(stack) == 1 else None) or Axes.matrix
+    if len(stack) != 1:
+        return Axes.matrix
+    return matrix_noun(stack[0]) or Axes.matrix
 
 
 def split_trials_and_channels(dims: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -131,7 +138,10 @@ def find_roles(dims: Sequence[str]) -> Roles | None:
         return Roles(stack, source, target, Axes(_stack_noun(stack), "node", "node", "connectivity"))
     if (time := time_axis(dims)) is not None:
         others = [dim for dim in dims if dim != time]
-        trials, channels = ([], others) if len(others) == 1 else split_trials_and_channels(others)
+        if len(others) == 1:
+            trials, channels = ([], others)
+        else:
+            trials, channels = split_trials_and_channels(others)
         if len(channels) == 1:
             return Roles(tuple(trials), channels[0], time, activity_axes(trials, channels[0], time))
     own = [dim for dim in dims if channel_noun(dim)]

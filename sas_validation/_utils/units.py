@@ -15,8 +15,13 @@ def unit_text(units: Any) -> str | None:
     if hasattr(units, "dimensionality"):
         size = float(units.magnitude)
         units = ("" if size == 1 else f"{size:.20f}".rstrip("0") + "0*") + units.dimensionality.string
-    text = "" if units is None else str(units).strip().replace("\u00b5", "u").replace("\u03bc", "u")
-    return None if text in ("", "dimensionless") else text
+    if units is None:
+        text = ""
+    else:
+        text = str(units).strip().replace("\u00b5", "u").replace("\u03bc", "u")
+    if text in ("", "dimensionless"):
+        return None
+    return text
 
 
 def conversion_factor(source: str, target: str) -> float | None:
@@ -31,4 +36,6 @@ def conversion_factor(source: str, target: str) -> float | None:
         ratio = (pq.unit_registry[source] / pq.unit_registry[target]).simplified
     except (LookupError, SyntaxError, TypeError, ValueError, AttributeError, ZeroDivisionError):
         return None
-    return None if ratio.dimensionality else float(ratio.magnitude)
+    if ratio.dimensionality:
+        return None
+    return float(ratio.magnitude)

@@ -47,10 +47,14 @@ class Conditions(dict[str, Ensemble]):
         return self._name(key) is not None
 
     def get(self, key: object, default: object = None) -> Any:
-        return self[key] if key in self else default  # type: ignore[index]  # noqa: SIM401
+        if (name := self._name(key)) is None:
+            return default
+        return self[name]
 
     def _notes(self) -> list[str]:
-        return [describe_dropped(self.dropped)] if self.dropped else []
+        if self.dropped:
+            return [describe_dropped(self.dropped)]
+        return []
 
     def __repr__(self) -> str:
         return "\n".join([*(f"{name}: {trials._summary()}" for name, trials in self.items()), *self._notes()])
@@ -102,7 +106,10 @@ def prepare(
         members = [i for i, cut in enumerate(cuts) if cut.trial.condition == condition]
         # A dropped trial whose condition has no ensemble is accounted for in all of them.
         dropped = tuple(row for row in result.dropped if row[1] == condition or row[1] not in conditions)
-        own_notes = [*notes, describe_dropped(dropped)] if dropped else notes
+        if dropped:
+            own_notes = [*notes, describe_dropped(dropped)]
+        else:
+            own_notes = notes
         ensemble = assemble([items[i] for i in members], condition, notes=own_notes)
         zero_times = {
             cuts[i].trial.name: cuts[i].zero - cutter.first_time + sampler.preparation.first_time
@@ -117,7 +124,9 @@ def _make_item(cut: Cut, matrix: Array, rows: Labels, sampler: Sampler, times: A
     # The annotations have served, and the result keeps a trial of spikes for its surrogates.
     cut = replace(cut, trial=replace(cut.trial, facts=None))
     trial, data = cut.trial, cut.trial.data
-    provenance = TrialSpikes.around(cut, sampler, len(times), rows) if isinstance(data, Spikes) else None
+    provenance = None
+    if isinstance(data, Spikes):
+        provenance = TrialSpikes.around(cut, sampler, len(times), rows)
     populations = None
     if data.populations is not None:
         positions, _ = sampler.preparation.select(data)
@@ -168,7 +177,10 @@ def _match_channels(cuts: Sequence[Cut], sampler: Sampler, notes: list[str]) -> 
         if count == first_count and not names & first_names and not are_ids:
             are_renamed = True
             continue
-        odd = f" ({some(sorted(names ^ first_names))} in only one)" if names else ""
+        if names:
+            odd = f" ({some(sorted(names ^ first_names))} in only one)"
+        else:
+            odd = ""
         advice: str = "or add empty trains for silent neurons"
         if isinstance(first.data, Signal):
             advice = Message("or count the others as not measured with ", Option("missing", "ignore"))

@@ -68,7 +68,10 @@ def _correlate_trials(trials: Ensemble, statistic: Literal["correlation", "covar
     )
     units = None
     if statistic == "covariance" and trials.units:
-        units = f"{trials.units}**2" if trials.units.isalpha() else f"({trials.units})**2"
+        if trials.units.isalpha():
+            units = f"{trials.units}**2"
+        else:
+            units = f"({trials.units})**2"
     nouns = trials.axes.of_activity()
     axes = Axes(nouns.matrix, nouns.row, nouns.row, "correlation", nouns.column, (samples, samples))
 

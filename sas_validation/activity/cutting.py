@@ -72,7 +72,10 @@ class Cutter:
         """Whether the recording has usable data for a span. If not, the trial is dropped."""
         data = cut.trial.data
         if not data.covers(start, duration):
-            side = "starts before" if start < data.t_start else "runs past the end of"
+            if start < data.t_start:
+                side = "starts before"
+            else:
+                side = "runs past the end of"
             self.dropped.append((cut.trial, f"the {what} {side} the recording"))
             return False
         gaps = self.sampler.find_gaps(data, start, duration)
@@ -110,17 +113,23 @@ class Cutter:
                 )  # fmt: skip
                 self.notes.append(note)
                 break
-        return [_anchor_at(trial, trial.start if trial.zero is None else trial.zero) for trial in trials]
+        return [_anchor_at(trial, trial.time_zero) for trial in trials]
 
     def _anchor_at_events(self, trials: Sequence[Trial], event: str) -> list[Cut]:
         names = [find_event(trial.events, event) for trial in trials]
         if trials and not any(names):
             known = sorted({name for trial in trials for name in trial.events})
-            listed = f"There are {some(known, 12)}." if known else "These trials have no events."
+            if known:
+                listed = f"There are {some(known, 12)}."
+            else:
+                listed = "These trials have no events."
             raise InputError(f"There is no event {event!r}. {listed}")
         cuts, outside = [], []
         for trial, name in zip(trials, names):
-            times = trial.events[name] if name else ()
+            if name:
+                times = trial.events[name]
+            else:
+                times = ()
             if not len(times):
                 self.dropped.append((trial, f"no event {event!r}"))
                 continue
@@ -128,7 +137,10 @@ class Cutter:
                 self.notes.append(
                     f"Where a trial has the event {event!r} more than once, the first was used."
                 )
-            stop = np.inf if trial.stop is None else trial.stop
+            if trial.stop is None:
+                stop = np.inf
+            else:
+                stop = trial.stop
             inside = [time for time in times if trial.start - EDGE_SLACK <= time <= stop + EDGE_SLACK]
             if not inside:
                 outside.append(trial.name)

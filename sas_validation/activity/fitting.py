@@ -80,13 +80,17 @@ def _fit_whole_trials(
 
 
 def _start_from_zero(trial: Trial) -> float:
-    return 0.0 if trial.zero is None else trial.start - trial.zero
+    if trial.zero is None:
+        return 0.0
+    return trial.start - trial.zero
 
 
 def _count_columns(trial: Trial, step: float) -> float:
     """In its whole recording. Infinite if that does not say when it ends."""
     duration = trial.data.t_stop - trial.data.t_start
-    return whole(duration / step) if np.isfinite(duration) else np.inf
+    if np.isfinite(duration):
+        return whole(duration / step)
+    return np.inf
 
 
 def _are_cut_already(

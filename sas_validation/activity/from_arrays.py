@@ -47,17 +47,30 @@ def matrix_trials(found: Sequence[Numbers], selection: Selection) -> list[Trial]
         _check_axes(found, selection)
 
     owner = f"the struct array {first.name.partition('(')[0]}"
-    key = selection.condition_key(list(first.facts), owner) if first.in_struct else None
+    key = None
+    if first.in_struct:
+        key = selection.condition_key(list(first.facts), owner)
     trials = []
     for numbers in found:
         if first.in_struct and not selection.matches(numbers.facts, owner):
             continue
         data = _make_recording(numbers, selection.transpose, are_spikes, selection)
-        value: Any = ALL if key is None else numbers.facts.get(key)
-        trial = Trial.whole(data, numbers.name, condition_name(value) if np.size(value) == 1 else None)
-        fault = None if numbers.values.size else "no data"
+        trial = Trial.whole(data, numbers.name, _read_condition(numbers, key))
+        fault = None
+        if not numbers.values.size:
+            fault = "no data"
         trials.append(replace(trial, fault=fault, facts=numbers.facts, subject=numbers.subject))
     return trials
+
+
+def _read_condition(numbers: Numbers, field: str | None) -> str | None:
+    """From a field of a struct. None if that does not hold one value."""
+    if field is None:
+        return ALL
+    value: Any = numbers.facts.get(field)
+    if np.size(value) != 1:
+        return None
+    return condition_name(value)
 
 
 def _follow_header(numbers: Numbers, selection: Selection) -> Numbers:
@@ -100,7 +113,10 @@ def _check_axes(found: Sequence[Numbers], selection: Selection) -> None:
     if caution := doubt_time_axis([numbers.values for numbers in found], first.rows):
         selection.warn(caution)
     elif channels > samples > 0 and not names_channels(first.rows):
-        tell = selection.warn if channels >= 5 * samples else selection.note
+        if channels >= 5 * samples:
+            tell = selection.warn
+        else:
+            tell = selection.note
         tell(
             f"{first.name} was read as {channels} channels x {samples} samples. If it is time x channel, "
             "give ", Option("transpose", True), ", and otherwise ", Option("transpose", False), ".",
@@ -146,7 +162,9 @@ def _make_recording(
 ) -> Signal | Spikes:
     """`transpose` says that the numbers are time x channel. Without it, their source decides."""
     axes = numbers.axes_as_read(transpose)
-    if numbers.stored_transposed if transpose is None else transpose:
+    if transpose is None:
+        transpose = numbers.stored_transposed
+    if transpose:
         matrix, labels, populations = numbers.values.T, numbers.columns, None
     else:
         matrix, labels, populations = numbers.values, numbers.rows, numbers.populations

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -45,7 +45,10 @@ def segment_trials(segments: Sequence[Segment], selection: Selection) -> list[Tr
         )
     trials = []
     for segment in segments:
-        owner = "The recording" if alone else segment.name
+        if alone:
+            owner = "The recording"
+        else:
+            owner = segment.name
         data = _choose_data(segment, selection, owner)
         found = _find_trials(segment, data, alone, owner, selection)
         if isinstance(data, Spikes):
@@ -69,18 +72,29 @@ def _find_trials(
         if not alone:
             trials = [replace(trial, name=f"{owner}, {trial.name}") for trial in trials]
         return [trial.with_events(events) for trial in trials]
-    event = None if selection.event is None else find_event(events, selection.event)
+    event = None
+    if selection.event is not None:
+        event = find_event(events, selection.event)
     if alone and event is not None and len(events[event]) > 1:
         return _cut_at_events(data, segment, event, selection)
     key = selection.condition_key(list(segment.facts), owner)
     if not selection.matches(segment.facts, owner):
         return []
-    trial = Trial.whole(data, segment.name, condition_name(segment.facts[key]) if key else ALL)
+    trial = Trial.whole(data, segment.name, _read_condition(segment.facts, key))
     return [replace(trial, zero=segment.zero).with_events(events)]
 
 
+def _read_condition(facts: Mapping[str, object], key: str | None) -> str | None:
+    if not key:
+        return ALL
+    return condition_name(facts[key])
+
+
 def _choose_data(segment: Segment, selection: Selection, owner: str) -> Signal | Spikes:
-    usual = segment.signals if segment.usual is None else segment.usual
+    if segment.usual is None:
+        usual = segment.signals
+    else:
+        usual = segment.usual
     signals = segment.signals
     if selection.signal is None and (usual or selection.kind != "signal"):
         signals = usual
@@ -104,7 +118,7 @@ def _choose_data(segment: Segment, selection: Selection, owner: str) -> Signal |
 
 def _check_time_unit(spikes: Spikes, trials: Sequence[Trial], segment: Segment, selection: Selection) -> None:
     """Milliseconds that are taken for seconds put a few spikes into the trials, and the rest far beyond."""
-    ends = [trial.start if trial.stop is None else trial.stop for trial in trials if not trial.fault]
+    ends = [trial.stop or trial.start for trial in trials if not trial.fault]
     end = max(ends, default=0.0)
     if not 0 < _FAR_BEYOND * end < spikes.last_spike:
         return
@@ -158,7 +172,10 @@ def _choose_epochs(segment: Segment, selection: Selection, alone: bool) -> Seque
         if selection.event and {epoch.name for epoch in epochs} <= event_names:
             return []
         return epochs
-    names = [wanted] if isinstance(wanted, str) else wanted
+    if isinstance(wanted, str):
+        names = [wanted]
+    else:
+        names = wanted
     present = [epoch.name for epoch in epochs]
     absent = [name for name in names if name not in present]
     if absent and not selection.lenient:
@@ -168,7 +185,10 @@ def _choose_epochs(segment: Segment, selection: Selection, alone: bool) -> Seque
 
 def _select_marks(marks: Marks, by_name: bool, selection: Selection) -> list[_Mark]:
     """The entries that `where` keeps. With `by_name`, the name of the set may serve as their condition."""
-    owner = f"{'Event' if marks.durations is None else 'Epoch'} {marks.name!r}"
+    if marks.durations is None:
+        owner = f"Event {marks.name!r}"
+    else:
+        owner = f"Epoch {marks.name!r}"
     key = selection.condition_key(list(marks.columns), owner)
     if key is None and selection.condition is None:
         labels = marks.columns.get("labels", ())
@@ -180,7 +200,7 @@ def _select_marks(marks: Marks, by_name: bool, selection: Selection) -> list[_Ma
     for i in range(len(marks.times)):
         facts = {name: values[i] for name, values in marks.columns.items()}
         if selection.matches(facts, owner):
-            selected.append(_Mark(i, condition_name(facts[key]) if key else ALL, facts))
+            selected.append(_Mark(i, _read_condition(facts, key), facts))
     return selected
 
 
@@ -189,8 +209,12 @@ def _cut_epochs(data: Signal | Spikes, epoch: Marks, by_name: bool, selection: S
     trials = []
     for i, condition, facts in _select_marks(epoch, by_name, selection):
         start, duration = float(epoch.times[i]), float(epoch.durations[i])
-        stop = start + duration if duration > 0 else None  # formats write 0 or -1 for an instant
-        fault = None if np.isfinite(start) else "no onset"
+        stop = None
+        if duration > 0:  # formats write 0 or -1 for an instant
+            stop = start + duration
+        fault = None
+        if not np.isfinite(start):
+            fault = "no onset"
         trials.append(
             Trial(data, f"{epoch.name or 'epoch'} {i}", condition, start, stop, fault=fault, facts=facts)
         )
@@ -219,7 +243,8 @@ def _find_labelled_events(segment: Segment, label: str, selection: Selection) ->
             continue
         for mark in _select_marks(events, False, selection):
             if label_key(mark.facts["labels"]) == label:
-                by_time[events.times[mark.position]] = (
-                    mark if selection.condition else mark._replace(condition=ALL)
-                )
+                if selection.condition:
+                    by_time[events.times[mark.position]] = mark
+                else:
+                    by_time[events.times[mark.position]] = mark._replace(condition=ALL)
     return [(time, by_time[time]) for time in sorted(by_time)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Mapping, Sequence
-from contextlib import ExitStack, nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeGuard
@@ -86,7 +86,10 @@ def _read_trials(source: object, selection: Selection, found: list[Found]) -> li
         names = file_names(files)
     else:
         members = sources.members(source, selection)
-        names = ["the source"] if len(members) == 1 else [f"source {i}" for i in range(len(members))]
+        if len(members) == 1:
+            names = ["the source"]
+        else:
+            names = [f"source {i}" for i in range(len(members))]
     read = list(sources.read(members, names, selection))
     if selection.table is not None and len(read) > 1:
         raise InputError(f"A trial table belongs to one recording, and there are {len(read)}.")
@@ -94,8 +97,11 @@ def _read_trials(source: object, selection: Selection, found: list[Found]) -> li
     trials = []
     for given, kind, contents in read:
         selection.reads_table = "cells" in kind.options
-        with reading(given.path) if given.file else nullcontext():
+        if given.file is None:
             own = _find_trials(contents, selection)
+        else:
+            with reading(given.path):
+                own = _find_trials(contents, selection)
         for trial in own:
             name = trial.name
             if len(read) > 1 and given.name not in name and not kind.together:
@@ -136,13 +142,19 @@ def _refuse_other_cells(read: Sequence[Found]) -> None:
 
 def _refuse_idle_options(found: Sequence[Found], trials: Sequence[Trial], selection: Selection) -> None:
     # Those that the recording does not take are the trial table's.
-    for_table = TABLE_OPTIONS if is_path(selection.table) else ()
+    if is_path(selection.table):
+        for_table = TABLE_OPTIONS
+    else:
+        for_table = ()
     sources.refuse_idle(found, selection, ["key"], for_table)
     if all(isinstance(trial.data, Signal) for trial in trials):
         selection.refuse_idle(["neurons"], "a signal")
     has_tables = any(isinstance(x, Segment) and x.tables for _, _, contents in found for x in contents)
     if selection.table is None and not has_tables:
-        idle = ["onset", "table_options"] if selection.table_options else ["onset"]
+        if selection.table_options:
+            idle = ["onset", "table_options"]
+        else:
+            idle = ["onset"]
         selection.refuse_idle(idle, "trials without a table", tolerated=idle)
 
 

@@ -29,7 +29,10 @@ def complete_neurons(trials: Sequence[Trial], known: Sequence[Label], selection:
     populations_by_channels: dict[object, tuple[str, ...] | None] = {}
     for original, data in recordings.items():
         # A file or a list is read once for all trials that have the same channels.
-        key = data if selection.populations is None or data.facts else (data.labels, data.n_channels)
+        if selection.populations is None or data.facts:
+            key = data
+        else:
+            key = (data.labels, data.n_channels)
         if key not in populations_by_channels:
             populations_by_channels[key] = _find_populations(data, selection)
         # The annotations have served, and may hold what cannot be pickled with the result.
@@ -63,7 +66,10 @@ def _have_own_populations(lists: Sequence[Spikes], selection: Selection) -> bool
     """Neurons that come in populations of their own need not be the reference's."""
     if selection.populations is not None and "populations" not in selection.shared:
         return True
-    named = selection.populations if isinstance(selection.populations, str) else selection.usual_populations
+    if isinstance(selection.populations, str):
+        named = selection.populations
+    else:
+        named = selection.usual_populations
     return any(_has_fact(data, "population") or _has_fact(data, named) for data in lists)
 
 

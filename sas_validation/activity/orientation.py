@@ -43,12 +43,16 @@ def orient(ensemble: Ensemble, transpose: bool | None = None, n_channels: int | 
     time x channel: a model's matrices may then be so too.
     """
     axes = ensemble.axes
+    if transpose:
+        return _transpose(ensemble)
     if transpose is not None:
-        return _transpose(ensemble) if transpose else _keep(ensemble, transposed=False)
+        return _keep(ensemble, transposed=False)
     if axes.kind is not None or ensemble.times is not None or _is_symmetric(ensemble[0]):
         return ensemble
     if axes.transposed is not None or ensemble.populations is not None:
         return _keep(ensemble, axes.transposed)
+    if axes.has_header_only and names_channels(ensemble.columns):
+        ensemble = ensemble._with(rows=None)
     if note := _why_time_is_first(ensemble, n_channels):
         return _transpose(ensemble._with(notes=(*ensemble.notes, note)))
     if caution := doubt_time_axis(list(ensemble), ensemble.rows):
@@ -72,7 +76,9 @@ def _is_symmetric(matrix: Matrix) -> bool:
     """Such a matrix holds finished correlations."""
     if matrix.shape[0] != matrix.shape[1]:
         return False
-    return is_symmetric(matrix if is_sparse(matrix) else np.nan_to_num(matrix), 1e-6)
+    if not is_sparse(matrix):
+        matrix = np.nan_to_num(matrix)
+    return is_symmetric(matrix, 1e-6)
 
 
 def _keep(ensemble: Ensemble, transposed: bool | None) -> Ensemble:

@@ -44,19 +44,28 @@ class Recipe:
     ) -> Recipe:
         """For a reference that was cut from a recording, of which `data` is a trial's."""
         chosen, chosen_labels = sampler.preparation.select(data)
+        if isinstance(data.labels, Positions):
+            chosen_labels = None
+        if isinstance(data, Spikes):
+            kind, neurons = "spikes", data.labels or ()
+        else:
+            kind, neurons = "signal", ()
+        populations = None
+        if isinstance(selection.populations, str):
+            populations = selection.populations
         return cls(
             sampler.preparation,
             sampler,
-            kind="signal" if isinstance(data, Signal) else "spikes",
+            kind=kind,
             signal=selection.signal,
             condition=selection.condition,
             epochs=selection.epochs,
             n_channels=data.n_channels,
             chosen=chosen,
-            chosen_labels=None if isinstance(data.labels, Positions) else chosen_labels,
-            populations=selection.populations if isinstance(selection.populations, str) else None,
+            chosen_labels=chosen_labels,
+            populations=populations,
             own_zero=own_zero,
-            neurons=(data.labels or ()) if isinstance(data, Spikes) else (),
+            neurons=neurons,
         )
 
     @classmethod
@@ -69,14 +78,18 @@ class Recipe:
             step = 1 / preparation.resample
         elif reference is not None and reference.times is not None and len(reference.times) > 1:
             step = float(reference.times[-1] - reference.times[0]) / (len(reference.times) - 1)
-        sampler = Sampler(preparation, step, 1 / step) if step else None
+        sampler = None
+        if step:
+            sampler = Sampler(preparation, step, 1 / step)
         if reference is None:
             return cls(preparation, sampler, has_reference=False)
         return cls(preparation, sampler, neurons=reference.rows or ())
 
     def selection(self, options: Mapping[str, object]) -> Selection:
         """What to take from a model's output. Its own `options` come first."""
-        condition = None if "condition_by" in options else self.condition
+        condition = None
+        if "condition_by" not in options:
+            condition = self.condition
         selection = Selection(
             **{"signal": self.signal, "condition": condition, "epochs": self.epochs, **options}
         )
@@ -120,9 +133,7 @@ class Recipe:
         for data in {trial.data for trial in trials}:
             if isinstance(data.labels, Positions) and known and known != set(map(label_key, data.labels)):
                 changed[data] = replace(data, labels=None)
-        return [
-            replace(trial, data=changed[trial.data]) if trial.data in changed else trial for trial in trials
-        ]
+        return [replace(trial, data=changed.get(trial.data, trial.data)) for trial in trials]
 
     def _choose_sampler(self, data: Signal | Spikes, notes: list[str]) -> Sampler:
         if self.sampler is None and self.has_reference and isinstance(data, Spikes) and not data.resolution:

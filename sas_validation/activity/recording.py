@@ -53,9 +53,19 @@ class Trial:
         """Whether it spans all of its recording."""
         return (self.start, self.stop) == (self.data.t_start, self.data.t_stop)
 
+    @property
+    def time_zero(self) -> float:
+        """The zero that the source states, or else its start."""
+        if self.zero is None:
+            return self.start
+        return self.zero
+
     def with_events(self, events: Mapping[str, Array], until: float = np.inf) -> Trial:
         """With those of a recording's events that fall inside it. `until` stands in for a missing stop."""
-        stop = until if self.stop is None else self.stop
+        if self.stop is None:
+            stop = until
+        else:
+            stop = self.stop
         inside = {
             name: times[(times >= self.start - EDGE_SLACK) & (times < stop - EDGE_SLACK)]
             for name, times in events.items()
@@ -71,7 +81,9 @@ def find_event(names: Collection[str], wanted: str) -> str | None:
     found = [listed[i] for i in match_names(listed, wanted)]
     if len(found) > 1:
         raise InputError(Option("event", wanted), f" could be any of {some(found)}. Spell it as one of them.")
-    return found[0] if found else None
+    if not found:
+        return None
+    return found[0]
 
 
 def trials_of_table(
@@ -81,7 +93,10 @@ def trials_of_table(
     trials = []
     onsets = np.append(np.unique(table.starts[np.isfinite(table.starts)]), np.inf)
     for i, (name, start) in enumerate(zip(table.names, table.starts)):
-        condition = ALL if table.conditions is None else table.conditions[i]
+        if table.conditions is None:
+            condition = ALL
+        else:
+            condition = table.conditions[i]
         stop = None
         if table.stops is not None and not np.isnan(table.stops[i]):
             stop = float(table.stops[i])

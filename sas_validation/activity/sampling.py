@@ -202,7 +202,10 @@ def _choose_spike_bin(spikes: Spikes, preparation: Preparation, notes: list[str]
         return 1 / preparation.resample
     if spikes.resolution:
         return spikes.resolution
-    step = _SPIKE_BIN if preparation.smoothing is None else _SMOOTHED_BIN
+    if preparation.smoothing is None:
+        step = _SPIKE_BIN
+    else:
+        step = _SMOOTHED_BIN
     notes.append(
         Message(
             f"Spikes were counted in bins of {step * 1e3:g} ms; ", Option("bin_size"), " sets another width."

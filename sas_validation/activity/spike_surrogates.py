@@ -80,14 +80,18 @@ def _checked(key: str, value: object) -> Any:
         value = f"{value} ms"
     if key in _TIMES:
         may_be_zero = key in ("refractory_period", "sigma")
-        return 0.0 if may_be_zero and to_seconds(value, key) == 0 else to_duration(value, key)
+        if may_be_zero and to_seconds(value, key) == 0:
+            return 0.0
+        return to_duration(value, key)
     if key == "method":
         check_choice(key, value, ("window", "fast"))
     elif key in ("decimals", "n_bins"):
         check_count(key, value, least=int(key == "n_bins"))
     elif value not in (True, False):
         raise InputError(f"{key} must be True or False, not {value!r}.")
-    return bool(value) if key == "edges" else value
+    if key == "edges":
+        return bool(value)
+    return value
 
 
 @dataclass(frozen=True)
@@ -106,7 +110,10 @@ class Surrogate:
                     Option("null_options"),
                     f' are seconds; write "{given[key]:g} ms" for milliseconds.',
                 )
-        defaults = {"dt": _DT} if "dt" in OPTIONS[name] else {}
+        if "dt" in OPTIONS[name]:
+            defaults = {"dt": _DT}
+        else:
+            defaults = {}
         if name == "bin_shuffling":
             defaults = {"dt": max(_DT, 3 * given.get("bin_size", step)), "bin_size": step}
         elif name == "dither_spikes_with_refractory_period":  # in Elephant, only another name
@@ -116,7 +123,9 @@ class Surrogate:
     @property
     def reach(self) -> float:
         """From how far outside a window spikes can enter it."""
-        return self.options["dt"] if self.name == "dither_spike_train" else 0.0
+        if self.name == "dither_spike_train":
+            return self.options["dt"]
+        return 0.0
 
     def move(self, times: Array, length: float, grid: float) -> Array:
         """New times for spikes between 0 and `length` seconds. The columns have an edge at `grid`."""
@@ -143,7 +152,9 @@ class Surrogate:
 
         elephant = import_surrogates()
         train = neo.SpikeTrain(times * 1e3, (length + room) * 1e3, units=pq.ms, t_start=-room * 1e3)
-        keywords = {key: x * 1e3 * pq.ms if key in _TIMES else x for key, x in self.options.items()}
+        keywords = dict(self.options)
+        for key in keywords.keys() & set(_TIMES):
+            keywords[key] = keywords[key] * 1e3 * pq.ms
         dt = keywords.pop("dt", None)
         if self.name == "trial_shifting":  # `surrogates` would lose the last trial
             moved = elephant.trial_shifting([train], dt)[0]

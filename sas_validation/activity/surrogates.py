@@ -63,7 +63,10 @@ class TrialSpikes:
         start, stop = self.span
         trial = self.cut.trial
         earliest = max(trial.start, trial.data.t_start)
-        latest = trial.data.t_stop if trial.stop is None else min(trial.stop, trial.data.t_stop)
+        if trial.stop is None:
+            latest = trial.data.t_stop
+        else:
+            latest = min(trial.stop, trial.data.t_stop)
         return min(start, max(start - reach, earliest)), max(stop, min(stop + reach, latest))
 
 

@@ -23,7 +23,9 @@ _WITH_UNIT = re.compile(r"\s*([-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?)\s*(\S*)\s*")
 def _in_unit(value: Any, unit: str, argument: str, example: str) -> float:
     number, given = value, None
     if isinstance(value, str) and (match := _WITH_UNIT.fullmatch(value)) and match[1].count(".") < 2:
-        number, given = float(match[1]) if match[1].strip("+-.") else None, unit_text(match[2])
+        number, given = None, unit_text(match[2])
+        if match[1].strip("+-."):
+            number = float(match[1])
     elif hasattr(value, "dimensionality") and value.size == 1:
         number, given = value.magnitude.item(), unit_text(value.units)
     factor = conversion_factor(given or unit, unit)

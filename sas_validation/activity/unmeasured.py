@@ -19,7 +19,10 @@ def keep_usable(
         return list(cuts), list(matrices)
     missing = cutter.options.missing
     lacking = [np.asarray(np.isnan(matrix).all(axis=1)) for matrix in matrices]
-    allowed = lacking if missing != "error" else _lacking_throughout_source(cuts, lacking)
+    if missing != "error":
+        allowed = lacking
+    else:
+        allowed = _lacking_throughout_source(cuts, lacking)
     kept_cuts, kept_matrices = [], []
     names: dict[object, None] = {}
     for cut, matrix, is_lacking, is_allowed in zip(cuts, matrices, lacking, allowed):
@@ -39,7 +42,10 @@ def keep_usable(
         kept_cuts.append(cut)
         kept_matrices.append(matrix)
     if names:
-        taken = "zero" if missing == "zero" else "not measured"
+        if missing == "zero":
+            taken = "zero"
+        else:
+            taken = "not measured"
         cutter.notes.append(
             f"The channels {some(names)} have no values in some trials, and count as {taken} there."
         )

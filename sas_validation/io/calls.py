@@ -46,4 +46,6 @@ def _write_value(value: object) -> str:
         text = f"({', '.join(map(_write_value, value))})"
     else:
         text = f"[{', '.join(map(_write_value, value))}]"
-    return text if len(text) <= _LONGEST_VALUE and "..." not in text else "..."
+    if len(text) <= _LONGEST_VALUE and "..." not in text:
+        return text
+    return "..."

@@ -38,7 +38,9 @@ class Numbers(Item):
     def axes_as_read(self, transpose: bool | None) -> Axes:
         """Once it is transposed as the user says, or else as the file does."""
         if transpose is None:
-            return replace(self.axes, transposed=True) if self.stored_transposed else self.axes
+            if self.stored_transposed:
+                return replace(self.axes, transposed=True)
+            return self.axes
         if transpose == self.stored_transposed or self.axes.kind == "connectivity":
             return replace(self.axes, transposed=transpose)
         return Axes(self.axes.matrix, transposed=transpose)  # the file's nouns were overruled

@@ -28,7 +28,9 @@ def to_numbers(lists: Sequence[Edges], options: ReadOptions) -> list[Numbers]:
     nodes, count = options.nodes, len(lists)
     sources, targets = [edges.sources for edges in lists], [edges.targets for edges in lists]
     declared = list(dict.fromkeys(node for edges in lists for node in edges.nodes))
-    pair = nodes if isinstance(nodes, tuple) and len(nodes) == 2 and not isinstance(nodes[0], str) else None
+    pair = None
+    if isinstance(nodes, tuple) and len(nodes) == 2 and not isinstance(nodes[0], str):
+        pair = nodes
     ids = lists[0].ids
     if options.rectangular or pair or (options.rectangular is None and any(x.rectangular for x in lists)):
         if options.symmetric or not (pair or nodes is None):
@@ -103,7 +105,9 @@ def _renamed(lists: Sequence[Edges], options: ReadOptions) -> list[Edges]:
         return label_key(names.get(label_key(label), label))
 
     def by_new(facts: object) -> Any:
-        return {new(label): x for label, x in facts.items()} if isinstance(facts, Mapping) else facts
+        if isinstance(facts, Mapping):
+            return {new(label): x for label, x in facts.items()}
+        return facts
 
     return [
         replace(
@@ -117,7 +121,9 @@ def _renamed(lists: Sequence[Edges], options: ReadOptions) -> list[Edges]:
 
 def compact(matrix: Matrix) -> Matrix:
     """A sparse matrix from a file is made dense if it is small, so that every format gives the same."""
-    return matrix.toarray() if matrix.shape[0] * matrix.shape[1] <= DENSE_LIMIT else matrix
+    if matrix.shape[0] * matrix.shape[1] <= DENSE_LIMIT:
+        return matrix.toarray()
+    return matrix
 
 
 def _total(weights: Array, i: Array, j: Array, shape: tuple[int, int]) -> tuple[Matrix, int]:
@@ -156,9 +162,15 @@ def _matrix(
     options: ReadOptions,
 ) -> Matrix:
     shape = len(labels[0]), len(labels[1])
-    weights = np.ones(len(i)) if edges.weights is None else edges.weights
+    if edges.weights is None:
+        weights = np.ones(len(i))
+    else:
+        weights = edges.weights
     known = ~np.isnan(weights)
-    listed = (weights, i, j) if known.all() else (weights[known], i[known], j[known])
+    if known.all():
+        listed = (weights, i, j)
+    else:
+        listed = (weights[known], i[known], j[known])
     if undirected:
         matrix = _undirected(edges, *listed, labels[0], options)
         i, j, known = np.append(i, j), np.append(j, i), np.append(known, known)

@@ -18,13 +18,17 @@ from .read_options import ReadOptions
 def square_side(count: int) -> int | None:
     """The size of a square with `count` entries."""
     side = math.isqrt(count)
-    return side if side**2 == count and side > 1 else None
+    if side**2 == count and side > 1:
+        return side
+    return None
 
 
 def triangle_side(count: int) -> int | None:
     """The size of a square with `count` entries below its diagonal."""
     side = (1 + math.isqrt(1 + 8 * count)) // 2
-    return side if side * (side - 1) // 2 == count and side > 2 else None
+    if side * (side - 1) // 2 == count and side > 2:
+        return side
+    return None
 
 
 def unflatten(numbers: Numbers, options: ReadOptions) -> list[Numbers]:
@@ -39,13 +43,19 @@ def unflatten(numbers: Numbers, options: ReadOptions) -> list[Numbers]:
         options.refuse_idle(["flattened"], f"{numbers.name}, a square matrix")
         return [numbers]
     table = np.atleast_2d(to_dense(values)).astype(float)
-    find_side = square_side if options.flattened == "square" else triangle_side
+    if options.flattened == "square":
+        find_side = square_side
+    else:
+        find_side = triangle_side
     if not find_side(table.shape[1]) and find_side(len(table)) and len(table) > table.shape[1]:
         options.note(f"Each column of {numbers.name} was taken as a matrix, since its rows cannot be.")
         table, numbers = table.T, replace(numbers, rows=numbers.columns)
     side = find_side(table.shape[1])
     if side is None:
-        whole = "a square" if options.flattened == "square" else "the triangle of a square"
+        if options.flattened == "square":
+            whole = "a square"
+        else:
+            whole = "the triangle of a square"
         raise InputError(
             f"The rows of {numbers.name} have {table.shape[1]} entries, which do not fill {whole}. Check ",
             Option("flattened"), ", and that no column of ids is among them.",
@@ -85,8 +95,12 @@ def _fold_symmetric(table: Array) -> Array | None:
             return None
     # Rows that are nearly constant are symmetric by chance. So count the pairs that are unlike most.
     telling = np.count_nonzero(known != np.sort(known)[:, [known.shape[1] // 2]])
-    is_whole = (known % 1 == 0).all()
-    return squares if telling >= (10 if is_whole else 2) else None
+    needed = 2
+    if (known % 1 == 0).all():  # whole numbers agree by chance more often
+        needed = 10
+    if telling >= needed:
+        return squares
+    return None
 
 
 def _fold_triangles(table: Array, side: int, options: ReadOptions) -> Array:
@@ -95,7 +109,10 @@ def _fold_triangles(table: Array, side: int, options: ReadOptions) -> Array:
     `side` is n if the diagonal is not listed. If it is, n is one less, and it shows by being constant.
     """
     is_lower = options.flattened == "lower"
-    rows, columns = np.tril_indices(side - 1) if is_lower else np.triu_indices(side - 1)
+    if is_lower:
+        rows, columns = np.tril_indices(side - 1)
+    else:
+        rows, columns = np.triu_indices(side - 1)
     diagonal, others = table[:, rows == columns], table[:, rows != columns]
     level = diagonal.flat[0]
     is_constant = np.allclose(diagonal, level, rtol=1e-5, atol=0, equal_nan=True)
@@ -108,7 +125,10 @@ def _fold_triangles(table: Array, side: int, options: ReadOptions) -> Array:
             options.note("The diagonal was divided by the root of 2, as nilearn does, and was restored to 1.")
             table = np.where(rows == columns, 1.0, table)
     else:
-        rows, columns = np.tril_indices(side, -1) if is_lower else np.triu_indices(side, 1)
+        if is_lower:
+            rows, columns = np.tril_indices(side, -1)
+        else:
+            rows, columns = np.triu_indices(side, 1)
         options.note(f"The triangles were read as {side} x {side} without the diagonal, which was set to 0.")
         if side > 5 and np.isfinite(table).all() and diagonal.min() > max(0, np.quantile(others, 0.75)):
             options.warn(
@@ -122,7 +142,10 @@ def _fold_triangles(table: Array, side: int, options: ReadOptions) -> Array:
 
 def _split(table: Numbers, squares: Array) -> list[Numbers]:
     """The labels of the table's rows name its matrices."""
-    names = table.rows if table.rows and not isinstance(table.rows, Positions) else range(len(squares))
+    if table.rows and not isinstance(table.rows, Positions):
+        names = table.rows
+    else:
+        names = range(len(squares))
     axes = Axes(row="node", column="node", kind="connectivity")
     return [
         Numbers(square, f"{table.name}[{name}]", units=table.units, facts=table.facts, axes=axes)

@@ -26,7 +26,10 @@ def _check_source(node: Any, name: str, dataset: str) -> None:
     import h5py
 
     own = Path(node.file.filename)
-    places = [own] if name == "." else [own.parent / name, Path(name), own.parent / Path(name).name]
+    if name == ".":
+        places = [own]
+    else:
+        places = [own.parent / name, Path(name), own.parent / Path(name).name]
     for place in filter(Path.is_file, places if node.file.driver != "fileobj" else ()):
         with h5py.File(place, "r") as file:
             if dataset in file:

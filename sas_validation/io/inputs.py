@@ -40,7 +40,9 @@ class Input:
 
     @property
     def suffixes(self) -> list[str]:
-        return [suffix.lower() for suffix in self.file.suffixes if suffix != ".gz"] if self.file else []
+        if self.file:
+            return [suffix.lower() for suffix in self.file.suffixes if suffix != ".gz"]
+        return []
 
     @property
     def suffix(self) -> str:
@@ -73,7 +75,9 @@ class Input:
     @cached_property
     def head(self) -> bytes:
         """The first bytes of a file."""
-        return b"" if self.file is None or self.is_folder else self.rewound().read(2048)
+        if self.file is None or self.is_folder:
+            return b""
+        return self.rewound().read(2048)
 
     @property
     def is_binary(self) -> bool:

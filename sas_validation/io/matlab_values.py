@@ -69,7 +69,9 @@ def read_matlab(file: Input, wanted: Collection[str] | None = None) -> dict[str,
         variables = {name: _from_hdf5(file.hdf5[name]) for name in names}
     else:
         variables = _read_version_5(file, names)
-    return _with_objects(variables, file.path) if _has_objects(variables) else variables
+    if _has_objects(variables):
+        return _with_objects(variables, file.path)
+    return variables
 
 
 def _read_version_5(file: Input, names: list[str]) -> dict[str, Any]:
@@ -83,7 +85,13 @@ def _read_version_5(file: Input, names: list[str]) -> dict[str, Any]:
 
 
 def _has_objects(value: object) -> bool:
-    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    if isinstance(value, dict):
+        inner = value.values()
+    else:
+        if isinstance(value, list):
+            inner = value
+        else:
+            inner = ()
     return isinstance(value, Opaque) or any(map(_has_objects, inner))
 
 
@@ -140,7 +148,9 @@ def _from_v5(value: Any) -> Any:
     flat = value.ravel(order="F")
     if value.dtype.names:
         records = [{field: _from_v5(record[field]) for field in value.dtype.names} for record in flat]
-        return records[0] if len(records) == 1 else records
+        if len(records) == 1:
+            return records[0]
+        return records
     if value.dtype.kind == "O":
         return Cell([_from_v5(item) for item in flat], value.shape)
     if value.dtype.kind in "UT":
@@ -149,14 +159,17 @@ def _from_v5(value: Any) -> Any:
 
 
 def _strings(rows: list[str]) -> str | list[str]:
-    return [row.strip() for row in rows] if len(rows) > 1 else "".join(rows).strip()
+    if len(rows) > 1:
+        return [row.strip() for row in rows]
+    return "".join(rows).strip()
 
 
 def _from_hdf5(node: Any) -> Any:
     import h5py
 
     kind = node.attrs.get("MATLAB_class", b"")
-    kind = kind.decode() if isinstance(kind, bytes) else kind
+    if isinstance(kind, bytes):
+        kind = kind.decode()
     if "MATLAB_sparse" in node.attrs:
         from scipy.sparse import csc_array
 
@@ -177,9 +190,13 @@ def _from_hdf5(node: Any) -> Any:
             return [dict(zip(fields, values)) for values in zip(*fields.values())]
         return fields
     if "MATLAB_object_decode" in node.attrs:
-        return None if kind == "function_handle" else Opaque()
+        if kind == "function_handle":
+            return None
+        return Opaque()
     if node.attrs.get("MATLAB_empty", 0):
-        return "" if kind == "char" else np.empty((0, 0))
+        if kind == "char":
+            return ""
+        return np.empty((0, 0))
     values = read_dataset(node)
     if h5py.check_ref_dtype(node.dtype):
         return Cell([_from_hdf5(node.file[reference]) for reference in values.ravel()], values.shape[::-1])
@@ -189,7 +206,9 @@ def _from_hdf5(node: Any) -> Any:
 
 
 def _complex(values: Any) -> Any:
-    return values["real"] + 1j * values["imag"] if values.dtype.names == ("real", "imag") else values
+    if values.dtype.names == ("real", "imag"):
+        return values["real"] + 1j * values["imag"]
+    return values
 
 
 def is_matrix(value: object) -> bool:

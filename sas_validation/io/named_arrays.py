@@ -27,8 +27,13 @@ def usable_roles(dims: tuple[str, ...], options: ReadOptions) -> Roles | None:
     roles = find_roles(dims)
     if roles is None or options.stack_axis is None or len(dims) != 3:
         return roles
-    given = dims[0] if options.stack_axis == "first" else dims[-1]
-    return roles if roles.stack == (given,) else None
+    if options.stack_axis == "first":
+        given = dims[0]
+    else:
+        given = dims[-1]
+    if roles.stack != (given,):
+        return None
+    return roles
 
 
 def named_matrices(array: NamedArray, roles: Roles, name: str, options: ReadOptions) -> list[Numbers]:
@@ -74,7 +79,9 @@ def named_segments(array: NamedArray, name: str, in_memory: bool, options: ReadO
         raise InputError(
             "The array must hold real numbers. Pass the real part or the magnitude of complex ones."
         )
-    channel = channels[0] if channels else None
+    channel = None
+    if channels:
+        channel = channels[0]
     described: dict[str, Any] = {"units": array.units, "axes": activity_axes(trials, channel, time)}
     if channel is not None:
         labels = array.labels(channel)
@@ -93,13 +100,15 @@ def named_segments(array: NamedArray, name: str, in_memory: bool, options: ReadO
                 "The array has no coordinate of times. Give a rate, as in ", Option("sampling_rate", "1kHz"),
                 ".",
             )  # fmt: skip
-        place = dict(zip(trials, index))
+        place, zero = dict(zip(trials, index)), None
+        if trials or signal.t_start < 0:
+            zero = 0.0
         segments.append(
             Segment(
                 ", ".join(f"{dim} {i}" for dim, i in place.items()) or "the recording",
                 ready(signal),
                 facts=_facts_at(array, place),
-                zero=0.0 if trials or signal.t_start < 0 else None,
+                zero=zero,
             )
         )
     return segments

@@ -61,7 +61,9 @@ def stated_rate(values: dict[str, Any]) -> float | None:
     for name, value in values.items():
         if re.fullmatch(_RATES, name, re.IGNORECASE) and math.prod(getattr(value, "shape", (0,))) == 1:
             rate = np.ravel(value.read() if isinstance(value, Unread) else value)[0]
-            return float(rate) if isinstance(rate, np.number) and rate > 0 else None
+            if isinstance(rate, np.number) and rate > 0:
+                return float(rate)
+            return None
     return None
 
 
@@ -79,8 +81,14 @@ def find_vector(
             )
             continue
         if isinstance(value, Unread):
-            value = value.read() if math.prod(value.shape) == size and not value.dtype.hasobject else []
-        entries = value if isinstance(value, list) else np.ravel(value).tolist()
+            if math.prod(value.shape) == size and not value.dtype.hasobject:
+                value = value.read()
+            else:
+                value = []
+        if isinstance(value, list):
+            entries = value
+        else:
+            entries = np.ravel(value).tolist()
         entries = [x.item() if isinstance(x, np.ndarray) and x.size == 1 else x for x in entries]
         if len(entries) == size and all(
             isinstance(x, str | bytes) or (not text and np.isscalar(x)) for x in entries
@@ -93,7 +101,9 @@ def find_vector(
                     for x in entries
                 ]
             )
-    return found[0] if found and all(own == found[0] for own in found) else None
+    if found and all(own == found[0] for own in found):
+        return found[0]
+    return None
 
 
 def find_labels(
@@ -103,7 +113,9 @@ def find_labels(
 
     def find(pattern: str, size: int, text: bool = True) -> Labels:
         names = find_vector(neighbours, pattern, size, options, text)
-        return tuple(names) if names and len(set(map(label_key, names))) == size else None
+        if names and len(set(map(label_key, names))) == size:
+            return tuple(names)
+        return None
 
     if len(shape) != 2:
         return None, None
@@ -133,7 +145,10 @@ def with_neighbours(
         shape = getattr(numbers.values, "shape", ())
         if shape not in by_shape:
             by_shape[shape] = _describe(numbers, shape, neighbours, options)
-        facts = {**numbers.facts, str(options.subjects): subjects[i]} if subjects else numbers.facts
+        if subjects:
+            facts = {**numbers.facts, str(options.subjects): subjects[i]}
+        else:
+            facts = numbers.facts
         described.append(replace(numbers, facts=facts, **by_shape[shape]))
     return described
 
@@ -173,7 +188,9 @@ def _why_time_is_first(
     if find_vector(neighbours, _TIMES, shape[0], options):
         return "a time for each row"
     by_row, by_column = (find_vector(neighbours, _CHANNELS, size, options) for size in shape)
-    return "a channel for each column" if by_column and not by_row and shape[1] > 1 else None
+    if by_column and not by_row and shape[1] > 1:
+        return "a channel for each column"
+    return None
 
 
 def _note_own_start(neighbours: dict[str, Any], shape: tuple[int, ...], options: ReadOptions) -> None:

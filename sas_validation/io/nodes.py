@@ -28,11 +28,9 @@ def _integers(keys: Sequence[Label] | Array) -> Array | None:
     if isinstance(keys, np.ndarray) and keys.dtype.kind == "i":
         return keys.astype(np.int64, copy=False)
     numbers = whole_numbers(map(str, keys))
-    return (
-        None
-        if numbers is None
-        else np.array(numbers, np.int64 if max(numbers, default=0) < 2**63 else object)
-    )
+    if numbers is None:
+        return None
+    return np.array(numbers, np.int64 if max(numbers, default=0) < 2**63 else object)
 
 
 def node_axis(
@@ -52,7 +50,9 @@ def node_axis(
     numeric = len(numbers) == len(keys) and any(map(len, numbers))
     labels: tuple[Any, ...]
     places: list[Any]
-    start = None if options.ids is None else str(options.ids)
+    start = None
+    if options.ids is not None:
+        start = str(options.ids)
     if given is not None and not isinstance(given, Integral):
         labels = (as_labels(given) if isinstance(given, Iterable) else None) or ()
         place = {label_key(label): i for i, label in enumerate(labels)}
@@ -122,7 +122,10 @@ def _refuse_rounded(ids: Array) -> None:
 def _numbering(ids: Array, count: Any, start: str | None, options: ReadOptions) -> tuple[int, int]:
     """The first id and the number of nodes, where ids are row numbers."""
     low, high = int(ids[0]), int(ids[-1])
-    first = min(low, 1) if start is None else int(start)
+    if start is None:
+        first = min(low, 1)
+    else:
+        first = int(start)
     from_either = Message(Option("ids", 0), " or ", Option("ids", 1))
     if start is None and count is None and high > 2 * len(ids) + 20:
         raise InputError(

@@ -72,7 +72,9 @@ class Signal:
 
     @property
     def n_channels(self) -> int:
-        return self.values.shape[1] if len(self.values.shape) > 1 else 1
+        if len(self.values.shape) > 1:
+            return self.values.shape[1]
+        return 1
 
     @property
     def t_stop(self) -> float:
@@ -98,11 +100,9 @@ class Signal:
         piece = np.asarray(self.values[low:high]).reshape(high - low, self.n_channels)
         if np.any(self.gain != 1) or self.offset:
             piece = piece.astype(float) * self.gain + self.offset
-        return (
-            piece
-            if (low, high) == (first, stop)
-            else np.pad(piece, [(low - first, stop - high), (0, 0)], "edge")
-        )
+        if (low, high) == (first, stop):
+            return piece
+        return np.pad(piece, [(low - first, stop - high), (0, 0)], "edge")
 
     def read(self, start: float, count: int, rate: float) -> Array:
         """`count` samples at `rate`, from the sample nearest to `start`."""
@@ -238,7 +238,9 @@ def spike_times(times: object) -> Array:
     """In float64. A float32 stands for a small range, whose top keeps a spike on an edge in the later bin."""
     times = np.asarray(times)
     coarse = times.dtype.kind == "f" and times.dtype.itemsize < 8
-    return times.astype(float) + np.abs(np.spacing(times)) / 2 if coarse else times.astype(float, copy=False)
+    if coarse:
+        return times.astype(float) + np.abs(np.spacing(times)) / 2
+    return times.astype(float, copy=False)
 
 
 def is_time_unit(unit: str | None) -> bool:
@@ -265,7 +267,9 @@ def time_factor(stated: object, options: ReadOptions) -> float | None:
         given = seconds_per(options.time_unit)
     if stated and given and not math.isclose(given, seconds_per(stated)):
         options.refuse_idle(["time_unit"], f"times that the file states in {stated}")
-    return seconds_per(stated) if stated else given
+    if stated:
+        return seconds_per(stated)
+    return given
 
 
 def no_time_unit(low: float, high: float) -> InputError:
@@ -295,7 +299,9 @@ def sample_times(times: Array, stated: object, in_memory: bool, options: ReadOpt
 def plain_rate(rate: float, count: int) -> float:
     """99.99999 Hz from rounded times is 100 Hz, if that moves none of `count` samples."""
     plain = float(f"{rate:.6g}")
-    return plain if abs(plain / rate - 1) * count < 1e-3 else float(rate)
+    if abs(plain / rate - 1) * count < 1e-3:
+        return plain
+    return float(rate)
 
 
 def steady_rate(times: Array, name: str) -> tuple[float, float]:

@@ -65,15 +65,17 @@ def _from_file(
         others = [k for k in range(width) if k != j and (width == 2 or mostly_text(table[k]))]
         # A column of subjects may name the files too, unless another has as good a header.
         named = [k for k in usual if k != j]
-        named = [j] if argument == "subjects" and j in usual and not set(named) & set(best) else named
+        if argument == "subjects" and j in usual and not set(named) & set(best):
+            named = [j]
         wanted = named or others[: len(others) == 1]
         if None not in found and wanted:
             return [table[wanted[0]][place[str(key)]] for key in found]
         if j == 0 and not blanks and any(found) and not all(map(is_number, keys or ())):
             absent = [key for key, hit in zip(keys or (), found) if hit is None]
-            fault = (
-                f"has no entry for {some(absent)}" if absent else "has several columns that could be meant"
-            )
+            if absent:
+                fault = f"has no entry for {some(absent)}"
+            else:
+                fault = "has several columns that could be meant"
             raise InputError(
                 f"{where} {fault}. For ", Option(argument), ", keep two columns: each name, and its value."
             )
@@ -186,8 +188,13 @@ def _populations(
 ) -> tuple[str, ...] | None:  # fmt: skip
     if wanted is None and not facts:
         return otherwise
-    keys = list(map(label_key, labels)) if labels else None
-    name = "population" if wanted is None else wanted
+    keys = None
+    if labels:
+        keys = list(map(label_key, labels))
+    if wanted is None:
+        name = "population"
+    else:
+        name = wanted
     if isinstance(name, str) and (found := find_name(list(facts), name)) is not None:
         given = list(facts.values())[found]
         if wanted is None and not all(
@@ -199,14 +206,14 @@ def _populations(
     elif _is_file(wanted, "populations", facts):
         given = _from_file(wanted, "populations", count, keys, options)
     else:
-        given = dict(wanted.items()) if hasattr(wanted, "items") else _listed(wanted, "populations")
+        if hasattr(wanted, "items"):
+            given = dict(wanted.items())
+        else:
+            given = _listed(wanted, "populations")
     if isinstance(given, Mapping):
         by_label = {label_key(label): value for label, value in given.items()}
-        keys = (
-            keys
-            if keys and not isinstance(labels, Positions)
-            else list(map(label_key, labels or range(count)))
-        )
+        if not (keys and not isinstance(labels, Positions)):
+            keys = list(map(label_key, labels or range(count)))
         if absent := [key for key in keys if key not in by_label]:
             if wanted is None:
                 return otherwise
@@ -252,13 +259,18 @@ def subjects_of(
     else:
         given = _listed(wanted, "subjects")
     if len(given) not in (len(facts), len(files)):
-        what = "trials" if options.for_trials else "matrices"
+        if options.for_trials:
+            what = "trials"
+        else:
+            what = "matrices"
         raise InputError(
             Option("subjects"),
             f" has {len(given)} entries, for {len(facts)} {what} from {len(files)} sources.",
         )
     names = _names(given, "subjects")
-    return names if len(given) == len(facts) else np.array(names)[list(owners)].tolist()
+    if len(given) == len(facts):
+        return names
+    return np.array(names)[list(owners)].tolist()
 
 
 def _names_file(file: str, cells: Collection[str]) -> str | None:

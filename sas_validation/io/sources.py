@@ -148,7 +148,10 @@ def read(
 
     for _, group in groupby(opened(), lambda pair: pair[1].together and pair[0].path.parent):
         for given, kind in group:
-            reader = (kind.recording or kind.matrices) if options.for_trials else kind.matrices
+            if options.for_trials:
+                reader = kind.recording or kind.matrices
+            else:
+                reader = kind.matrices
             if reader is None and not options.for_trials:
                 raise _not_a_matrix(given, kind)
             if kind.together:

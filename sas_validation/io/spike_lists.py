@@ -41,7 +41,9 @@ def listed_spikes(
     trains = np.split(times[order], np.cumsum(np.bincount(rows, minlength=len(labels)))[:-1])[: len(labels)]
     by_row = {name: [own.get(str(label)) for label in labels] for name, own in (facts or {}).items()}
     spikes = Spikes(trains, start, np.inf, labels, facts=by_row, first_id=first_id)
-    return spikes if options.neurons is None else _with_given_neurons(spikes, options.neurons)
+    if options.neurons is None:
+        return spikes
+    return _with_given_neurons(spikes, options.neurons)
 
 
 def with_neurons(

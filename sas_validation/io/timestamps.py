@@ -69,4 +69,6 @@ def _find_slots(times: Array) -> tuple[Array, float] | None:
     # For each sample, the first of its stretch. Within a stretch, the samples must keep to the grid.
     firsts = np.append(0, np.flatnonzero(is_gap) + 1)[np.append(0, np.cumsum(is_gap))]
     drift = (times - times[firsts]) * rate - (slots - slots[firsts])
-    return (slots, rate) if np.abs(drift).max() < 0.5 else None
+    if np.abs(drift).max() < 0.5:
+        return (slots, rate)
+    return None

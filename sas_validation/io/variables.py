@@ -49,8 +49,12 @@ def _shape(value: Any) -> tuple[int, ...] | None:
     """Of a numeric array, or of the first in a list of nothing else."""
     if isinstance(value, list):
         shapes = [_shape(item) for item in value if not isinstance(item, list)]
-        return shapes[0] if len(shapes) == len(value) > 0 and all(shapes) else None
-    return tuple(value.shape) if getattr(getattr(value, "dtype", None), "kind", "x") in "biufc" else None
+        if len(shapes) == len(value) > 0 and all(shapes):
+            return shapes[0]
+        return None
+    if getattr(getattr(value, "dtype", None), "kind", "x") not in "biufc":
+        return None
+    return tuple(value.shape)
 
 
 def choose(values: dict[str, Any], options: ReadOptions) -> str:
@@ -64,11 +68,10 @@ def choose(values: dict[str, Any], options: ReadOptions) -> str:
     listed = ", ".join(f"{name!r} ({shape_text(shapes[name])})" for name in candidates[:30])
     if options.key is not None:
         key = options.key.strip("/")
-        matches = (
-            [key]
-            if key in values
-            else [x for x in candidates if x.startswith(f"{key}.") or re.split("[./]", x)[-1] == key]
-        )
+        if key in values:
+            matches = [key]
+        else:
+            matches = [x for x in candidates if x.startswith(f"{key}.") or re.split("[./]", x)[-1] == key]
         if len(matches) != 1:
             raise InputError(
                 Option("key", options.key),
@@ -115,8 +118,13 @@ def read_variables(
     for member in members:
         if is_sparse(member) and hasattr(member, "check_format"):
             member.check_format(full_check=True)  # indices out of range would crash the interpreter
-    units = value.units if isinstance(value, Unread) else None
-    names = [name] if len(members) == 1 else [f"{name}[{i}]" for i in range(len(members))]
+    units = None
+    if isinstance(value, Unread):
+        units = value.units
+    if len(members) == 1:
+        names = [name]
+    else:
+        names = [f"{name}[{i}]" for i in range(len(members))]
     matrices = [Numbers(member, own, units=units) for member, own in zip(members, names)]
     return with_neighbours(matrices, neighbours, options)
 
@@ -236,7 +244,9 @@ def as_list(
 def _read(value: Any) -> Any:
     if (shape := _shape(value)) and not is_sparse(value):
         memory.require(18 * math.prod(shape), f"An array of {shape_text(shape)}", UNPACK_ADVICE)
-    return value.read() if isinstance(value, Unread) else value
+    if isinstance(value, Unread):
+        return value.read()
+    return value
 
 
 def _unstack(value: Any, column_major: bool, neighbours: dict[str, Any], options: ReadOptions) -> list[Any]:
@@ -255,9 +265,13 @@ def _find_stack_axis(
     if column_major and not options.for_trials:  # either is usual, so only labels or squares tell
         fits_last, fits_first = (all(find_labels(neighbours, own, options)) for own in ((a, b), (b, c)))
         if fits_last != fits_first:
-            return "last" if fits_last else "first"
+            if fits_last:
+                return "last"
+            return "first"
         if (a == b) != (b == c):
-            return "last" if a == b else "first"
+            if a == b:
+                return "last"
+            return "first"
     if not column_major and (a != b or b == c):  # NumPy users stack along the first axis
         return "first"
     raise InputError(

@@ -156,7 +156,7 @@ FILES = (
              "Read it with libNeuroML, and save its projections as CSV with the columns pre, post, weight."),
     _refused("a file of mne-connectivity", hdf5.is_from_mne_connectivity, refused.MNE_CONNECTIVITY_RECIPE),
     Format("an HDF5 file", hdf5.recognise, hdf5.read, None, ("key", *_ARRAY), hdf5.is_recording, "hdf5"),
-    Format("a Matrix Market file", _text("%%matrixmarket"), matrix_market.read, None, ("transpose",),
+    Format("a Matrix Market file", _text("%%?matrixmarket"), matrix_market.read, None, ("transpose",),
            name="mtx"),
     Format("GraphML", _text(".*<graphml"), graphml.read, None, _GRAPH, name="graphml"),
     Format("GEXF", _text(".*<gexf"), gexf.read, None, _GRAPH, name="gexf"),
@@ -169,6 +169,8 @@ FILES = (
              "Read it with json, and pass the lists, a DataFrame or networkx.node_link_graph of it."),
     _refused("a Graphviz file", _text(r'(?:strict\s+)?(?:di)?graph\s*[\w"]*\s*\{'),
              "Convert it with gv2gml, or pass the graph from NetworkX's read_dot."),
+    _refused("an LGL file", lambda x: x.suffix == ".lgl" and x.opening.startswith("#"),
+             "Read it with igraph, and save it with write_graphml."),
     Format("AFNI's text", afni.recognise, afni.read, None, _TEXT, sheets.is_recording),
     Format("text", lambda x: True, *_SHEET, _TEXT, sheets.is_recording, "text"),
 )

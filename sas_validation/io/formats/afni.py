@@ -33,7 +33,10 @@ def recognise(file: Input) -> bool:
 def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:
     is_list = options.format in ("edgelist", "spikes") or options.source is not None
     if is_list or sheets.is_recording(file, options):  # as with a column of times
-        read_as_text = sheets.read_recording if options.for_trials else sheets.read_matrices
+        if options.for_trials:
+            read_as_text = sheets.read_recording
+        else:
+            read_as_text = sheets.read_matrices
         return read_as_text(file, options)
     grid = _without_volume_columns(read_grid(file, options), options)
     numbers = read_matrix(grid, file.name, options, of_activity=True)

@@ -27,6 +27,12 @@ def _open(file: Input) -> tuple[Any, list[Any], list[str]]:
     return image, axes, [type(axis).__name__.removesuffix("Axis") for axis in axes]
 
 
+def _name_parcels(axis: Any, kind: str) -> tuple[str, ...] | None:
+    if kind != "Parcels":
+        return None
+    return tuple(map(str, axis.name))
+
+
 def is_recording(file: Input, options: ReadOptions) -> bool:
     return sorted(_open(file)[2]) == ["Parcels", "Series"]
 
@@ -40,7 +46,7 @@ def read(file: Input, options: ReadOptions) -> list[Numbers]:
         )
     memory.require(16 * np.prod(image.shape, dtype=float), "This image", UNPACK_ADVICE)
     values = np.array(image.dataobj, dtype=float)  # with the header's slope and intercept
-    names = [tuple(map(str, axis.name)) if kind == "Parcels" else None for axis, kind in zip(axes, kinds)]
+    names = [_name_parcels(axis, kind) for axis, kind in zip(axes, kinds)]
     if kinds[:2] == ["Parcels", "Parcels"]:
         if options.for_trials:
             raise InputError("This is a connectivity, and not a recording. Read it with load.")
@@ -59,7 +65,13 @@ def read(file: Input, options: ReadOptions) -> list[Numbers]:
     series = axes[kinds.index("Series")]
     if series.unit != "SECOND":
         raise InputError(f"This series runs in {series.unit.lower()}, and not in time. Name a time series.")
-    rate = 1 / series.step if series.step > 0 else None
+    if series.start and options.for_trials:
+        options.note(
+            f"The series starts at {series.start:g} s, and times were counted from its first volume."
+        )
+    rate = None
+    if series.step > 0:
+        rate = 1 / series.step
     nouns = Axes("run", "region", "volume", "activity")
     return [
         Numbers(

@@ -15,7 +15,9 @@ from ..recordings import Segment, Signal, ready, steady_rate
 
 def as_raw(value: Any) -> Any:
     """FieldTrip's time-locked data in the form of its raw data. Anything else stays as it is."""
-    order = value.get("dimord") if isinstance(value, dict) and "time" in value else None
+    order = None
+    if isinstance(value, dict) and "time" in value:
+        order = value.get("dimord")
     if order == "rpt_chan_time" and getattr(value.get("trial"), "ndim", 0) == 3:
         trials = list(value["trial"])
     elif order == "chan_time" and is_matrix(value.get("avg")):
@@ -36,12 +38,17 @@ def recognise(value: object) -> bool:
 def read(name: str, data: dict[str, Any], options: ReadOptions) -> list[Segment]:
     """Raw data, whose trials each have their own times around zero, and a row of `trialinfo`."""
     trials, labels = data["trial"], data.get("label")
-    labels = [labels] if isinstance(labels, str) else labels
-    labels = tuple(labels) if isinstance(labels, list) and all(isinstance(x, str) for x in labels) else None
+    if isinstance(labels, str):
+        labels = [labels]
+    if isinstance(labels, list) and all(isinstance(x, str) for x in labels):
+        labels = tuple(labels)
+    else:
+        labels = None
     info = data.get("trialinfo")
-    info = (
-        info.reshape(len(trials), -1) if isinstance(info, np.ndarray) and len(info) == len(trials) else None
-    )
+    if isinstance(info, np.ndarray) and len(info) == len(trials):
+        info = info.reshape(len(trials), -1)
+    else:
+        info = None
     # Its first column is the trigger by convention, unless it only numbers the trials.
     coded = info is not None and info.shape[1] > 0 and len(set(info[:, 0])) < len(trials)
     if coded and options.condition is None:
@@ -55,13 +62,17 @@ def read(name: str, data: dict[str, Any], options: ReadOptions) -> list[Segment]
         rate, start, own = stated_rate(data), 0.0, f"{name}.trial{{{i + 1}}}"
         if isinstance(data.get("time"), list):
             found, start = steady_rate(np.ravel(data["time"][i]).astype(float), own)
-            rate = rate if rate and abs(rate / found - 1) < 1e-4 else found
+            if not (rate and abs(rate / found - 1) < 1e-4):
+                rate = found
         if rate is None or (labels and len(labels) != len(values)):
             raise InputError(
                 f"{own} does not fit its labels, or has neither times nor fsample. Check it with "
                 "ft_checkdata."
             )
-        facts = {} if info is None else {f"trialinfo_{j + 1}": x for j, x in enumerate(info[i])}
+        if info is None:
+            facts = {}
+        else:
+            facts = {f"trialinfo_{j + 1}": x for j, x in enumerate(info[i])}
         facts |= {"condition": facts["trialinfo_1"], "trialinfo": facts["trialinfo_1"]} if coded else {}
         zero = 0.0 if start <= 0 else None  # pieces of a continuous recording keep its clock
         segments.append(

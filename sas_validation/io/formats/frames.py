@@ -35,7 +35,9 @@ def _time_table(frame: Any, options: ReadOptions) -> Columns | None:
     if not (declared or spike_columns(names) or time_column(names) is not None) or edge_columns(names):
         return None
     table = Columns.from_frame(frame)
-    return table if declared or holds_recording(table) else None
+    if declared or holds_recording(table):
+        return table
+    return None
 
 
 def is_recording(given: Input, options: ReadOptions) -> bool:

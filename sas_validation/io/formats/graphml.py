@@ -29,7 +29,10 @@ def read(file: Input, options: ReadOptions) -> list[Edges]:
     ):
         raise InputError("A node holds a graph of its own, and nested graphs are not read. Export it flat.")
     for graph in root.findall("{*}graph"):
-        opposite = "false" if graph.get("edgedefault") == "directed" else "true"
+        if graph.get("edgedefault") == "directed":
+            opposite = "false"
+        else:
+            opposite = "true"
         if any(edge.get("directed") == opposite for edge in graph.iterfind(".//{*}edge")):
             raise InputError(MIXED)
     graphs = list(

@@ -47,10 +47,15 @@ def _unread(node: Any, is_reversed: bool) -> Unread:
     """Julia, like MATLAB, lists the axes of its arrays in reverse."""
     import h5py
 
-    dtype = np.dtype("S") if h5py.check_string_dtype(node.dtype) else node.dtype
+    if h5py.check_string_dtype(node.dtype):
+        dtype = np.dtype("S")
+    else:
+        dtype = node.dtype
     if is_reversed:
         return Unread(node.shape[::-1], dtype, lambda: read_dataset(node).T)
-    read_axes = partial(netcdf.read_axes, node) if netcdf.name_dimensions(node) else None
+    read_axes = None
+    if netcdf.name_dimensions(node):
+        read_axes = partial(netcdf.read_axes, node)
     return Unread(node.shape, dtype, partial(netcdf.read_values, node), netcdf.read_units(node), read_axes)
 
 

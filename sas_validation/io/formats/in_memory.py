@@ -65,7 +65,10 @@ def _nested_trains(value: Any, options: ReadOptions) -> Sequence[Sequence[Any]] 
     """For each trial, the spike times of each neuron, if that is what nested lists hold."""
     if not _is_list(value):
         return None
-    trials = [value] if all(map(is_train, value)) else value
+    if all(map(is_train, value)):
+        trials = [value]
+    else:
+        trials = value
     if not all(map(_is_list, trials)) or not are_spike_times([x for own in trials for x in own], options):
         return None
     return trials
@@ -100,7 +103,8 @@ def _is_pairs(lists: Sequence[Any]) -> bool:
     if len({np.size(x) for x in lists}) > 1:
         return False
     table = np.array([np.ravel(x) for x in lists], dtype=float)
-    table = table.T if len(table) < table.shape[1] else table
+    if len(table) < table.shape[1]:
+        table = table.T
     return len(table) > 3 and table.shape[1] in (2, 3) and (table % 1 > 0).any(axis=0).sum() == 1
 
 
@@ -113,7 +117,9 @@ def read_arrays(given: Input, options: ReadOptions) -> Sequence[Numbers]:
         )
     if isinstance(value, Ensemble):
         times = value.times
-        rate = (len(times) - 1) / (times[-1] - times[0]) if times is not None and len(times) > 1 else None
+        rate = None
+        if times is not None and len(times) > 1:
+            rate = (len(times) - 1) / (times[-1] - times[0])
         return [
             Numbers(
                 matrix, name, value.rows, value.columns, value.units, rate=rate, subject=subject,
@@ -123,19 +129,27 @@ def read_arrays(given: Input, options: ReadOptions) -> Sequence[Numbers]:
         ]  # fmt: skip
     if isinstance(value, np.ndarray) and value.ndim == 3 and options.stack_axis == "last":
         value = value.transpose(2, 0, 1)
-    members = [value] if is_one_matrix(value) else list(value)
+    if is_one_matrix(value):
+        members = [value]
+    else:
+        members = list(value)
     found = []
     for i, member in enumerate(members):
         item = unpack(member, f"trial {i}" if len(members) > 1 else given.name)
         try:
-            values = item.values if is_sparse(item.values) else np.asanyarray(item.values)
-            values = values.astype(float) if values.dtype == object else values
+            if is_sparse(item.values):
+                values = item.values
+            else:
+                values = np.asanyarray(item.values)
+            if values.dtype == object:
+                values = values.astype(float)
         except (TypeError, ValueError) as error:
             raise InputError(
                 f"{item.name} is not a rectangular array of numbers, nor a known kind of recording. For "
                 "lists of spike times, give ", Option("kind", "spikes"), ".",
             ) from error  # fmt: skip
-        values = values.astype(float).filled(np.nan) if hasattr(values, "filled") else values
+        if hasattr(values, "filled"):
+            values = values.astype(float).filled(np.nan)
         found.append(
             Numbers(
                 values,

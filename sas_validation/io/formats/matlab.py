@@ -26,7 +26,10 @@ Records = list[dict[str, Any]]
 
 def _is_records(value: object) -> bool:
     """Whether it is a struct array with a matrix in it."""
-    records = value if isinstance(value, list) and all(isinstance(x, dict) for x in value) else []
+    if isinstance(value, list) and all(isinstance(x, dict) for x in value):
+        records = value
+    else:
+        records = []
     return any(is_matrix(field) for record in records for field in record.values())
 
 
@@ -45,14 +48,19 @@ def _spike_trains(value: object, name: str, options: ReadOptions) -> list[list[A
         return None
     named = re.search("sp(?:i?ke?)?s?_?(?:t|times?)$", name, re.IGNORECASE) and not options.is_matrix
     several = len(trains) > 1 and max(x.size for x in trains) > 1
-    return trials if named or (several and are_spike_times(trains, options)) else None
+    if named or (several and are_spike_times(trains, options)):
+        return trials
+    return None
 
 
 def _recordings(variables: Mapping[str, object], options: ReadOptions, prefix: str = "") -> dict[str, Any]:
     """The variables that are recordings by their form, at any depth of plain structs."""
     found: dict[str, Any] = {}
     for name, value in zip(variables, map(fieldtrip.as_raw, variables.values())):
-        fields = flatten(value, prefix + name) if _is_records(value) else {prefix + name: value}
+        if _is_records(value):
+            fields = flatten(value, prefix + name)
+        else:
+            fields = {prefix + name: value}
         if spiking := {key: x for key, x in fields.items() if _spike_trains(x, key, options)}:
             found |= spiking
         elif fieldtrip.recognise(value) or _is_records(value):

@@ -20,6 +20,7 @@ def read(file: Input, options: ReadOptions) -> list[Numbers]:
 
     # Without the final line break, some versions of SciPy's parser read past the end of the text.
     text = decoded(file, options).strip() + "\n"
+    text = "%%" + text.lstrip("%")  # the Network Repository's files may have only one
     rows, columns, entries, layout, field, symmetry = mminfo(io.BytesIO(text.encode()))
     memory.require(
         64 * entries + 16 * max(rows, columns),
@@ -33,7 +34,10 @@ def read(file: Input, options: ReadOptions) -> list[Numbers]:
         entries = rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
     width = 2 * (layout == "coordinate") + {"pattern": 0, "complex": 2}.get(field, 1)
     try:
-        table = np.loadtxt(body.splitlines(), comments="%", ndmin=2) if body.strip() else np.empty((0, width))
+        if body.strip():
+            table = np.loadtxt(body.splitlines(), comments="%", ndmin=2)
+        else:
+            table = np.empty((0, width))
     except ValueError as error:
         raise InputError(
             f"An entry is no plain number with a decimal point, or a line is cut short ({error}). Correct it."

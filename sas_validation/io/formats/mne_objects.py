@@ -168,7 +168,10 @@ def _segments(
         return [make_segment(name, value.data, facts={"condition": value.comment or "all"}, zero=0.0)]
     if is_epochs:
         names = {code: label for label, code in value.event_id.items()}
-        rows = [{}] * len(value) if value.metadata is None else value.metadata.to_dict("records")
+        if value.metadata is None:
+            rows = [{}] * len(value)
+        else:
+            rows = value.metadata.to_dict("records")
         segments = []
         for number, samples, code, row in zip(value.selection, value.get_data(), value.events[:, 2], rows):
             facts = {"condition": names[code], "event": names[code], **row}
@@ -216,13 +219,21 @@ def _make_signal(
     labels = tuple(value.ch_names[i] for i in channels)
     units, factor = _UNITS.get(int(value.info["chs"][channels[0]]["unit"])), 1.0
     stored = {unit_text(getattr(value, "_orig_units", {}).get(label)) for label in labels}
-    own = stored.pop() if stored_units and len(stored) == 1 else None
+    own = None
+    if stored_units and len(stored) == 1:
+        own = stored.pop()
     if units and own and (found := conversion_factor(own, units)):
         units, factor = own, float(f"{found:.12g}")
     if samples is not None and samples.dtype.kind == "c":
         raise InputError("The signal has complex values. Pass its real part or its magnitude.")
-    values = _RawSamples(value, channels, factor) if samples is None else samples[channels].T
-    axes = Axes("average") if is_instance(value, "mne", "Evoked") else Axes()
+    if samples is None:
+        values = _RawSamples(value, channels, factor)
+    else:
+        values = samples[channels].T
+    if is_instance(value, "mne", "Evoked"):
+        axes = Axes("average")
+    else:
+        axes = Axes()
     return Signal(
         values, float(value.info["sfreq"]), float(value.times[0]), units, labels, gaps=gaps, axes=axes
     )
@@ -251,7 +262,10 @@ def _annotations(raw: Any, trials: bool) -> tuple[list[Marks], list[Marks], list
     # EEGLAB's boundary lies between two samples, and its duration is that of what was cut out there.
     is_cut = texts == "boundary"
     spans[is_cut] = np.ceil(times[is_cut, None] * raw.info["sfreq"] - 1e-3) / raw.info["sfreq"]
-    gaps = [Gaps("a span annotated as bad", spans[bad])] if bad.any() else []
+    if bad.any():
+        gaps = [Gaps("a span annotated as bad", spans[bad])]
+    else:
+        gaps = []
     good = ~bad & np.array([not x.startswith("New Segment") for x in texts], dtype=bool)
     times, durations, texts = times[good], durations[good], texts[good]
     kinds = np.array([x.partition("/")[0] if "/" in x else "" for x in texts], dtype=object)

@@ -69,12 +69,16 @@ def _segments(source: Any) -> list[Any]:
     if _is(source, "SpikeTrain", "SpikeTrainProxy"):
         return [[source]]
     if _is_list(source) and not (len(source) and _is(source[0], "SpikeTrain", "SpikeTrainProxy")):
-        return [part for member in source for part in _segments(member)] if len(source) else [[]]
+        if len(source):
+            return [part for member in source for part in _segments(member)]
+        return [[]]
     return [source]
 
 
 def _loaded(value: Any) -> Any:
-    return value.load() if hasattr(value, "load") else value
+    if hasattr(value, "load"):
+        return value.load()
+    return value
 
 
 def _segment(part: Any, name: str, options: ReadOptions) -> Segment:
@@ -83,7 +87,8 @@ def _segment(part: Any, name: str, options: ReadOptions) -> Segment:
         return Segment(name, spikes=partial(Spikes.from_counts, part.to_array(), rate, None, start))
     if _is(part, "Segment", "Group"):
         signals, trains = [*part.analogsignals, *part.irregularlysampledsignals], list(part.spiketrains)
-        signals = signals[: len(part.analogsignals)] if trains or len(part.analogsignals) else signals
+        if trains or len(part.analogsignals):
+            signals = signals[: len(part.analogsignals)]
     elif _is_list(part):
         signals, trains = [], list(part)
     else:
@@ -127,7 +132,10 @@ def _marks(marks: Any) -> Marks:
     count = len(marks)
     columns = {key: [value] * count for key, value in {**marks.annotations, "name": marks.name}.items()}
     columns |= {**marks.array_annotations, **({"labels": marks.labels} if len(marks.labels) else {})}
-    durations = seconds(marks.durations) if hasattr(marks, "durations") else None
+    if hasattr(marks, "durations"):
+        durations = seconds(marks.durations)
+    else:
+        durations = None
     return Marks(marks.name, seconds(marks.times), durations, columns)
 
 
@@ -157,7 +165,10 @@ def as_signal(signal: Any) -> Signal:
     found = (
         _unique(signal.array_annotations[key]) for key in _CHANNEL_LABELS if key in signal.array_annotations
     )
-    values = signal.magnitude if is_instance(signal, "neo", "AnalogSignal") else _ProxySamples(signal)
+    if is_instance(signal, "neo", "AnalogSignal"):
+        values = signal.magnitude
+    else:
+        values = _ProxySamples(signal)
     if np.dtype(signal.dtype).kind == "c":
         raise InputError("The signal has complex values. Pass its real part or its magnitude.")
     rate = float(signal.sampling_rate.rescale("Hz"))
@@ -171,7 +182,9 @@ def as_signal(signal: Any) -> Signal:
 
 def _unique(names: Sequence[Any]) -> Labels:
     usable = all(name is not None and name != "" for name in names) and len(set(names)) == len(names)
-    return as_labels(names) if usable else None
+    if not usable:
+        return None
+    return as_labels(names)
 
 
 def _number_pynn_cells(trains: Sequence[Any]) -> Sequence[int]:
@@ -192,7 +205,9 @@ def _number_pynn_cells(trains: Sequence[Any]) -> Sequence[int]:
 def _as_ids(ids: Sequence[int]) -> Labels:
     """All cells in their order say no more than their positions do, and so give way to names."""
     labels = _unique(ids) or None
-    return Positions(labels) if labels and labels == tuple(range(len(labels))) else labels
+    if labels and labels == tuple(range(len(labels))):
+        return Positions(labels)
+    return labels
 
 
 def _spikes(trains: Sequence[Any], options: ReadOptions) -> Spikes:

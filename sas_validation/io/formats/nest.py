@@ -84,14 +84,19 @@ class _Part:
 
 def _read_part(file: Input, options: ReadOptions) -> _Part:
     match = _THREAD.fullmatch(file.path.name)
-    device = (match[1], match[2]) if match else None
+    device = None
+    if match:
+        device = (match[1], match[2])
     if not file.head.strip():
         return _Part(file, device, np.empty(0, int), np.empty(0), {})
     own = ReadOptions(delimiter=" ")
     grid = read_text(file, own)
     header = not is_number(grid.rows[0][0])
     width = len(grid.rows[0])
-    names = list(grid.rows[0]) if header else ["sender", "time_ms", *(f"value {i}" for i in range(width - 2))]
+    if header:
+        names = list(grid.rows[0])
+    else:
+        names = ["sender", "time_ms", *(f"value {i}" for i in range(width - 2))]
     if "targets" in names or "weights" in names:
         raise InputError(
             "This is from a weight recorder, and holds neither spikes nor samples. For connectivity, save "

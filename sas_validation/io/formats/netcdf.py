@@ -48,8 +48,16 @@ def name_dimensions(node: Any) -> tuple[str, ...]:
     """By the scales that are attached to them, or by HDF5's own labels. Empty unless all have a name."""
     if "DIMENSION_LIST" not in node.attrs and "DIMENSION_LABELS" not in node.attrs:
         return ()
-    names = [dim.label or (dim[0].name.rsplit("/", 1)[-1] if len(dim) else "") for dim in node.dims]
-    return tuple(names) if all(names) else ()
+    names = [dim.label or _name_scale(dim) for dim in node.dims]
+    if all(names):
+        return tuple(names)
+    return ()
+
+
+def _name_scale(dim: Any) -> str:
+    if not len(dim):
+        return ""
+    return str(dim[0].name.rsplit("/", 1)[-1])
 
 
 def read_axes(node: Any) -> NamedArray:
@@ -67,7 +75,10 @@ def read_axes(node: Any) -> NamedArray:
 
 
 def _read_coordinate(node: Any, dims: tuple[str, ...]) -> Coordinate:
-    values = read_values(node) if node.shape else np.asarray(node[()])
+    if node.shape:
+        values = read_values(node)
+    else:
+        values = np.asarray(node[()])
     if values.dtype.kind == "S" and values.itemsize == 1 and values.ndim > 1:  # a row of characters for each
         values, dims = np.array([b"".join(row) for row in values]), dims[:1]
     if values.dtype.kind in "SO":
@@ -79,4 +90,6 @@ def _read_coordinate(node: Any, dims: tuple[str, ...]) -> Coordinate:
 
 
 def _text(attribute: Any) -> str:
-    return label_key(attribute[0] if np.shape(attribute) == (1,) else attribute)
+    if np.shape(attribute) == (1,):
+        attribute = attribute[0]
+    return label_key(attribute)

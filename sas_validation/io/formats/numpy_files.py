@@ -23,7 +23,10 @@ from . import suite2p
 
 def _npy_entry(stream: IO[bytes], size: int) -> Unread:
     version = np.lib.format.read_magic(stream)
-    header = np.lib.format.read_array_header_1_0 if version == (1, 0) else np.lib.format.read_array_header_2_0
+    if version == (1, 0):
+        header = np.lib.format.read_array_header_1_0
+    else:
+        header = np.lib.format.read_array_header_2_0
     shape, _, dtype = header(stream)
     needed = math.prod(shape) * dtype.itemsize
     truncated = stream.tell() + needed > size
@@ -67,7 +70,9 @@ def _npz(file: Input) -> dict[str, Any]:
 
 
 def _variables(file: Input) -> dict[str, Any]:
-    return _npz(file) if file.members else _npy(file)
+    if file.members:
+        return _npz(file)
+    return _npy(file)
 
 
 def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segment]:

@@ -99,7 +99,9 @@ def _columns(table: Any, rows: Array | slice = slice(None)) -> dict[str, list[ob
 
 def _path(container: Any) -> str:
     parent = container.parent
-    return container.name if parent is None or parent.parent is None else f"{_path(parent)}/{container.name}"
+    if parent is None or parent.parent is None:
+        return container.name
+    return f"{_path(parent)}/{container.name}"
 
 
 def _find_region(series: Any) -> Any:
@@ -125,7 +127,10 @@ def _read_series(series: Any, gaps: Sequence[Gaps], options: ReadOptions) -> Sig
 
 def series_signal(series: Any, gaps: Sequence[Gaps] = ()) -> Signal:
     """A TimeSeries in its units: ``data * conversion * channel_conversion + offset``."""
-    data = series.data if hasattr(series.data, "shape") else np.asarray(series.data)
+    if hasattr(series.data, "shape"):
+        data = series.data
+    else:
+        data = np.asarray(series.data)
     if len(data.shape) > 2:
         raise InputError(
             f"The series {series.name!r} has {len(data.shape)} dimensions, and must be time x channel."
@@ -160,7 +165,10 @@ def _choose_units(tables: dict[str, Any], options: ReadOptions) -> Any:
     if options.key is None and "units" in tables:
         return tables["units"]
     key = (options.key or "").strip("/").removeprefix("processing/")
-    paths = [key] if key in tables else [x for x in tables if not key or x.rsplit("/", 1)[-1] == key]
+    if key in tables:
+        paths = [key]
+    else:
+        paths = [x for x in tables if not key or x.rsplit("/", 1)[-1] == key]
     if len(paths) != 1:
         raise InputError(f"The tables of units are {some(tables, 12)}. Choose one with ", Option("key"), ".")
     if options.key is None:
@@ -173,7 +181,10 @@ def _read_units(tables: dict[str, Any], gaps: Sequence[Gaps], options: ReadOptio
     factor = time_factor(None, options) or 1.0  # NWB wants seconds, and not every file keeps to that
     trains = [np.sort(spike_times(times)) * factor for times in units["spike_times"][:]]
     start, stop = min([0.0, *(train[0] for train in trains if len(train))]), np.inf
-    intervals = units["obs_intervals"][:] if "obs_intervals" in units.colnames else []
+    if "obs_intervals" in units.colnames:
+        intervals = units["obs_intervals"][:]
+    else:
+        intervals = []
     observed = {i: np.asarray(x, dtype=float).reshape(-1, 2) for i, x in enumerate(intervals) if len(x)}
     if observed:
         last_spike = max((train[-1] for train in trains if len(train)), default=0.0)

@@ -22,23 +22,35 @@ def read(file: Input, options: ReadOptions) -> list[Edges]:
     for line in map(str.strip, decoded(file, options).split("\n")):
         if not line or line.startswith("%"):
             continue
-        words = shlex.split(line.replace("'", "\\'")) if '"' in line else line.split()
+        if '"' in line:
+            words = shlex.split(line.replace("'", "\\'"))
+        else:
+            words = line.split()
         if line.startswith("*"):
             section, row = words[0].lower(), 0
             if section == "*vertices":
                 graph.add_nodes_from(range(1, int(words[1]) + 1))
-                first_mode = int(words[2]) if len(words) > 2 and words[2].isdigit() else 0
+                if len(words) > 2 and words[2].isdigit():
+                    first_mode = int(words[2])
+                else:
+                    first_mode = 0
             elif section not in ("*network", "*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix"):
                 raise InputError(
                     f"Pajek's section {words[0]} is not read. Export the network alone, as .net."
                 )
         elif section == "*vertices":
-            label = words[1] if len(words) > 1 else words[0]
+            if len(words) > 1:
+                label = words[1]
+            else:
+                label = words[0]
             graph.nodes[int(words[0])]["label"] = label.replace("\\'", "'")
         else:
             row += 1
             # A two-mode matrix has columns for the second set only.
-            skipped = first_mode if len(words) == len(graph) - first_mode else 0
+            if len(words) == len(graph) - first_mode:
+                skipped = first_mode
+            else:
+                skipped = 0
             edges = _read_edges(section, words, row, skipped)
             if absent := {node for edge in edges for node in edge[:2] if node not in graph}:
                 raise InputError(

@@ -86,7 +86,10 @@ def _choose_left_out(groups: dict[str, str], options: ReadOptions) -> list[int]:
 def _rate(folder: Path, options: ReadOptions) -> float:
     """params.py is Python, and is searched as text, never run."""
     file = folder / "params.py"
-    text = file.read_text("utf-8", errors="replace") if file.is_file() else ""
+    if file.is_file():
+        text = file.read_text("utf-8", errors="replace")
+    else:
+        text = ""
     found = re.findall(
         r"^sample_rate\s*=\s*([0-9][0-9_]*\.?[0-9]*(?:[eE]\+?[0-9]+)?)\s*(?:#.*)?$", text, re.MULTILINE
     )

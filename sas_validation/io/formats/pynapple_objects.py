@@ -32,11 +32,16 @@ def read(given: Input, options: ReadOptions) -> list[Segment]:
     value = given.value
     support = np.asarray(value.time_support.values, dtype=float).reshape(-1, 2)
     metadata = getattr(value, "metadata", None)
-    facts = {} if metadata is None else {str(name): list(metadata[name]) for name in metadata.columns}
+    if metadata is None:
+        facts = {}
+    else:
+        facts = {str(name): list(metadata[name]) for name in metadata.columns}
     if is_instance(value, "pynapple", "TsdTensor"):
         raise InputError("A TsdTensor has more axes than time and channel. Reshape it to a TsdFrame.")
     if is_instance(value, "pynapple", "Tsd") or is_instance(value, "pynapple", "TsdFrame"):
-        labels = as_labels(value.columns) if hasattr(value, "columns") else None
+        labels = None
+        if hasattr(value, "columns"):
+            labels = as_labels(value.columns)
         times = np.asarray(value.t)
         signal = timed_signal(value.values, times, "the pynapple object", labels=labels, facts=facts)
         return [Segment("the recording", ready(signal))]
@@ -50,7 +55,9 @@ def read(given: Input, options: ReadOptions) -> list[Segment]:
     # Unless it was given one, its support only reaches from its first spike to its last.
     if len(times) and (start, stop) == (times.min(), times.max()):
         start, stop, gaps = min(start, 0.0), np.inf, []
-    labels = as_labels(value.keys()) if group else None
+    labels = None
+    if group:
+        labels = as_labels(value.keys())
     return [
         Segment("the recording", spikes=partial(Spikes, trains, start, stop, labels, facts=facts, gaps=gaps))
     ]

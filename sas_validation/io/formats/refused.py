@@ -17,17 +17,21 @@ R_RECIPE = """After pip install rdata, its matrix W is read by:
     matrix = rdata.read_rda("data.rda")["W"]  # or rdata.read_rds("data.rds")
     ensemble = sv.Ensemble(matrix)
 Or export it from R with write.csv."""
-MNE_CONNECTIVITY_RECIPE = """Its first band or time is read by:
+MNE_CONNECTIVITY_RECIPE = """Its first band or time, for each epoch, is read by:
     import mne_connectivity, pandas as pd, sas_validation as sv
     con = mne_connectivity.read_connectivity("con.nc")
-    ensemble = sv.load(pd.DataFrame(con.get_data("dense")[..., 0], con.names, con.names), symmetric=True)
+    first = con.get_data("dense").reshape(con.n_epochs or 1, con.n_nodes, con.n_nodes, -1)[..., 0]
+    ensemble = sv.load([pd.DataFrame(x, con.names, con.names) for x in first], symmetric=True)
 Leave out symmetric for a directed measure."""
 _R_MARKS = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n", b"RDB2\n", b"RDB3\n", b"X\n\0\0\0")
 
 
 def is_alf(path: Path) -> bool:
     """Whether it is a folder of the International Brain Laboratory's spikes, or a file of those spikes."""
-    folder = path.parent if path.name.startswith(("spikes.times.", "spikes.clusters.")) else path
+    if path.name.startswith(("spikes.times.", "spikes.clusters.")):
+        folder = path.parent
+    else:
+        folder = path
     if not folder.is_dir():
         return False
     return all(any(folder.glob(f"spikes.{part}.*npy")) for part in ("times", "clusters"))

@@ -72,7 +72,9 @@ def _trains(grid: Grid, options: ReadOptions) -> list[Array] | None:
     else:
         lines = range(first, grid.lines[-1] + 1)
     trains = [parse(rows.get(line, ()), mark, f"line {line}".format) for line in lines]
-    return trains if all((np.diff(x[~np.isnan(x)]) >= 0).all() for x in trains) else None
+    if not all((np.diff(x[~np.isnan(x)]) >= 0).all() for x in trains):
+        return None
+    return trains
 
 
 def is_recording(file: Input, options: ReadOptions) -> bool:

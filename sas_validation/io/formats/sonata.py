@@ -94,7 +94,8 @@ def read_edges(file: Input, options: ReadOptions) -> list[Edges]:
     ]
     sides = [list(dict.fromkeys(name for name, _ in side)) for side in ends]
     rectangular = not set(sides[0]) & set(sides[1])
-    sides = sides if rectangular else [list(dict.fromkeys(sides[0] + sides[1]))] * 2
+    if not rectangular:
+        sides = [list(dict.fromkeys(sides[0] + sides[1]))] * 2
     nodes = {name: read_nodes(file, name, options) for name in dict.fromkeys(sides[0] + sides[1])}
     for name, (ids, _) in nodes.items():
         if not ids:  # ids count from 0
@@ -149,9 +150,13 @@ def read_output(file: Input, options: ReadOptions) -> list[Segment]:
         (name, partial(_report, file, name, x, options)) for name, x in reports.items() if name in chosen
     ]
     spiking = {name: group for name, group in spiking.items() if name in chosen}
-    spikes = partial(_spikes, file, spiking, options) if spiking else None
+    spikes = None
+    if spiking:
+        spikes = partial(_spikes, file, spiking, options)
     # A file's spikes may lack a population that was silent, so only a single one is told from others.
-    cell_set = next(iter(chosen)) if len(chosen) == 1 else None
+    cell_set = None
+    if len(chosen) == 1:
+        cell_set = next(iter(chosen))
     return [Segment(file.name, signals, spikes, transposable="ecp" in chosen, cell_set=cell_set or None)]
 
 
@@ -198,7 +203,9 @@ def _report(file: Input, name: str, group: Any, options: ReadOptions) -> Signal:
         known = join_populations({name: read_nodes(file, name, options)})[1]
         facts = {fact: [own.get(str(node)) for node in nodes] for fact, own in known.items()}
     else:
-        labels = read_dataset(mapping["channel_id"]).tolist() if "channel_id" in mapping else None
+        labels = None
+        if "channel_id" in mapping:
+            labels = read_dataset(mapping["channel_id"]).tolist()
         if _is_channel_first(data.shape, labels, round((stop - start) / step), options):
             data = TransposedSamples(data)
     units = unit_text(label_key(group["data"].attrs.get("units", "")))

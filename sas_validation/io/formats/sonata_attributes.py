@@ -23,8 +23,14 @@ Facts = dict[str, dict[str, object]]
 
 def find_groups(file: Input, kind: str, *needed: str) -> dict[str, Any]:
     """The populations under `kind` that have all that is needed."""
-    parent = file.hdf5[kind] if file.has(kind) else {}
-    members = parent.items() if hasattr(parent, "items") else ()
+    if file.has(kind):
+        parent = file.hdf5[kind]
+    else:
+        parent = {}
+    if hasattr(parent, "items"):
+        members = parent.items()
+    else:
+        members = ()
     return {name: x for name, x in members if hasattr(x, "keys") and all(part in x for part in needed)}
 
 
@@ -49,8 +55,14 @@ def read_attributes(group: Any, kind: str, count: int, path: Path, options: Read
                         put(name, rows, np.array([float(cell)]))
                     except ValueError:
                         put(name, rows, np.array([cell], object))
-    ids = read_dataset(group[f"{kind}_group_id"]) if f"{kind}_group_id" in group else np.zeros(count, int)
-    index = read_dataset(group[f"{kind}_group_index"]) if f"{kind}_group_index" in group else np.arange(count)
+    if f"{kind}_group_id" in group:
+        ids = read_dataset(group[f"{kind}_group_id"])
+    else:
+        ids = np.zeros(count, int)
+    if f"{kind}_group_index" in group:
+        index = read_dataset(group[f"{kind}_group_index"])
+    else:
+        index = np.arange(count)
     for number in np.unique(ids).tolist():
         own, rows = group.get(str(number), {}), np.flatnonzero(ids == number)
         for name, node in own.items():
@@ -72,7 +84,10 @@ def _read_types(path: Path, kind: str, population: str, options: ReadOptions) ->
         return []
     options.side_files.append(file := (own or files)[0])
     lines = file.read_text("utf-8-sig").splitlines()
-    delimiter = " " if " " in lines[0].strip() else ","
+    if " " in lines[0].strip():
+        delimiter = " "
+    else:
+        delimiter = ","
     rows = list(csv.DictReader(map(str.strip, lines), delimiter=delimiter, skipinitialspace=True))
     # Populations may each use the same id for a type of their own.
     fitting = [row for row in rows if row.get("population") in (population, None, "NULL", "NONE")]
@@ -90,7 +105,10 @@ def read_nodes(file: Input, population: str | None, options: ReadOptions) -> tup
     """A population's ids and attributes, from this file or one of nodes beside it."""
     groups = {}
     for path in dict.fromkeys([file.path, *sorted(file.path.parent.glob("*nodes*.h5"))]):
-        other = file if path == file.path else Input(path.name, file.stack, path)
+        if path == file.path:
+            other = file
+        else:
+            other = Input(path.name, file.stack, path)
         if (group := find_groups(other, "nodes", "node_type_id").get(population or "")) is not None:
             groups[path] = group
     found = [
@@ -137,7 +155,10 @@ def _choose_node_files(
 
 def _read_population(group: Any, path: Path, options: ReadOptions) -> tuple[Path, list[int], Facts]:
     count = len(group["node_type_id"])
-    ids = read_dataset(group["node_id"]).tolist() if "node_id" in group else list(range(count))
+    if "node_id" in group:
+        ids = read_dataset(group["node_id"]).tolist()
+    else:
+        ids = list(range(count))
     attributes = read_attributes(group, "node", count, path, options)
     return path, ids, {name: dict(zip(map(str, ids), values)) for name, values in attributes.items()}
 

@@ -112,12 +112,17 @@ def _choose_plane(folder: Path, options: ReadOptions) -> Path:
 def _read_rate(variables: Mapping[str, object]) -> float | None:
     """``ops.fs`` is the rate of each plane."""
     ops = variables.get("ops")
-    return stated_rate({"fs": ops.get("fs")}) if isinstance(ops, dict) else None
+    if not isinstance(ops, dict):
+        return None
+    return stated_rate({"fs": ops.get("fs")})
 
 
 def _find_cells(iscell: Array, options: ReadOptions) -> Array:
     """True for each ROI that is a cell. `iscell` is ROI x 2: that verdict, and the classifier's belief."""
-    is_cell = np.asarray(iscell).reshape(len(iscell), -1)[:, 0] > 0 if len(iscell) else np.zeros(0, bool)
+    if len(iscell):
+        is_cell = np.asarray(iscell).reshape(len(iscell), -1)[:, 0] > 0
+    else:
+        is_cell = np.zeros(0, bool)
     if not is_cell.any():
         raise InputError("iscell marks no ROI as a cell. Classify them in suite2p first.")
     options.note(f"{is_cell.sum()} of suite2p's {len(is_cell)} ROIs are marked as cells, and were taken.")
@@ -144,13 +149,18 @@ def _make_segment(
             raise InputError(
                 f"{name} does not have a row for each ROI in iscell. Let suite2p save both again."
             )
-        rois = np.arange(len(values)) if is_cell is None else np.flatnonzero(is_cell)
+        if is_cell is None:
+            noun, rois = "ROI", np.arange(len(values))
+        else:
+            noun, rois = "cell", np.flatnonzero(is_cell)
         memory.require(len(rois) * values[:1].nbytes, f"suite2p's {name}", "Save a part of it as .npy.")
-        axes = Axes("recording", "ROI" if is_cell is None else "cell", "frame", "activity")
+        axes = Axes("recording", noun, "frame", "activity")
         return Signal(np.asarray(values[rois]).T, rate, labels=tuple(rois.tolist()), axes=axes)
 
     signals = [(name, partial(make_signal, name)) for name in traces]
     if options.signal is None and len(signals) > 1:
         options.note(f"{signals[0][0]} was taken; ", Option("signal"), f" chooses among {some(traces)}.")
-    plane = folder.name if _PLANE.fullmatch(folder.name) else None
+    plane = None
+    if _PLANE.fullmatch(folder.name):
+        plane = folder.name
     return Segment("the recording", signals, usual=signals[:1], cell_set=plane)

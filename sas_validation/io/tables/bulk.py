@@ -67,14 +67,18 @@ def parse_wide(rows: Sequence[Sequence[str]], columns: list[int], mark: str) -> 
     values = _loadtxt(lines, delimiter, usecols=columns, ndmin=2)
     if values is None:
         values = _loadtxt(list(map(with_nan, lines)), delimiter, usecols=columns, ndmin=2)
-    return values if values is not None and len(values) == len(rows) else None
+    if values is not None and len(values) == len(rows):
+        return values
+    return None
 
 
 def parse_rest(grid: Grid, width: int) -> Array | None:
     """The lines after the grid's opening, as bare numbers."""
     assert grid.long is not None
     values = _loadtxt(grid.long.lines[grid.lines[-1] :], grid.delimiter, ndmin=2)
-    return values if values is not None and values.shape[1] == width else None
+    if values is not None and values.shape[1] == width:
+        return values
+    return None
 
 
 def _has_kind(dtype: Any, kind: str) -> bool:
@@ -158,7 +162,9 @@ def parse_columns(grid: Grid, first: int) -> tuple[Sequence[Array | Coded], Arra
     def kind(cells: Sequence[str]) -> str:
         if all(map(_INTEGER.fullmatch, cells)):
             return "i8"
-        return "f8" if points and all(map(_FLOAT.fullmatch, cells)) else "O"
+        if points and all(map(_FLOAT.fullmatch, cells)):
+            return "f8"
+        return "O"
 
     kinds = [kind(cells) for cells in zip(*opening)]
     if grid.long.size > _WORTH_PANDAS and (columns := _read_csv(grid, start - 1, kinds)):
@@ -178,5 +184,7 @@ def parse_columns(grid: Grid, first: int) -> tuple[Sequence[Array | Coded], Arra
         numbers = np.arange(start, start + len(lines) - (not lines[-1]))
         if len(numbers) != len(table):
             numbers = start + np.flatnonzero([bool(line.strip()) for line in lines])
-        return ([table[name] for name, _ in dtype], numbers) if len(numbers) == len(table) else None
+        if len(numbers) != len(table):
+            return None
+        return ([table[name] for name, _ in dtype], numbers)
     return None

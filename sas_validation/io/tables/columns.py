@@ -62,14 +62,22 @@ def cell_text(value: object) -> str:
     if isinstance(value, list | tuple | np.ndarray) and np.ndim(value):
         cells = [cell_text(item) for item in value]
         return "+".join(cells if all(map(is_number, cells)) else sorted(cells))
-    text = value.decode() if isinstance(value, bytes) else str(value)
-    return clean(text).strip() if isinstance(value, str | bytes) or not is_missing(text) else ""
+    if isinstance(value, bytes):
+        text = value.decode()
+    else:
+        text = str(value)
+    if isinstance(value, str | bytes) or not is_missing(text):
+        return clean(text).strip()
+    return ""
 
 
 def accepts(wanted: Any) -> Callable[..., bool]:
     """The one meaning of ``where=``: equal to the value or one of them, as numbers where both are."""
     several = isinstance(wanted, Iterable) and not isinstance(wanted, str | bytes)
-    listed = list(wanted) if several and getattr(wanted, "ndim", 1) > 0 else [wanted]
+    if several and getattr(wanted, "ndim", 1) > 0:
+        listed = list(wanted)
+    else:
+        listed = [wanted]
     values = {_comparable(value) for value in listed}
     return lambda value, mark=".": _comparable(value, mark) in values
 
@@ -79,7 +87,9 @@ def _comparable(value: object, mark: str = ".") -> object:
     if cell.isascii() and cell.isdigit():
         return int(cell)
     try:
-        return float(parse([cell], mark, str)[0]) if is_number(cell) else cell
+        if is_number(cell):
+            return float(parse([cell], mark, str)[0])
+        return cell
     except InputError:
         return cell
 
@@ -87,7 +97,9 @@ def _comparable(value: object, mark: str = ".") -> object:
 def find_name(names: Sequence[str], wanted: str) -> int | None:
     """The one name that is this, or else that differs only in case, spaces and separators."""
     found = match_names(names, wanted)
-    return found[0] if len(found) == 1 else None
+    if len(found) != 1:
+        return None
+    return found[0]
 
 
 @dataclass(frozen=True)
@@ -172,7 +184,10 @@ class Columns:
         if beyond or repeated_header or '"' in joined or (isinstance(columns[0], Coded) and "" in texts[0]):
             return None
         doubt = grid.decimal is None and (grid.delimiter == ";" or "," in joined)
-        mark = decimal_mark(chain.from_iterable(texts), grid.delimiter) if doubt else grid.decimal or "."
+        if doubt:
+            mark = decimal_mark(chain.from_iterable(texts), grid.delimiter)
+        else:
+            mark = grid.decimal or "."
         return cls(names, columns[: len(names)], parsed[1], mark)
 
     def __len__(self) -> int:
@@ -195,14 +210,20 @@ class Columns:
         simple = [simple_name(name) for name in self.names]
         found = next((name for name in choices if name in simple), None)
         if found is not None and simple.count(found) > 1:
-            other = [", or give its number as ", Option(argument)] if argument else []
+            if argument:
+                other = [", or give its number as ", Option(argument)]
+            else:
+                other = []
             raise InputError(f"Two columns are called {found!r}. Rename one", *other, ".")
-        return None if found is None else simple.index(found)
+        if found is None:
+            return None
+        return simple.index(found)
 
     def cells(self, column: int) -> Coded:
         """As text."""
         values = self.columns[column]
-        values = values if isinstance(values, Coded) else coded(values)
+        if not isinstance(values, Coded):
+            values = coded(values)
         if not isinstance(values.keys, np.ndarray):
             return values
         return recoded(values, lambda x: "" if x != x else label_key(x))
@@ -228,14 +249,24 @@ class Columns:
     def ids(self, column: int, what: str) -> Coded:
         """Names, or exact integers. `what` each is names it in errors."""
         values = self.columns[column]
-        ids = values if isinstance(values, Coded) else coded(values)
+        if isinstance(values, Coded):
+            ids = values
+        else:
+            ids = coded(values)
         keys = ids.keys
         if not isinstance(keys, np.ndarray):
             # Among numbers, NA is a gap. Among names, it is a name.
             numbered = not any(map(is_text, keys[:100])) and any(map(is_number, keys[:100]))
-            gaps = [not key or is_missing(key) for key in keys] if numbered or "" in keys else []
-            gaps = gaps if numbered else [not key for key in keys[: len(gaps)]]
-            rounded = [_is_rounded(key) for key in keys] if numbered else []
+            if numbered or "" in keys:
+                gaps = [not key or is_missing(key) for key in keys]
+            else:
+                gaps = []
+            if not numbered:
+                gaps = [not key for key in keys[: len(gaps)]]
+            if numbered:
+                rounded = [_is_rounded(key) for key in keys]
+            else:
+                rounded = []
         elif keys.dtype.kind == "f":
             gaps, rounded = (
                 list(~np.isfinite(keys)),
@@ -251,7 +282,9 @@ class Columns:
                 row = int(np.array(faults)[ids.codes].argmax())
                 raise InputError(f"A {what} {fault} at {self.place(row, column)}. {advice}")
         if isinstance(keys, np.ndarray):
-            return Coded(keys.astype(np.int64), ids.codes) if (keys % 1 == 0).all() else self.cells(column)
+            if (keys % 1 == 0).all():
+                return Coded(keys.astype(np.int64), ids.codes)
+            return self.cells(column)
         thousands = re.compile(f"[1-9][0-9]{{0,2}}(?:[{',' if self.mark == '.' else '.'}' ][0-9]{{3}})*|0")
         if numbered and all(map(thousands.fullmatch, keys)):
             return recoded(ids, lambda key: re.sub("[^0-9]", "", key))
@@ -280,14 +313,19 @@ class Columns:
         for name, wanted in (conditions or {}).items():
             column = self.find(name, "where")
             cells, accepted = self.cells(column), accepts(wanted)
-            mark = self.mark if isinstance(self.columns[column], Coded) else "."
+            if isinstance(self.columns[column], Coded):
+                mark = self.mark
+            else:
+                mark = "."
             keep &= np.array([accepted(cell, mark) for cell in cells.keys], dtype=bool)[cells.codes]
             if not keep.any():
                 raise InputError(
                     "No row is left by ", Option("where", dict(conditions or {})),
                     f". The column {name!r} holds {some(sorted(cells.keys), 10)}.",
                 )  # fmt: skip
-        return self if keep.all() else self.take(np.flatnonzero(keep))
+        if keep.all():
+            return self
+        return self.take(np.flatnonzero(keep))
 
 
 def _trimmed(cells: Column) -> Coded:

@@ -33,8 +33,12 @@ class Statement:
 def read_statement(comments: Sequence[str]) -> Statement:
     comments = [comment.strip() for comment in comments[:20]]
     if comments and (konect := _KONECT.match(comments[0])):
-        counts = _KONECT_COUNTS.fullmatch(comments[1]) if len(comments) > 1 else None
-        sizes = (int(counts[1]), int(counts[2])) if counts else None
+        counts = None
+        if len(comments) > 1:
+            counts = _KONECT_COUNTS.fullmatch(comments[1])
+        sizes = None
+        if counts:
+            sizes = (int(counts[1]), int(counts[2]))
         return Statement(True, konect[1] == "sym", konect[1] == "bip", sizes)
     is_snap = any(map(_SNAP_COUNTS.match, comments))
     for comment in comments:
@@ -69,7 +73,9 @@ def follow_statement(edges: Edges, comments: Sequence[str], options: ReadOptions
     if not (_lies_in(edges.sources, sources) and _lies_in(edges.targets, targets)):
         return edges
     memory.require(100 * sum(statement.sizes), "The nodes that the header counts", "Correct its second line.")
-    return replace(edges, nodes=list(sources), target_nodes=list(targets) if statement.bipartite else ())
+    if statement.bipartite:
+        return replace(edges, nodes=list(sources), target_nodes=list(targets))
+    return replace(edges, nodes=list(sources))
 
 
 def _lies_in(ends: Coded, nodes: range) -> bool:

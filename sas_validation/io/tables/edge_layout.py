@@ -40,7 +40,10 @@ def find_header(
     # A title such as "from A to B" has the words too, but is followed by the header or has another width.
     found = [i for i in found if grid.delimiter != " " or len(opening[i]) in (width, width - 1)]
     if found:
-        header = found[1] if found[1:2] == [found[0] + 1] else found[0]
+        if found[1:2] == [found[0] + 1]:
+            header = found[1]
+        else:
+            header = found[0]
         return list(opening[header]), header + 1
     for comment in grid.comments:  # as NumPy's savetxt and PyNN write the header
         words = re.findall(r"\w+(?: ?[(\[]m?s[)\]])?", comment.rpartition("=")[2])
@@ -59,7 +62,9 @@ def edge_table(grid: Grid, file: Input, options: ReadOptions) -> Columns | None:
     }
 
     def heads(row: Sequence[str]) -> bool:
-        return named <= set(map(simple_name, row)) if named else edge_columns(row) is not None
+        if named:
+            return named <= set(map(simple_name, row))
+        return edge_columns(row) is not None
 
     if header := find_header(grid, heads):
         names, start = header
@@ -105,7 +110,10 @@ def bare_layout(grid: Grid) -> tuple[int, int, bool]:
 def bare_columns(grid: Grid, name: str, options: ReadOptions) -> Columns:
     start, width, header = bare_layout(grid)
     note_titles(grid, start, start + header, name, options)
-    names = grid.rows[start] if header else [f"column {i}" for i in range(width)]
+    if header:
+        names = grid.rows[start]
+    else:
+        names = [f"column {i}" for i in range(width)]
     return Columns.from_grid(grid, names, start + header, options)
 
 
@@ -119,7 +127,10 @@ def _without_usual_header(grid: Grid, file: Input, options: ReadOptions) -> Colu
     first = grid.rows[start][:width]
     body = [row for row in grid.rows[start + header :] if len(row) > 1 and any(row)]
     numbered = [x for x in (options.source, options.target) if x is not None and str(x).isdigit()]
-    ends = [int(x) for x in numbered] if len(numbered) == 2 else [0, 1]
+    if len(numbered) == 2:
+        ends = [int(x) for x in numbered]
+    else:
+        ends = [0, 1]
     nodes = [[row[column] for row in body[:1000] if column < len(row)] for column in ends]
     named = bool(body) and all(map(mostly_text, nodes)) and (len(body) > 1 or width == 3)
     if not (declared or named):
@@ -216,7 +227,10 @@ def holds_edges(values: Array, name: str, options: ReadOptions, length: int | No
 def ask_if_edges(width: int, options: ReadOptions, axis: str = "columns") -> None:
     """Unless the options show that it is an edge list."""
     if not (options.given(EDGE_OPTIONS) or options.symmetric):
-        what, other = ("a list of spikes", "spikes") if options.for_trials else ("an edge list", "edgelist")
+        if options.for_trials:
+            what, other = ("a list of spikes", "spikes")
+        else:
+            what, other = ("an edge list", "edgelist")
         raise InputError(
             f"{width} {axis} that start with whole numbers could be a matrix or {what}. Say which: ",
             Option("format", "matrix"), " or ", Option("format", other), ".",

@@ -53,14 +53,20 @@ def read_edges(table: Columns, name: str, options: ReadOptions, comments: Sequen
             f"The edges were taken to run from {table.names[source]!r} to {table.names[target]!r}; ",
             Option("source"), " and ", Option("target"), " set the direction.",
         )  # fmt: skip
-    subject = find_name(table.names, options.subjects) if isinstance(options.subjects, str) else None
+    subject = None
+    if isinstance(options.subjects, str):
+        subject = find_name(table.names, options.subjects)
     weight = _weight_column(table, {source, target, subject}, options)
     table = table.where(options.where)
     lists = []
     for who, part in [(None, table)] if subject is None else table.groups(subject, "subject"):
-        weights = None if weight is None else _weights(part, weight, options)
+        weights = None
+        if weight is not None:
+            weights = _weights(part, weight, options)
         ends = part.ids(source, "node"), part.ids(target, "node")
-        ids = "labels" if _LONG_IDS.search(simple_name(table.names[source])) else None
+        ids = None
+        if _LONG_IDS.search(simple_name(table.names[source])):
+            ids = "labels"
         edges = Edges(name if who is None else f"{name}:{who}", *ends, weights, ids=ids, subject=who)
         edges = follow_statement(_with_directions(edges, part, options), comments, options)
         lists.append(_as_projection(edges, options) if any(map(_PYNN.match, comments)) else edges)
@@ -86,7 +92,10 @@ def _with_directions(edges: Edges, table: Columns, options: ReadOptions) -> Edge
     """As Gephi marks each edge, or by a column that says whether it is directed."""
     found = (find_name(table.names, name) for name in ("directed", "edgetype", "type", "direction"))
     column = next((j for j in found if j is not None), None)
-    kinds = Coded([], np.empty(0)) if column is None else table.cells(column)
+    if column is None:
+        kinds = Coded([], np.empty(0))
+    else:
+        kinds = table.cells(column)
     words = [key.lower() for key in kinds.keys]
     if column is not None and simple_name(table.names[column]) == "directed":
         words = [_DIRECTED.get(word, word) for word in words]
@@ -97,7 +106,9 @@ def _with_directions(edges: Edges, table: Columns, options: ReadOptions) -> Edge
         return replace(edges, undirected=True)
     a, b = (np.array(list(map(str, x.keys)), dtype=object)[x.codes] for x in (edges.sources, edges.targets))
     both = np.flatnonzero((np.array(words) == "undirected")[kinds.codes] & (a != b))
-    weights = None if edges.weights is None else np.append(edges.weights, edges.weights[both])
+    weights = None
+    if edges.weights is not None:
+        weights = np.append(edges.weights, edges.weights[both])
     sources, targets = coded(np.append(a, b[both])), coded(np.append(b, a[both]))
     return replace(edges, sources=sources, targets=targets, weights=weights, undirected=False)
 

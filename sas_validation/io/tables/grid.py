@@ -31,7 +31,10 @@ class Line(Sequence[str]):
     def __init__(self, text: str, delimiter: str, label: str | None = None) -> None:
         self.text, self.delimiter = text, delimiter
         self._size = text.count(delimiter) + 1
-        self._first = text[: text.index(delimiter)].strip() if label is None else label.strip()
+        if label is None:
+            self._first = text[: text.index(delimiter)].strip()
+        else:
+            self._first = label.strip()
         self._cells: list[str] | None = None
 
     def __len__(self) -> int:
@@ -129,8 +132,13 @@ class Grid:
         if all(word.startswith("#") and len(word) > 1 for word in re.split(r"[\s,;]+", comment.strip())):
             return re.split(r"[\s,;]+", comment.strip())
         text = comment.strip().lstrip("#%/").strip()
-        cells = split_one(text, self.delimiter) if self.delimiter else [text]
-        return cells[: filled_width(cells)] if len(cells) > 1 else text.split()
+        if self.delimiter:
+            cells = split_one(text, self.delimiter)
+        else:
+            cells = [text]
+        if len(cells) > 1:
+            return cells[: filled_width(cells)]
+        return text.split()
 
     def whole(self) -> Grid:
         """With all rows."""
@@ -170,7 +178,10 @@ def _span(text: str, grid: Grid) -> tuple[range, range]:
     """The lines, from 1, and the columns, from 0."""
     if not text or not (match := _RANGE.fullmatch(text)):
         raise InputError(f"{text!r} is no range of cells. Write it as in ", Option("cells", "B2:F9"), ".")
-    left, top, right, bottom = match.groups() if ":" in text else match.groups()[:2] * 2
+    if ":" in text:
+        left, top, right, bottom = match.groups()
+    else:
+        left, top, right, bottom = match.groups()[:2] * 2
 
     def number(letters: str) -> int:
         return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters)))
@@ -187,8 +198,13 @@ def _as_line(text: str, delimiter: str) -> Line | None:
     if '"' in text:
         return None
     if delimiter == " ":
-        text = " ".join(text.split()) if "\t" in text or "  " in text else text.strip()
-    return Line(text, delimiter, label) if delimiter in text else None
+        if "\t" in text or "  " in text:
+            text = " ".join(text.split())
+        else:
+            text = text.strip()
+    if delimiter not in text:
+        return None
+    return Line(text, delimiter, label)
 
 
 def filled_width(row: Sequence[str]) -> int:
@@ -242,4 +258,6 @@ def split_again(row: Sequence[str], width: int) -> Sequence[str] | None:
     if filled_width(row) >= width:
         return None
     words = re.split(r"\s#", " ".join(row))[0].split()
-    return words if len(words) == width else None
+    if len(words) != width:
+        return None
+    return words

@@ -106,7 +106,10 @@ def stacked_labels(grid: Grid, is_matrix: bool) -> Layout | None:
     rows, lines, widths = _padded(grid)
     lower = rows[len(rows) // 2 :]
     texts = [j for j in range(min(_MARGIN, len(rows[0]))) if mostly_text([row[j] for row in lower])]
-    left = texts[-1] + 1 if texts else int(not rows[0][0])
+    if texts:
+        left = texts[-1] + 1
+    else:
+        left = int(not rows[0][0])
     if not 0 < left < len(rows[0]) - 1:
         return None
     top = next((i for i, x in enumerate(rows) if any(x[:left]) and any(map(is_number, x[left:]))), len(rows))
@@ -122,7 +125,9 @@ def stacked_labels(grid: Grid, is_matrix: bool) -> Layout | None:
     if top and not any(rows[top - 1][left:]) and len(headers) < 2:  # it may be a row without values
         return None
     row_labels = _one_level([[row[j] for row in body] for j in range(left)])
-    column_labels = _one_level(headers) if headers else None
+    column_labels = None
+    if headers:
+        column_labels = _one_level(headers)
     if row_labels is None or (headers and column_labels is None):
         return None
     left_out = [" ".join(filter(None, row)) for row in rows[:top] if not any(row[left:])]
@@ -141,4 +146,6 @@ def _one_level(levels: list[list[str]]) -> list[str] | None:
 
     filled = [accumulate(level, merged) for level in levels]
     joined = [" ".join(filter(None, parts)) for parts in zip(*filled)]
-    return joined if all(joined) and len(set(joined)) == len(joined) else None
+    if all(joined) and len(set(joined)) == len(joined):
+        return joined
+    return None

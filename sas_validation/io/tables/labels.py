@@ -21,7 +21,9 @@ def to_labels(cells: Sequence[str]) -> tuple[Any, ...]:
     """Integers if all of them are plainly that, otherwise text."""
     numbers = whole_numbers(cells)
     plain = numbers is not None and not any(re.match(r"0[0-9]", cell) for cell in cells)
-    return tuple(numbers or ()) if plain else tuple(cells)
+    if plain:
+        return tuple(numbers or ())
+    return tuple(cells)
 
 
 def counts_up(cells: Sequence[str]) -> bool:

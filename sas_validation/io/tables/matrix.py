@@ -10,6 +10,7 @@ from itertools import chain
 import numpy as np
 
 from ..._utils import memory
+from ..._utils.axes import Axes
 from ..._utils.errors import InputError, Message, Option, TooLargeError, some
 from ..._utils.labels import Labels, Positions, positions_of
 from ..._utils.matrix import Array
@@ -32,7 +33,9 @@ _TARGET_FIRST = re.compile(
 
 def read_matrix(grid: Grid, name: str, options: ReadOptions, of_activity: bool = False) -> Numbers:
     """`of_activity` says that its rows and columns are not nodes, even if there are as many of each."""
-    layout = None if grid.long is None else _tall(grid, name, options)
+    layout = None
+    if grid.long is not None:
+        layout = _tall(grid, name, options)
     if layout is None:
         grid = grid.whole()
         layout = _layout(grid, name, options)
@@ -55,7 +58,9 @@ def _names_in_comment(grid: Grid, layout: Layout) -> list[str] | None:
         return None
     is_split_by_blanks = grid.delimiter == " " or grid.delimiter not in grid.heading
     is_prose = any(len(word) > 1 and word.isalpha() and word.islower() for word in names)
-    return None if len(names) < 2 or (is_split_by_blanks and is_prose) else names
+    if len(names) < 2 or (is_split_by_blanks and is_prose):
+        return None
+    return names
 
 
 def _tall(grid: Grid, name: str, options: ReadOptions) -> Layout | None:
@@ -77,7 +82,9 @@ def _layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
     """One row and one column of labels are tried first, and then several."""
     several, notes = options.labels in (None, "both"), len(options.notes)
     certain = options.is_matrix or options.labels == "both"
-    layout = stacked_labels(grid, certain) if several and has_stacked_header(grid) else None
+    layout = None
+    if several and has_stacked_header(grid):
+        layout = stacked_labels(grid, certain)
     if layout is None:
         try:
             layout = _plain_layout(replace(grid, rows=list(grid.rows), lines=list(grid.lines)), name, options)
@@ -137,10 +144,14 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
 
     # Along an axis without labels, an empty row or column may be data that is all missing.
     inner_rows, inner_columns = kept_rows[header:], kept_columns[labelled:]
-    all_rows = inner_rows if labelled else list(range(kept_rows[0] + 1 if header else 0, len(rows)))
-    all_columns = (
-        inner_columns if header else list(range(kept_columns[0] + 1 if labelled else 0, len(rows[0])))
-    )
+    if labelled:
+        all_rows = inner_rows
+    else:
+        all_rows = list(range(kept_rows[0] + 1 if header else 0, len(rows)))
+    if header:
+        all_columns = inner_columns
+    else:
+        all_columns = list(range(kept_columns[0] + 1 if labelled else 0, len(rows[0])))
     inner_rows, inner_columns = _settle_blanks(
         (inner_rows, inner_columns),
         (all_rows, all_columns),
@@ -148,12 +159,17 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
         options,
     )
     if not inner_rows or not inner_columns:
-        advice = (
-            [] if options.for_trials else [" If it is an edge list, pass ", Option("format", "edgelist"), "."]
-        )
+        if options.for_trials:
+            advice = []
+        else:
+            advice = [" If it is an edge list, pass ", Option("format", "edgelist"), "."]
         raise InputError("The table has labels but no numbers.", *advice)
-    row_labels = [rows[i][kept_columns[0]] for i in inner_rows] if labelled else None
-    column_labels = [rows[kept_rows[0]][j] for j in inner_columns] if header else None
+    row_labels = None
+    if labelled:
+        row_labels = [rows[i][kept_columns[0]] for i in inner_rows]
+    column_labels = None
+    if header:
+        column_labels = [rows[kept_rows[0]][j] for j in inner_columns]
     for axis, cells in (("row", row_labels), ("column", column_labels)):
         if cells and not all(cells):
             raise InputError(
@@ -161,7 +177,10 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
                 Option("cells"), ".",
             )  # fmt: skip
     data = [rows[i] for i in inner_rows]
-    corner = table[0][0] if header and labelled else ""
+    if header and labelled:
+        corner = table[0][0]
+    else:
+        corner = ""
     return Layout(data, [lines[i] for i in inner_rows], inner_columns, row_labels, column_labels, corner)
 
 
@@ -229,7 +248,9 @@ def _columns_named_by_a_column(table: Rows) -> list[int] | None:
     texts = [j for j in range(len(header)) if not any(is_number(row[j]) for row in body)]
     data = [j for j in range(len(header)) if j not in texts]
     labels = [j for j in texts if same_names([header[k] for k in data], [row[j] for row in body])]
-    return [labels[0], *data] if labels else None
+    if not labels:
+        return None
+    return [labels[0], *data]
 
 
 def _settle_blanks(
@@ -240,7 +261,9 @@ def _settle_blanks(
 ) -> tuple[list[int], list[int]]:
     """Which rows and columns are data. `has_gaps` says whether the table has other empty cells."""
     if options.blank or without == with_blanks:
-        return with_blanks if options.blank == "keep" else without
+        if options.blank == "keep":
+            return with_blanks
+        return without
     gaps = has_gaps()
     square_without, square_with = (len(rows) == len(columns) for rows, columns in (without, with_blanks))
     if square_with and not square_without and gaps:
@@ -259,20 +282,9 @@ def _settle_blanks(
 
 
 def _labelled(values: Array, layout: Layout, name: str, of_activity: bool, options: ReadOptions) -> Numbers:
-    row_cells, column_cells, order = layout.row_labels, layout.column_labels, None
-    for axis, cells in (("row", row_cells), ("column", column_cells)):
-        sums = np.moveaxis(values, int(axis == "column"), 0)
-        if (
-            cells
-            and cells[-1].lower() in ("total", "sum", "all")
-            and np.allclose(sums[-1], sums[:-1].sum(axis=0))
-        ):
-            raise InputError(
-                f"The last {axis}, {cells[-1]!r}, is the sum of the others. Leave it out with ",
-                Option("cells"),
-                ".",
-            )
-    rows, columns = _axis(row_cells), _axis(column_cells)
+    row_cells, column_cells = layout.row_labels, layout.column_labels
+    _refuse_totals(values, row_cells, "row")
+    _refuse_totals(values.T, column_cells, "column")
     if options.transpose is None and not of_activity and _TARGET_FIRST.fullmatch(layout.corner):
         options.warn(
             f"The corner of {name}, {layout.corner!r}, says target x source, and it was read as it stands. ",
@@ -280,17 +292,36 @@ def _labelled(values: Array, layout: Layout, name: str, of_activity: bool, optio
         )  # fmt: skip
     if row_cells and column_cells and not options.cells and not of_activity:
         _warn_of_margins(row_cells, column_cells, name, options)
+    rows, columns = _axis(row_cells), _axis(column_cells)
+    places, axes = layout.columns, Axes()
     if values.shape[0] == values.shape[1] and not of_activity:
         if row_cells and column_cells and same_names(row_cells, column_cells):
-            order = positions_of(rows, columns)
-            values, columns = values if order is None else values[:, order], rows
-        elif (rows is None or isinstance(rows, Positions)) != (
-            columns is None or isinstance(columns, Positions)
-        ):
-            rows = columns = columns if rows is None or isinstance(rows, Positions) else rows
+            if (order := positions_of(rows, columns)) is not None:
+                values, places = values[:, order], [places[j] for j in order]
+            columns = rows
+        elif _has_names(rows) != _has_names(columns):
             options.notes.append(f"{name} is square with labels on one side, and they were used for both.")
-    places = layout.columns if order is None else [layout.columns[j] for j in order]
-    return Numbers(values, name, rows, columns, place=replace(layout, rows=[], columns=places).place)
+            if _has_names(rows):
+                columns = rows
+            else:
+                rows, axes = columns, Axes(has_header_only=True)
+    place = replace(layout, rows=[], columns=places).place
+    return Numbers(values, name, rows, columns, place=place, axes=axes)
+
+
+def _has_names(labels: Labels) -> bool:
+    return labels is not None and not isinstance(labels, Positions)
+
+
+def _refuse_totals(values: Array, labels: list[str] | None, axis: str) -> None:
+    """`labels` are those of the first axis of `values`."""
+    if not labels or labels[-1].lower() not in ("total", "sum", "all"):
+        return
+    if np.allclose(values[-1], values[:-1].sum(axis=0)):
+        raise InputError(
+            f"The last {axis}, {labels[-1]!r}, is the sum of the others. Leave it out with ", Option("cells"),
+            ".",
+        )  # fmt: skip
 
 
 def _warn_of_margins(rows: list[str], columns: list[str], name: str, options: ReadOptions) -> None:
@@ -298,7 +329,10 @@ def _warn_of_margins(rows: list[str], columns: list[str], name: str, options: Re
     for axis, own, other in (("columns", columns, rows), ("rows", rows, columns)):
         nodes = set(other)
         inner = [i for i, label in enumerate(own) if label in nodes]
-        square = len(inner) == len(other) == inner[-1] - inner[0] + 1 > 2 if inner else False
+        if inner:
+            square = len(inner) == len(other) == inner[-1] - inner[0] + 1 > 2
+        else:
+            square = False
         if square and 0 < len(own) - len(other) <= 3 and mostly_text(own):
             options.warn(
                 f"{name} would be square without the {axis} {some(x for x in own if x not in nodes)}, which "
@@ -309,4 +343,6 @@ def _warn_of_margins(rows: list[str], columns: list[str], name: str, options: Re
 def _axis(cells: list[str] | None) -> Labels:
     if cells is None:
         return None
-    return Positions(to_labels(cells)) if counts_up(cells) else to_labels(cells)
+    if counts_up(cells):
+        return Positions(to_labels(cells))
+    return to_labels(cells)

@@ -23,7 +23,9 @@ def read_grid(file: Input, options: ReadOptions) -> Grid:
             grid = read_xlsx(file, options)
     else:
         grid = read_text(file, options)
-    return grid.within(options.cells) if options.cells else grid
+    if options.cells:
+        return grid.within(options.cells)
+    return grid
 
 
 def read_frame(given: Input) -> Any:

@@ -75,7 +75,9 @@ def _opening(text: str, options: ReadOptions) -> list[str] | None:
     last = lines[count - 100 : count]
     plain = all(0 < len(line) <= WIDE and line.count('"') % 2 == 0 for line in last)
     usable = len(lines) > 2 * count and plain and not options.cells and not COMMENT.match(last[0])
-    return lines[:count] if usable else None
+    if not usable:
+        return None
+    return lines[:count]
 
 
 def _is_ascii(stream: BinaryIO) -> bool:
@@ -88,10 +90,15 @@ def decoded(file: Input, options: ReadOptions) -> str:
     memory.require(8 * file.stream.seek(0, io.SEEK_END), "Reading this text", TOO_LARGE)
     data = file.rewound().read()
     text = clean(_decode(data, file.name, options)).rstrip("\x1a")
-    plain = data if len(data) == len(text) else text.encode(errors="replace")
+    if len(data) == len(text):
+        plain = data
+    else:
+        plain = text.encode(errors="replace")
     if np.frombuffer(plain, np.uint8).min(initial=9) < 9:
         raise _not_text()
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    if "\r" in text:
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text
 
 
 def _not_text() -> InputError:

@@ -41,7 +41,10 @@ def holds_recording(table: Columns) -> bool:
 
 
 def not_a_matrix(table: Columns) -> InputError:
-    what = "a list of spikes" if spike_columns(table.names) else "a recording with a column of times"
+    if spike_columns(table.names):
+        what = "a list of spikes"
+    else:
+        what = "a recording with a column of times"
     return InputError(
         f"The columns {some(table.names)} are {what}, and not a finished matrix. Read it with load_trials, "
         "or give ",
@@ -72,7 +75,10 @@ def ask_if_spikes(values: Array, options: ReadOptions) -> None:
     else:
         likely = (repeating and neurons > 1) or ((steps >= 0).mean() > 0.7 and neurons < len(opening))
     if likely and (times < 0).mean() <= 0.5:
-        spikes = Option("format", "spikes") if options.for_trials else 'load_trials with format="spikes"'
+        if options.for_trials:
+            spikes = Option("format", "spikes")
+        else:
+            spikes = 'load_trials with format="spikes"'
         raise InputError(
             f"{len(is_id)} {'rows' if in_rows else 'columns'} of ids and times could be a list of spikes. "
             "For that, use ", spikes, ". For a matrix, give ", Option("format", "matrix"), ".",
@@ -91,7 +97,10 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
     if {"timestamps", "nodeids"} <= set(map(simple_name, table.names)):
         unit = "ms"  # SONATA's
     stored = table.columns[time]
-    times = table.numbers(time) if isinstance(stored, Coded) else stored
+    if isinstance(stored, Coded):
+        times = table.numbers(time)
+    else:
+        times = stored
     for row in np.flatnonzero(~np.isfinite(times))[:1]:
         raise InputError(f"A time is missing at {table.place(row, time)}. Fill it in, or remove the line.")
     others = [j for j in range(len(table.names)) if j not in (trial, neuron, time) and table.names[j]]
@@ -107,9 +116,14 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
         )
         for i, (label, _) in enumerate(trials)
     ]
-    ids = None if neuron is None else _neurons(table, neuron, others)
+    ids = None
+    if neuron is not None:
+        ids = _neurons(table, neuron, others)
     # Samples in long form have the same times for every neuron.
-    stamps = len(np.unique(times)) if ids is not None and others else 0
+    if ids is not None and others:
+        stamps = len(np.unique(times))
+    else:
+        stamps = 0
     if ids is None or (stamps > 2 and stamps * len(ids.keys) * len(trials) == len(table)):
         values = [j for j in others if j not in outer]
         seconds = partial(sample_times, stated=unit, in_memory=in_memory, options=options)
@@ -133,7 +147,9 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
             f"The columns {some(unused)} were not used. If one tells trials apart, name it first in ",
             Option("spike_columns"), ".",
         )  # fmt: skip
-    numbers = None if trial is None else whole_numbers(table.cells(trial).keys)
+    numbers = None
+    if trial is not None:
+        numbers = whole_numbers(table.cells(trial).keys)
     if numbers and max(numbers) - min(numbers) >= len(numbers):
         options.note("The trials' numbers have gaps. A trial without any spike is not in such a list.")
     spans = np.array(sorted((times[rows].min(), times[rows].max()) for rows in groups))
@@ -180,9 +196,15 @@ def _signals(
     seconds: Callable[[Array], Array], name: str, options: ReadOptions,
 ) -> Signals:  # fmt: skip
     """Of one trial: its columns as channels or, beside a column of neurons, each as a signal of its own."""
-    part = table if len(rows) == len(table) else table.take(rows)
+    if len(rows) == len(table):
+        part = table
+    else:
+        part = table.take(rows)
     stored = part.columns[time]
-    times = part.numbers(time) if isinstance(stored, Coded) else stored
+    if isinstance(stored, Coded):
+        times = part.numbers(time)
+    else:
+        times = stored
     numeric = [j for j in columns if not mostly_text(part.text(j, slice(20)))]
     if ids is None:
         _refuse_spikes(part, [*numeric, *columns], time, times)
@@ -254,9 +276,15 @@ def _roles(table: Columns, options: ReadOptions) -> tuple[int | None, int | None
         )
     cells = [table.text(j, slice(1000)) for j in range(width)]
     fractional = [j for j in range(width) if all(map(is_number, cells[j])) and _has_fractions(table, j)]
-    time = fractional[0] if len(fractional) == 1 else width - 1
+    if len(fractional) == 1:
+        time = fractional[0]
+    else:
+        time = width - 1
     *first, neuron = (j for j in range(width) if j != time)
-    roles = f"{table.names[first[0]]!r} as the trial, " if first else ""
+    if first:
+        roles = f"{table.names[first[0]]!r} as the trial, "
+    else:
+        roles = ""
     options.note(
         f"The spikes were read with {roles}{table.names[neuron]!r} as the neuron and {table.names[time]!r} "
         "as the time; ",
@@ -300,7 +328,10 @@ def _constants(table: Columns, columns: Sequence[int], groups: Sequence[Array]) 
     found = {}
     for j in columns:
         stored = table.columns[j]
-        values = stored.codes if isinstance(stored, Coded) else np.nan_to_num(stored, nan=np.inf)
+        if isinstance(stored, Coded):
+            values = stored.codes
+        else:
+            values = np.nan_to_num(stored, nan=np.inf)
         if not any((values[rows] != values[rows[0]]).any() for rows in groups):
             found[table.names[j]] = table.take(np.array([rows[0] for rows in groups])).text(j)
     return found

@@ -47,7 +47,10 @@ def first_table_row(grid: Grid, options: ReadOptions) -> int:
     if headers and not numbered_header and options.labels not in ("rows", "none"):
         header = grid.rows[index[headers[-1]]]
         names = words(headers[-1])
-        above = words(headers[-2]) if len(headers) > 1 else []
+        if len(headers) > 1:
+            above = words(headers[-2])
+        else:
+            above = []
         if len(set(names)) < len(names) <= len(set(above)) == len(above) and grid.delimiter != " ":
             options.notes.append(f"Line {grid.lines.pop(index[headers[-1]])} was skipped as a row of units.")
             del grid.rows[index[headers[-1]]]
@@ -74,7 +77,9 @@ def first_table_row(grid: Grid, options: ReadOptions) -> int:
         if len(grid.rows[index[opening - 1]]) != width or options.missing == "error":
             break
         opening -= 1
-    return index[opening] if opening else 0
+    if opening:
+        return index[opening]
+    return 0
 
 
 def _table_of_text(options: ReadOptions) -> InputError:

@@ -75,7 +75,10 @@ def read_trial_table(table: object, onset: str | None, options: ReadOptions) -> 
         if file.head.startswith((b"PAR1", b"ARROW1", b"FEA1")):
             return _interpret(_from_memory(read_frame(file)), onset, options)
         grid = read_grid(file, options).whole()
-        wanted = {simple_name(onset)} if onset else set(_ONSETS)
+        if onset:
+            wanted = {simple_name(onset)}
+        else:
+            wanted = set(_ONSETS)
         found = [
             i
             for i, row in enumerate(grid.rows[:50])
@@ -95,7 +98,10 @@ def read_trial_table(table: object, onset: str | None, options: ReadOptions) -> 
 
 
 def _no_onset(names: list[str], onset: str | None) -> InputError:
-    wanted = repr(onset) if onset else "of onsets, such as start_time or t_stim_on"
+    if onset:
+        wanted = repr(onset)
+    else:
+        wanted = "of onsets, such as start_time or t_stim_on"
     return InputError(
         f"The trial table has no column {wanted}; it has {some(names, 20)}. Name the right one with ",
         Option("onset"),
@@ -129,7 +135,10 @@ def _interpret(table: Columns, onset: str | None, options: ReadOptions) -> Trial
     bare, units = zip(*map(split_unit, table.names))
     factors = [seconds_per(unit or "s") for unit in units]
     unitless = replace(table, names=list(bare))
-    start = unitless.find(split_unit(onset)[0], "onset") if onset else unitless.usual(_ONSETS, "onset")
+    if onset:
+        start = unitless.find(split_unit(onset)[0], "onset")
+    else:
+        start = unitless.usual(_ONSETS, "onset")
     if start is None:
         raise _no_onset(table.names, onset)
     starts, stops = table.numbers(start) * factors[start], None
@@ -164,11 +173,9 @@ def _interpret(table: Columns, onset: str | None, options: ReadOptions) -> Trial
 def _times(table: Columns, column: int, cells: list[str]) -> list[Array] | None:
     """The numbers in each row, of which a ragged column has several. None for a column of names."""
     if not any(map(is_text, cells)):
-        return (
-            [x[np.isfinite(x)] for x in table.numbers(column)[:, None]]
-            if any(map(is_number, cells))
-            else None
-        )
+        if not any(map(is_number, cells)):
+            return None
+        return [x[np.isfinite(x)] for x in table.numbers(column)[:, None]]
     try:
         return [np.array(_JOINED.split(cell) if cell else [], dtype=float) for cell in cells]
     except ValueError:
@@ -178,11 +185,10 @@ def _times(table: Columns, column: int, cells: list[str]) -> list[Array] | None:
 def _conditions(table: Columns, options: ReadOptions) -> list[str | None] | None:
     if (condition := options.condition) is False:
         return None
-    column = (
-        table.find(condition, "condition_by")
-        if isinstance(condition, str)
-        else table.usual(_CONDITIONS, "condition_by")
-    )
+    if isinstance(condition, str):
+        column = table.find(condition, "condition_by")
+    else:
+        column = table.usual(_CONDITIONS, "condition_by")
     if column is None:
         options.note(
             f"The trial table has no usual column of conditions among {some(table.names, 8)}, so all trials "

@@ -51,7 +51,9 @@ def read_xls(file: Input, options: ReadOptions) -> Grid:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer() and abs(cell.value) < 1e15:
             return int(cell.value)
-        return None if cell.value == "" else cell.value
+        if cell.value == "":
+            return None
+        return cell.value
 
     def rows(name: str) -> Iterable[Sequence[object]]:
         return ([value(cell) for cell in row] for row in book.sheet_by_name(name).get_rows())
@@ -84,7 +86,10 @@ def _grid(title: str, values: Values, options: ReadOptions) -> Grid:
 def _chosen(
     names: list[str], rows: Callable[[str], Iterable[Sequence[object]]], options: ReadOptions
 ) -> tuple[str, Values]:
-    wanted = options.key if options.sheet is None else options.sheet
+    if options.sheet is None:
+        wanted = options.key
+    else:
+        wanted = options.sheet
     if wanted is None:
         tables = [x for x in names if any(len(row) - row.count(None) > 1 for row in islice(rows(x), 1000))]
         if len(tables) > 1:
@@ -115,7 +120,9 @@ def _values(rows: Iterable[Sequence[object]]) -> Values:
 def _text(value: object, mark: str) -> str:
     if isinstance(value, float):
         return repr(value).replace(".", mark)
-    return "" if value is None else clean(str(value)).strip()
+    if value is None:
+        return ""
+    return clean(str(value)).strip()
 
 
 def _has_formulas(stream: BinaryIO) -> bool:
