@@ -396,7 +396,7 @@ def with_unmeasured_rows(items: Sequence[Item], notes: list[str]) -> list[Item]:
     rows, columns = _unite_labels(items, "rows"), _unite_labels(items, "columns")
     if rows is None and columns is None:
         return list(items)
-    populations = {}
+    populations: dict[str, str] = {}
     for item in items:
         populations.update(zip(map(label_key, item.rows or ()), item.populations or ()))
     completed = []

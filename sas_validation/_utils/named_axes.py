@@ -138,6 +138,7 @@ def find_roles(dims: Sequence[str]) -> Roles | None:
         return Roles(stack, source, target, Axes(_stack_noun(stack), "node", "node", "connectivity"))
     if (time := time_axis(dims)) is not None:
         others = [dim for dim in dims if dim != time]
+        trials: list[str]
         if len(others) == 1:
             trials, channels = ([], others)
         else:

@@ -172,6 +172,7 @@ def _choose_epochs(segment: Segment, selection: Selection, alone: bool) -> Seque
         if selection.event and {epoch.name for epoch in epochs} <= event_names:
             return []
         return epochs
+    names: Sequence[str]
     if isinstance(wanted, str):
         names = [wanted]
     else:

@@ -142,6 +142,7 @@ def _refuse_other_cells(read: Sequence[Found]) -> None:
 
 def _refuse_idle_options(found: Sequence[Found], trials: Sequence[Trial], selection: Selection) -> None:
     # Those that the recording does not take are the trial table's.
+    for_table: Sequence[str]
     if is_path(selection.table):
         for_table = TABLE_OPTIONS
     else:

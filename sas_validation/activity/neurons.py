@@ -29,6 +29,7 @@ def complete_neurons(trials: Sequence[Trial], known: Sequence[Label], selection:
     populations_by_channels: dict[object, tuple[str, ...] | None] = {}
     for original, data in recordings.items():
         # A file or a list is read once for all trials that have the same channels.
+        key: object
         if selection.populations is None or data.facts:
             key = data
         else:
@@ -66,6 +67,7 @@ def _have_own_populations(lists: Sequence[Spikes], selection: Selection) -> bool
     """Neurons that come in populations of their own need not be the reference's."""
     if selection.populations is not None and "populations" not in selection.shared:
         return True
+    named: str | None
     if isinstance(selection.populations, str):
         named = selection.populations
     else:

@@ -93,6 +93,7 @@ def trials_of_table(
     trials = []
     onsets = np.append(np.unique(table.starts[np.isfinite(table.starts)]), np.inf)
     for i, (name, start) in enumerate(zip(table.names, table.starts)):
+        condition: str | None
         if table.conditions is None:
             condition = ALL
         else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -142,6 +143,7 @@ def _fold_triangles(table: Array, side: int, options: ReadOptions) -> Array:
 
 def _split(table: Numbers, squares: Array) -> list[Numbers]:
     """The labels of the table's rows name its matrices."""
+    names: Sequence[object]
     if table.rows and not isinstance(table.rows, Positions):
         names = table.rows
     else:

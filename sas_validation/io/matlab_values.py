@@ -88,6 +88,7 @@ def _has_objects(value: object) -> bool:
     if isinstance(value, dict):
         inner = value.values()
     else:
+        inner: Iterable[object]
         if isinstance(value, list):
             inner = value
         else:

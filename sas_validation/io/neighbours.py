@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -145,6 +145,7 @@ def with_neighbours(
         shape = getattr(numbers.values, "shape", ())
         if shape not in by_shape:
             by_shape[shape] = _describe(numbers, shape, neighbours, options)
+        facts: Mapping[str, object]
         if subjects:
             facts = {**numbers.facts, str(options.subjects): subjects[i]}
         else:

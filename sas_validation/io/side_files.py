@@ -191,6 +191,7 @@ def _populations(
     keys = None
     if labels:
         keys = list(map(label_key, labels))
+    name: object
     if wanted is None:
         name = "population"
     else:

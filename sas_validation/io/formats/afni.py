@@ -34,10 +34,8 @@ def read(file: Input, options: ReadOptions) -> Sequence[Numbers | Edges | Segmen
     is_list = options.format in ("edgelist", "spikes") or options.source is not None
     if is_list or sheets.is_recording(file, options):  # as with a column of times
         if options.for_trials:
-            read_as_text = sheets.read_recording
-        else:
-            read_as_text = sheets.read_matrices
-        return read_as_text(file, options)
+            return sheets.read_recording(file, options)
+        return sheets.read_matrices(file, options)
     grid = _without_volume_columns(read_grid(file, options), options)
     numbers = read_matrix(grid, file.name, options, of_activity=True)
     if len(numbers.values) == 1 or options.flattened:

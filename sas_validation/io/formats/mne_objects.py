@@ -168,6 +168,7 @@ def _segments(
         return [make_segment(name, value.data, facts={"condition": value.comment or "all"}, zero=0.0)]
     if is_epochs:
         names = {code: label for label, code in value.event_id.items()}
+        rows: list[dict[str, object]]
         if value.metadata is None:
             rows = [{}] * len(value)
         else:
@@ -226,6 +227,7 @@ def _make_signal(
         units, factor = own, float(f"{found:.12g}")
     if samples is not None and samples.dtype.kind == "c":
         raise InputError("The signal has complex values. Pass its real part or its magnitude.")
+    values: Any
     if samples is None:
         values = _RawSamples(value, channels, factor)
     else:

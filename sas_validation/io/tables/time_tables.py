@@ -75,6 +75,7 @@ def ask_if_spikes(values: Array, options: ReadOptions) -> None:
     else:
         likely = (repeating and neurons > 1) or ((steps >= 0).mean() > 0.7 and neurons < len(opening))
     if likely and (times < 0).mean() <= 0.5:
+        spikes: Option | str
         if options.for_trials:
             spikes = Option("format", "spikes")
         else:

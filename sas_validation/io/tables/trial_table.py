@@ -135,6 +135,7 @@ def _interpret(table: Columns, onset: str | None, options: ReadOptions) -> Trial
     bare, units = zip(*map(split_unit, table.names))
     factors = [seconds_per(unit or "s") for unit in units]
     unitless = replace(table, names=list(bare))
+    start: int | None
     if onset:
         start = unitless.find(split_unit(onset)[0], "onset")
     else:
@@ -185,6 +186,7 @@ def _times(table: Columns, column: int, cells: list[str]) -> list[Array] | None:
 def _conditions(table: Columns, options: ReadOptions) -> list[str | None] | None:
     if (condition := options.condition) is False:
         return None
+    column: int | None
     if isinstance(condition, str):
         column = table.find(condition, "condition_by")
     else:
