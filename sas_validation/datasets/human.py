@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 
+from .._utils.errors import InputError, SASWarning
 from .._utils.matrix import Array
 from ..ensemble import Ensemble
 from ..io.paths import file_digests
@@ -35,6 +37,10 @@ _SCAN_SECONDS, _BAND_HZ = 0.72, (0.008, 0.08)
 _CORRELATIONS = "bold_correlations.npy"
 _CORRELATIONS_SHA256 = "1d9a3e60f9f92f3dff717aae564412cefd032b981fc7fff5a0efa66d926ee081"
 _CORRELATIONS_ORDER = ("101309", "211619", "213522", "131217", "377451", "102311", "102816")
+#: It may also hold the finished mean of the people's fibre lengths.
+_LENGTHS = "mean_fibre_lengths.npy"
+_LENGTHS_SHA256 = "7ae552c30da7aeca672e7e70e9541b8c1bff94d29068128d0d29cab136de0fb0"
+_FOLDERS = {"DTI_CM.mat": "tractography", "DTI_LEN.mat": "lengths", "TC_rsfMRI_REST1_LR.mat": "bold"}
 
 
 def fetch_human(
@@ -55,13 +61,15 @@ def fetch_human(
         ``"tractography"``: 7 matrices of 94 regions, as published. ``"mean_tractography"``: their mean over
         the 80 regions that neurolib takes as cortical, after dividing each by its largest entry there.
         ``"bold_correlations"``: 7 matrices of Pearson's correlations between those 80, after a zero-phase
-        Butterworth band-pass of order 2 from 0.008 to 0.08 Hz.
+        Butterworth band-pass of order 2 from 0.008 to 0.08 Hz. Each has ``info["distances"]``: a DataFrame of
+        the mean length of the fibres between its regions, in mm, which ``null="distance"`` uses.
 
     Raises
     ------
     InputError
         If a file cannot be had, or is not the published one.
     """
+    import pandas as pd
     from scipy.io import loadmat
 
     remote = Remote.on_github("human", *_NEUROLIB, _local_name)
@@ -87,16 +95,45 @@ def fetch_human(
     }
     for ensemble in result.values():
         ensemble.info.update(_CREDIT)
+    try:
+        lengths = pd.DataFrame(_fibre_lengths(remote, path, progress), _LABELS.tolist(), _LABELS.tolist())
+    except InputError as error:  # a copy or cache from an earlier version has none
+        warnings.warn(f"The human data set comes without its distances. {error}", SASWarning, stacklevel=2)
+        return result
+    for ensemble in result.values():
+        regions = list(ensemble.rows or ())
+        ensemble.info["distances"] = lengths.loc[regions, regions]
     return result
 
 
 def _local_name(file: str) -> str:
-    *_, person, kind, _ = file.split("/")
-    return f"{'tractography' if kind == 'structural' else 'bold'}/{person}.mat"
+    *_, person, _, name = file.split("/")
+    return f"{_FOLDERS[name]}/{person}.mat"
 
 
 def _part(remote: Remote, kind: str) -> Remote:
     return replace(remote, files={k: v for k, v in remote.files.items() if _local_name(k).startswith(kind)})
+
+
+def _load_finished(remote: Remote, name: str, digest: str, path: str | PathLike[str] | None) -> Array | None:
+    """An array that a local copy holds in place of the files that it is computed from."""
+    folder = local_copy(path)
+    if folder is None:
+        return None
+    file = Remote(remote.name, remote.base, {name: digest}).locate(name, folder)
+    if file is None or file_digests([file])[str(file)] != digest:
+        return None
+    return np.asarray(np.load(file))
+
+
+def _fibre_lengths(remote: Remote, path: str | PathLike[str] | None, progress: bool | None) -> Array:
+    from scipy.io import loadmat
+
+    finished = _load_finished(remote, _LENGTHS, _LENGTHS_SHA256, path)
+    if finished is not None:
+        return finished
+    files = _part(remote, "lengths").fetch(path, progress).values()
+    return np.asarray(np.mean([loadmat(file)["len"] for file in files], axis=0))
 
 
 def _bold_correlations(
@@ -104,11 +141,9 @@ def _bold_correlations(
 ) -> Array:
     from scipy.io import loadmat
 
-    finished = Remote(remote.name, remote.base, {_CORRELATIONS: _CORRELATIONS_SHA256})
-    folder = local_copy(path)
-    file = finished.locate(_CORRELATIONS, folder) if folder else None
-    if file and file_digests([file])[str(file)] == _CORRELATIONS_SHA256:
-        return np.load(file)[[_CORRELATIONS_ORDER.index(person) for person in people]]
+    finished = _load_finished(remote, _CORRELATIONS, _CORRELATIONS_SHA256, path)
+    if finished is not None:
+        return finished[[_CORRELATIONS_ORDER.index(person) for person in people]]
     from scipy.signal import butter, filtfilt
 
     band = butter(2, _BAND_HZ, "bandpass", fs=1 / _SCAN_SECONDS)

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.matrix import Array, Matrix, is_sparse
+from .._utils.matrix import Array, Matrix, is_sparse, to_dense
 from ..layout import Layout
 from .rewiring import rewire
+from .spatial import shuffle_by_distance
 
 _MOST_SCALINGS = 500
 
@@ -101,6 +102,20 @@ def relabel(matrix: Matrix, rng: np.random.Generator, layout: Layout | None = No
     rows, columns = layout.relabelling(rng)
     moved = layout.stored(layout.mirrored(matrix)[rows][:, columns])
     return moved.sorted_indices() if is_sparse(moved) else moved
+
+
+def distance(matrix: Matrix, rng: np.random.Generator, layout: Layout, distances: Array) -> Matrix:
+    """As `shuffle`, but only among pairs of nodes that are about equally far apart."""
+    entries = _Entries.of(matrix, layout)
+    rows, columns = np.nonzero(entries.free())
+    lengths = distances[rows, columns]
+    if entries.symmetric:
+        lengths = (lengths + distances[columns, rows]) / 2
+    values = shuffle_by_distance(to_dense(layout.mirrored(matrix))[rows, columns], lengths, rng)
+    present = values != 0
+    return entries.rebuilt(
+        rows[present], columns[present], values[present], rng.permutation(entries.diagonal)
+    )
 
 
 def degree(matrix: Matrix, rng: np.random.Generator, layout: Layout | None = None) -> Matrix:

@@ -12,20 +12,29 @@ import numpy as np
 from .._utils.errors import InputError, Option
 from .._utils.labels import take
 from .._utils.matrix import Array, Matrix
+from .._utils.released import old_names
 from ..ensemble import Ensemble, Reordered, as_ensemble
 from ..layout import Layout
 from ..transforms.masks import filled
 from . import activity, graphs
 
+__getattr__ = old_names(globals())
+
 
 @dataclass(frozen=True)
-class Null:
-    #: What a model has if it is no better than this null, for the sentence that sums up a result.
+class NullKind:
+    """All that the package knows about a named null."""
+
+    #: What a model has if it is no better than this null, in the plural, for the sentence that sums it up.
     stands_for: str
     #: ``"entries"``: `make` takes (matrix, rng, layout). ``"trial"``: (matrix, rng). ``"trials"``: (matrices,
     #: rng). ``"spikes"``: Elephant makes it. All but the first act on the trials behind a correlation matrix.
     acts_on: Literal["entries", "trial", "trials", "spikes"]
     make: Callable[..., Matrix] | None = None
+    #: Whether every relabelling of a surrogate is as likely as the surrogate itself.
+    keeps_no_place: bool = False
+    #: Whether `make` also takes the distance of each entry.
+    needs_distances: bool = False
 
 
 SPIKE_NULLS = (
@@ -41,16 +50,17 @@ SPIKE_NULLS = (
     "trial_shifting",
 )
 NULLS = {
-    "shuffle": Null("the values alone", "entries", graphs.shuffle),
-    "degree": Null("degrees", "entries", graphs.degree),
-    "strength": Null("hubs", "entries", graphs.strength),
-    "relabel": Null("the spectra alone", "entries", graphs.relabel),
-    "rates": Null("firing rates", "trial", activity.rates),
-    "channel_shuffle": Null("shared time courses", "trial", activity.channel_shuffle),
-    "time_shift": Null("single channels", "trial", activity.time_shift),
-    "phase": Null("power spectra", "trial", activity.phase),
-    "trial_shuffle": Null("mean responses", "trials", activity.trial_shuffle),
-    **{name: Null(f"{name} surrogates", "spikes") for name in SPIKE_NULLS},
+    "shuffle": NullKind("the values alone", "entries", graphs.shuffle, keeps_no_place=True),
+    "degree": NullKind("degrees", "entries", graphs.degree),
+    "strength": NullKind("hubs", "entries", graphs.strength),
+    "relabel": NullKind("the spectra alone", "entries", graphs.relabel, keeps_no_place=True),
+    "distance": NullKind("distances", "entries", graphs.distance, needs_distances=True),
+    "rates": NullKind("firing rates", "trial", activity.rates),
+    "channel_shuffle": NullKind("shared time courses", "trial", activity.channel_shuffle),
+    "time_shift": NullKind("single channels", "trial", activity.time_shift),
+    "phase": NullKind("power spectra", "trial", activity.phase),
+    "trial_shuffle": NullKind("mean responses", "trials", activity.trial_shuffle),
+    **{name: NullKind(f"{name} surrogates", "spikes") for name in SPIKE_NULLS},
 }
 
 
@@ -60,15 +70,26 @@ class Surrogates:
 
     method: str | Callable[..., Any]
     options: Mapping[str, Any] = field(default_factory=dict)
+    #: Of each entry of the matrices that it is to be made from, once their order is settled.
+    distances: Array | None = field(default=None, compare=False)
+
+    @property
+    def _kind(self) -> NullKind | None:
+        if isinstance(self.method, str):
+            return NULLS[self.method]
+        return None
 
     @property
     def acts_on(self) -> str | None:
-        return NULLS[self.method].acts_on if isinstance(self.method, str) else None
+        return getattr(self._kind, "acts_on", None)
 
     @property
     def keeps_no_place(self) -> bool:
-        """Whether every relabelling of a surrogate is as likely as the surrogate itself."""
-        return self.method in ("shuffle", "relabel")
+        return getattr(self._kind, "keeps_no_place", False)
+
+    @property
+    def needs_distances(self) -> bool:
+        return getattr(self._kind, "needs_distances", False)
 
     @property
     def thread_safe(self) -> bool:
@@ -121,7 +142,9 @@ class Surrogates:
 
 
 def _unmoved(provenance: object) -> Any:
-    return _unmoved(provenance.provenance) if isinstance(provenance, Reordered) else provenance
+    while isinstance(provenance, Reordered):
+        provenance = provenance.provenance
+    return provenance
 
 
 def _moved(matrix: Matrix, provenance: object) -> Matrix:
@@ -159,10 +182,15 @@ def _make(null: Surrogates, layout: Layout, sources: Ensemble, rng: np.random.Ge
     matrices = [filled(matrix, layout.measured) for matrix in sources]
     if not isinstance(null.method, str):
         made = null.method(matrices[0].copy(), rng)  # copies, as it may work in place or reuse its result
-        return made.copy() if isinstance(made, np.ndarray) else made
+        if isinstance(made, np.ndarray):
+            return made.copy()
+        return made
     make = NULLS[null.method].make
     assert make is not None
+    if null.needs_distances:
+        return make(matrices[0], rng, layout, null.distances)
     if null.acts_on == "entries":
         return make(matrices[0], rng, layout)
-    made = make(matrices if null.acts_on == "trials" else matrices[0], rng)
-    return layout.stored(made)
+    if null.acts_on == "trials":
+        return layout.stored(make(matrices, rng))
+    return layout.stored(make(matrices[0], rng))

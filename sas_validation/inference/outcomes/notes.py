@@ -6,6 +6,7 @@ import math
 
 from ..._utils.errors import Message, Option
 from ..sides.aligning import Aligned
+from ..sides.distances import distances_of
 from ..stats.matching import Match
 from ..stats.permutation import smallest_p
 from ..stats.plain_scores import PlainScores
@@ -23,7 +24,9 @@ def notes_on_scores(plain: PlainScores, aligned: Aligned) -> list[str]:
             "matrices."
         )
     if data.n_subjects == 1:
-        one = "matrix" if len(data) == 1 else "subject"
+        one = "subject"
+        if len(data) == 1:
+            one = "matrix"
         notes.append(
             f"With one reference {one} there is no ceiling, distance or p_differs. The match is the likeness "
             f"to this {one}, noise included, and no share of a structure. P-values and intervals speak of it "
@@ -40,7 +43,9 @@ def notes_on_scores(plain: PlainScores, aligned: Aligned) -> list[str]:
 
 
 def notes_on_match(match: Match, aligned: Aligned, yardsticks: Yardsticks) -> list[str]:
-    notes = []
+    notes: list[str] = []
+    if distances := distances_of(aligned.reference.ensemble):
+        notes += distances.notes
     least = yardsticks.relabeller.smallest_p
     if least >= yardsticks.settings.alpha:
         notes.append(
@@ -95,7 +100,9 @@ def _notes_on_interval(match: Match, aligned: Aligned) -> list[str]:
     n_subjects, n_runs = aligned.reference.sample.n_subjects, aligned.sample.n_subjects
     notes: list[str] = []
     if n_subjects > 1 and n_runs == 1 and (aligned.ran_once or len(aligned.sample) > 1):
-        one = "matrix" if aligned.ran_once else "subject"
+        one = "subject"
+        if aligned.ran_once:
+            one = "matrix"
         notes.append(
             f"The prediction is one {one}, and is judged as fixed and free of noise. If the model is noisy, "
             "its match is too low and its interval too narrow: give several runs."

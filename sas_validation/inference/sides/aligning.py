@@ -16,8 +16,10 @@ from ..._utils.random import stream
 from ...alignment import match_order, match_units
 from ...ensemble import Ensemble
 from ...layout import Layout
+from ...nulls import Surrogates
 from ...transforms.masks import blanked, measured_entries, read_mask
 from ..settings import Settings
+from .distances import require_distances, with_distances
 from .reference import Memo, Reference
 from .sample import Sample, usable
 
@@ -58,12 +60,19 @@ class Aligner:
     ) -> None:
         """`null_shape` is that of a null's own matrices, which padding must make room for."""
         kept, self._notes = usable(ensemble, role)
-        self._ensemble = ensemble[kept]._with(notes=())
+        given = getattr(settings, "distances", None)
+        self._ensemble = with_distances(ensemble[kept]._with(notes=()), kind, given, settings.options.pad)
         self._kind, self._settings, self._role, self._memo = kind, settings, role, memo
         self._null_shape = null_shape
         self._references: dict[Any, Reference] = {}
         if settings.mask is not None:
             self._ensemble = self._masked(self._ensemble)
+
+    def check_null(self, null: Surrogates) -> None:
+        """Refuse a null or baseline that this reference cannot serve, before any model is run."""
+        null.check(self._ensemble, self._kind == "correlation")
+        if null.needs_distances:
+            require_distances(self._ensemble, self._kind)
 
     def _masked(self, ensemble: Ensemble) -> Ensemble:
         mask = self._settings.mask
@@ -173,7 +182,9 @@ class Aligner:
         if not (other[m:].all() and other[:, n:].all()):
             raise InputError("The prediction has NaN beyond the reference's shape. Cut it to that shape.")
         other = ~pad_to(~other[:m, :n], (m, n))
-        return other if own is None else own & other
+        if own is None:
+            return other
+        return own & other
 
     def _reference(self, ordered: Ensemble, prediction: Ensemble, measured: Array | None) -> Reference:
         shape = ordered.matrix_shape
@@ -182,7 +193,9 @@ class Aligner:
             if self._null_shape is not None:
                 shapes.append(self._null_shape())
             shape = max(rows for rows, _ in shapes), max(columns for _, columns in shapes)
-        mask_bytes = None if measured is None else np.packbits(measured).tobytes()
+        mask_bytes = None
+        if measured is not None:
+            mask_bytes = np.packbits(measured).tobytes()
         key = ordered.rows, ordered.columns, shape, mask_bytes
         if key not in self._references:
             self._references[key] = Reference(

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ..._utils.errors import InputError, Option
 from ..._utils.matrix import Array
 from ..._utils.random import stream
 from ...ensemble import Ensemble
@@ -35,6 +36,9 @@ def p_beats_own_surrogates(model: Ensemble, null: Surrogates, yardsticks: Yardst
     layout = reference.layout
     if reference.pooling or model.matrix_shape != layout.shape:
         layout = layout_of(model, reference.kind == "activity")
+    if null.needs_distances and reference.pooling:
+        _check_same_neurons(reference.ensemble, model)
+    null = yardsticks.fit_null(null, model, layout, "the prediction")
     streams = partial(stream, settings.seed, "own surrogates")
     batches = surrogate_batches(model, layout, null, sources, streams, settings)
     if null.needs_provenance(model):  # these are made afresh from the spikes or trials, in the model's units
@@ -42,6 +46,19 @@ def p_beats_own_surrogates(model: Ensemble, null: Surrogates, yardsticks: Yardst
     of_surrogates = np.concatenate([_excess(batch, yardsticks) for batch in batches])
     table = np.column_stack([_excess(model[chosen], yardsticks), of_surrogates.reshape(len(chosen), each)])
     return first_of_each_row_test(table, settings.n_resamples, settings.seed)
+
+
+def _check_same_neurons(reference: Ensemble, model: Ensemble) -> None:
+    """Pooling lets a model have other neurons, of which the reference's distances say nothing."""
+    if reference.rows and model.rows:  # the distances are looked up by label
+        return
+    if model.populations != reference.populations:
+        raise InputError(
+            "The distances are between the reference's neurons, and the prediction has others. To ask whether "
+            "it has more than distance, give a model of distance alone as ",
+            Option("null"),
+            ".",
+        )
 
 
 def _excess(matrices: Ensemble, yardsticks: Yardsticks) -> Array:

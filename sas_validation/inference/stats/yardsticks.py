@@ -14,12 +14,14 @@ from ..._utils.errors import InputError, Message, Option
 from ..._utils.matrix import Array, is_sparse
 from ..._utils.random import stream
 from ...ensemble import Ensemble
+from ...layout import Layout
 from ...measure.interface import MEASURES
 from ...nulls import Surrogates
 from ...nulls.graphs import is_full
 from ...nulls.surrogates import has_trials
 from ...transforms.masks import filled
 from ..sides.batches import given_batches, surrogate_batches
+from ..sides.distances import distances_of, require_distances
 from ..sides.reference import Reference
 from ..sides.sample import subject_numbers
 from .consistency import (
@@ -142,8 +144,8 @@ class Yardsticks:
         if self.settings.baseline_names is not None:
             return self.settings.baseline_names
         if any(map(is_sparse, reference.ensemble)):
-            return []
-        if reference.kind == "activity":
+            names = []
+        elif reference.kind == "activity":
             names = ["rates", "channel_shuffle"]
         elif reference.kind == "correlation" and has_trials(reference.ensemble):
             names = ["strength", "time_shift"]
@@ -151,7 +153,31 @@ class Yardsticks:
             names = ["strength"]
         else:
             names = ["degree", "strength"]
+        if self._has_distances:
+            names.append("distance")
         return [name for name in names if name != getattr(self.null_source, "method", None)]
+
+    @property
+    def _has_distances(self) -> bool:
+        """Distances that were given must fit. Those that the reference only brought along count if they do."""
+        reference = self.reference
+        if getattr(self.settings, "distances", None) is not None:
+            return True
+        distances = distances_of(reference.ensemble)
+        if distances is None or reference.pooling:
+            return False
+        try:
+            distances.of_entries(reference.ensemble, reference.layout, "the reference")
+        except InputError:
+            return False
+        return True
+
+    def fit_null(self, null: Surrogates, matrices: Ensemble, layout: Layout, role: str) -> Surrogates:
+        """With the distances of these matrices' entries, if it needs them."""
+        if not null.needs_distances:
+            return null
+        distances = require_distances(self.reference.ensemble, self.reference.kind)
+        return replace(null, distances=distances.of_entries(matrices, layout, role))
 
     @cached_property
     def _is_full(self) -> bool:
@@ -162,17 +188,22 @@ class Yardsticks:
         no_sources = np.zeros((len(null), len(self.reference.sample)), dtype=bool)
         batches = given_batches(null, self.settings)
         scores = score_null(self.reference, self.relabeller, batches, no_sources, own_neurons=True, keep=True)
-        return None if scores is None else self._hold(scores)
+        if scores is None:
+            return None
+        return self._hold(scores)
 
     def _hold_surrogates(self, null: Surrogates, count: int, key: tuple[int, ...]) -> HeldNull | None:
         """`key` selects a baseline's random streams, and is empty for the null."""
         reference, seed = self.reference, self.settings.seed
+        null = self.fit_null(null, reference.ensemble, reference.layout, "the reference")
         subjects = subject_numbers(reference.ensemble)
         if not subjects.any():  # of a single subject, the matrices take turns
             subjects = np.arange(len(subjects))
         made_from = [null.sources(subjects, i, partial(stream, seed, "sources", *key)) for i in range(count)]
         of_same_subjects = np.array([np.isin(subjects, subjects[own]) for own in made_from])
-        streams = partial(stream, seed, "baseline" if key else "null", *key)
+        streams = partial(stream, seed, "null")
+        if key:
+            streams = partial(stream, seed, "baseline", *key)
         batches = surrogate_batches(
             reference.ensemble, reference.layout, null, made_from, streams, self.settings
         )
@@ -191,7 +222,9 @@ class Yardsticks:
         count = len(scores.kept)
         if count == 1:
             return HeldNull(scores, FixedLevel(excess), 1.0)
-        sources = scores.sources if n_subjects > 1 else np.zeros_like(scores.sources)
+        sources = scores.sources
+        if n_subjects == 1:
+            sources = np.zeros_like(sources)
         averager = Averager(scores.kept, sources, self.reference, self.relabeller)
         if self.is_inner_product:
             pairs, with_itself = averager.consistency_of_singles(count)
