@@ -15,6 +15,7 @@ Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | np.rando
 _PURPOSES = {"model": 0, "null": 1, "p_null": 2, "p_differs": 3, "sample": 5}
 _PURPOSES |= {"relabel": 6, "p_match": 7, "sources": 8, "baseline": 9, "pool": 10, "locate": 11}
 _PURPOSES |= {"own surrogates": 12, "p_own": 13}
+_PURPOSES |= {"geometry": 30}
 
 
 def to_seed(rng: Seed) -> int:

@@ -16,8 +16,10 @@ import numpy as np
 
 from .._utils.errors import InputError
 from .._utils.matrix import Array
-from ..inference import Entry, Results
+from ..inference import Comparison, Entry, Results
+from ..inference.geometry.pictures import Geometry
 from ..inference.outcomes.plot_data import Example, half_precision
+from ..inference.outcomes.sentences import CONDITION_SHUFFLE
 from ..inference.verdict import REQUIREMENTS, VERDICTS
 from ..io.paths import reading
 from ..measure.interface import MEASURES
@@ -60,7 +62,7 @@ def _plain(value: object, arrays: dict[tuple[Any, ...], tuple[int, Array]], shar
         if isinstance(value, Results | Entry):
             record["passed"] = bool(value.passed)  # for other programs: `load` works it out again
         for x in fields(value):
-            is_shared = isinstance(value, Example) or x.name in _SHARED
+            is_shared = isinstance(value, Example | Geometry) or x.name in _SHARED
             record[x.name] = _plain(getattr(value, x.name), arrays, is_shared)
         return record
     if isinstance(value, np.ndarray) and shared:
@@ -118,18 +120,26 @@ def load(path: str | PathLike[str]) -> Results:
                 f"It has format version {version}, and this release reads up to {FORMAT_VERSION}. Upgrade "
                 "sas-validation."
             )
-        arrays = list(map(_unpacked, document["arrays"])) if version > 1 else []
+        arrays = []
+        if version > 1:
+            arrays = list(map(_unpacked, document["arrays"]))
         results = _Reader(arrays, version < FORMAT_VERSION).build(Results, document, "the result")
         if not results.entries:
             raise ValueError("there are no entries")
         for entry in results.entries:
-            c = entry.comparison
-            known = not c or (
-                c.verdict in VERDICTS and c.measure in MEASURES and set(c.baselines) <= set(NULLS)
-            )
-            if entry.require not in REQUIREMENTS or not known:
+            if entry.require not in REQUIREMENTS or not _is_known(entry.comparison):
                 raise ValueError("a verdict, measure or baseline is not known")
         return results
+
+
+def _is_known(c: Comparison | None) -> bool:
+    if c is None:
+        return True
+    if c.verdict not in VERDICTS or (c.sas_values is None and c.rival_values is None):
+        return False
+    if c.geometry is not None:
+        return c.measure == "geometry" and set(c.baselines) <= {CONDITION_SHUFFLE}
+    return c.measure in MEASURES and set(c.baselines) <= set(NULLS)
 
 
 def _refuse_constant(name: str) -> None:
@@ -137,6 +147,14 @@ def _refuse_constant(name: str) -> None:
 
 
 _hints = cache(get_type_hints)
+
+
+def _choose_type(types: tuple[Any, ...], value: Any) -> Any:
+    """Of a union, the record that has all of the value's fields, or else the first type."""
+    for declared in types:
+        if is_dataclass(declared) and set(value) <= {x.name for x in fields(declared)}:
+            return declared
+    return types[0]
 
 
 @dataclass(frozen=True)
@@ -152,9 +170,13 @@ class _Reader:
         if declared is Any:
             return value
         if kind in (UnionType, Union):
-            return None if value is None else self.build(parts[0], value, name)
+            if value is None:
+                return None
+            return self.build(_choose_type(parts, value), value, name)
         if declared == Array:
-            return self.arrays[value["array"]].copy() if isinstance(value, dict) else _unpacked(value)
+            if isinstance(value, dict):
+                return self.arrays[value["array"]].copy()
+            return _unpacked(value)
         if is_dataclass(kind):
             return self._build_record(declared, value)
         in_json: Any = {float: int | float, tuple: list}.get(kind, kind)
@@ -181,7 +203,9 @@ def spreadsheet_text(value: object) -> Any:
     risky = isinstance(value, str) and (
         value.lstrip().startswith(("=", "+", "-", "@")) or value.startswith(("\t", "\r"))
     )
-    return f"'{value}" if risky else value
+    if risky:
+        return f"'{value}"
+    return value
 
 
 def write_csv(result: Result, path: str | PathLike[str], *, overwrite: bool = False) -> Path:

@@ -15,6 +15,7 @@ from ..._utils.errors import Caution, InputError, Message, Option, check_choice
 from ..._utils.matrix import Array
 from ..._utils.random import stream
 from ..outcomes.comparison import MATCH_DEFINITION, Comparison
+from ..outcomes.sentences import CONDITION_SHUFFLE
 from ..settings import Settings
 from ..stats.match import Baseline
 from . import notes
@@ -27,7 +28,6 @@ from .side import FEWEST_UNITS, Side
 
 #: The tables are neurons x neurons, so of a larger side so many are drawn.
 MOST_NEURONS = 2000
-BASELINE = "condition_shuffle"
 #: With more units than this, the test of a difference draws fewer signs.
 _MANY_UNITS = 1000
 #: The random streams.
@@ -88,18 +88,21 @@ class GeometryJudge:
     def __init__(self, reference: Side, null: str, settings: Settings) -> None:
         check_choice("null", null, EXPECTED_UNDER)
         for name in settings.baseline_names or ():
-            check_choice("baselines", name, [BASELINE], "'auto' or None")
+            check_choice("baselines", name, [CONDITION_SHUFFLE], "'auto' or None")
         self._null, self._settings = null, settings
         has_tuning = len(reference.conditions) > 1
-        if null == BASELINE and not has_tuning:
+        if null == CONDITION_SHUFFLE and not has_tuning:
             raise InputError(Option("null", null), " needs at least 2 conditions, and there is 1.")
         # With one bin there is no time to roll, and the baseline would be the null.
         self._has_baseline = (
-            null != BASELINE and has_tuning and reference.bins.count > 1 and settings.baseline_names != []
+            null != CONDITION_SHUFFLE
+            and has_tuning
+            and reference.bins.count > 1
+            and settings.baseline_names != []
         )
         nulls = [null]
         if self._has_baseline:
-            nulls.append(BASELINE)
+            nulls.append(CONDITION_SHUFFLE)
         self._reference = _Prepared(reference, nulls, stream(settings.seed, "geometry", _REFERENCE))
 
     @cached_property
@@ -195,20 +198,20 @@ class GeometryJudge:
             p_differs=p_differs,
         )
         if self._has_baseline:
-            p = self._test_match(model, tables, BASELINE)
+            p = self._test_match(model, tables, CONDITION_SHUFFLE)
             match = self._match_baseline(self._ceiling.value)
-            finding.baselines[BASELINE] = Baseline(match, p, p < alpha, match)
+            finding.baselines[CONDITION_SHUFFLE] = Baseline(match, p, p < alpha, match)
         return finding
 
     def _test_match(self, model: _Prepared, tables: Mapping[str, Tables], null: str) -> float:
-        """The t-test takes neurons as the sample. Relabelling guards against one lucky pattern in them all."""
+        """The t-test takes neurons as the sample. Relabelling guards against one lucky pattern in all."""
         p = average_across(tables[null]).test_above_zero()
         if len(model.side.conditions) < FEWEST_RELABELLED:
             return p
         p_relabelled = rank_among_relabellings(
             self._reference.population.responses,
             model.population.responses,
-            rolls_time=null != BASELINE,
+            rolls_time=null != CONDITION_SHUFFLE,
             alpha=self._settings.alpha,
             rng=stream(self._settings.seed, "geometry", _RELABELLINGS),
         )
@@ -227,7 +230,9 @@ class GeometryJudge:
 
         Such neurons have, with the data and with each other, the part of the ceiling that this shuffle keeps.
         """
-        beyond_baseline = average_within(self._reference.within[BASELINE], self._reference.power).value
+        beyond_baseline = average_within(
+            self._reference.within[CONDITION_SHUFFLE], self._reference.power
+        ).value
         kept = ceiling - beyond_baseline
         return float(compute_match(kept, ceiling, kept))
 

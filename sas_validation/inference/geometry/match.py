@@ -87,7 +87,9 @@ class GeometryExcess:
         within_model = average_within(tables.within_model, tables.model_power)
         across = average_across(tables)
         assert across.without_column is not None
-        across_by_unit = tables.across.sum(axis=1) / (tables.reference_power.mean() * tables.model_power.sum())
+        across_by_unit = tables.across.sum(axis=1) / (
+            tables.reference_power.mean() * tables.model_power.sum()
+        )
         without_model_unit = compute_match(across.without_column, ceiling.value, within_model.without_row)
         return cls(
             match=float(compute_match(across.value, ceiling.value, within_model.value)),

@@ -17,8 +17,8 @@ _ENOUGH_NEURONS, _ENOUGH_SESSIONS = 30, 8
 _HALF = 0.5
 
 NO_RESPONSE = (
-    "The {}'s neurons do not respond reliably: what repeats from trial to trial is not clearly above 0. It is "
-    "constant, or noise, or needs more trials, wider bins or more neurons that respond."
+    "The {}'s neurons do not respond reliably: what repeats from trial to trial is not clearly above 0. "
+    "It is constant, or noise, or needs more trials, wider bins or more neurons that respond."
 )
 NOTHING_SHARED = (
     "The reference's neurons are not shown to share more than the null keeps. That needs more neurons, "
@@ -37,9 +37,9 @@ def note_on_size(side: Side, population: Population, role: str) -> Iterator[str]
         )
     if 1 < side.n_sessions < FEWEST_UNITS:
         yield Caution(
-            f"The {role}'s {side.n_sessions} sessions are too few to show how sessions vary, so their neurons "
-            f"were pooled, and the result holds for these sessions only. That needs {FEWEST_UNITS}, and better "
-            f"{_ENOUGH_SESSIONS}."
+            f"The {role}'s {side.n_sessions} sessions are too few to show how sessions vary, so their "
+            "neurons were pooled, and the result holds for these sessions only. To hold for others it needs "
+            f"{FEWEST_UNITS}, and better {_ENOUGH_SESSIONS}."
         )
     elif 1 < side.n_sessions < _ENOUGH_SESSIONS:
         yield (
@@ -52,7 +52,7 @@ def note_on_conditions(side: Side) -> Iterator[str]:
     if len(side.conditions) < FEWEST_RELABELLED:
         yield (
             f"With fewer than {FEWEST_RELABELLED} conditions the null keeps most of the tuning, so there is "
-            f"little left to judge. It takes {FEWEST_RELABELLED} or more, and here are {len(side.conditions)}."
+            f"little left to judge. Here there are {len(side.conditions)}."
         )
 
 
@@ -66,8 +66,9 @@ def note_on_runs(model: Side) -> Iterator[str]:
             )
     elif _looks_noisy(model.folds[0]):
         yield Caution(
-            "The model was judged as having no noise, but its response looks noisy. Noise that does not change "
-            f"from run to run lowers the match by much: give {N_FOLDS} runs of one network, with new noise."
+            "The model was judged as having no noise, but its response looks noisy. Noise that does not "
+            f"change between runs lowers the match by much: give {N_FOLDS} runs of one network, with new "
+            "noise."
         )
     elif model.n_trials[0] == 1:
         yield (

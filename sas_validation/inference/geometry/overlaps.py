@@ -62,9 +62,10 @@ def _cross_spectra(spectra: Array, folds: Folds) -> Array:
 
 
 def expect_under_condition_shuffle(first: Array, second: Array) -> Array:
-    """The mean overlap when one neuron's conditions are permuted, and its time stays. It needs two conditions.
+    """The mean overlap when one neuron's conditions are permuted, and its time stays.
 
     The means over the conditions keep their overlap. Of the rest, each condition meets each alike.
+    There must be two conditions at least.
     """
     _, _, n_conditions, n_bins = first.shape
     first_mean = first.mean(axis=2, keepdims=True)

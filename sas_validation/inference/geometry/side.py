@@ -129,7 +129,9 @@ def make_side(sessions: Mapping[str, Session], role: str, reference: Side | None
             f"{role} has {side.n_neurons}. A trial is neurons x bins."
         )
     if len(conditions) * bins.count < 2:
-        raise InputError("One condition of one bin has no geometry. It needs 2 conditions or 2 bins at least.")
+        raise InputError(
+            "One condition of one bin has no geometry. It needs 2 conditions or 2 bins at least."
+        )
     return side
 
 

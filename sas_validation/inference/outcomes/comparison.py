@@ -11,6 +11,8 @@ from ..._utils.errors import check_choice
 from ..._utils.matrix import Array
 from ..._utils.types import Requirement
 from ...measure.interface import MEASURES
+from ..geometry.match import GeometryExcess
+from ..geometry.pictures import Geometry
 from ..stats.match import Baseline, Excess
 from ..verdict import REQUIREMENTS, is_surely_at_least, reaches
 from .plot_data import Example
@@ -102,6 +104,10 @@ class Comparison:
         What is needed to repeat it: the options with the seed, and the SHA-256 of the matrices.
     example, excess
         A typical pair for plots, and the overlaps that tests between models need.
+    geometry
+        Only from `compare_geometry` and `GeometryTest`: the sizes of the two sides, and their pictures. Such
+        a result has no SAS, no pairs of matrices and no `example`. Its `value` is the overlap of the two
+        sides' neurons beyond the null, its `ceiling` that within the reference, and its `null` 0.
     """
 
     sas: float | None
@@ -122,7 +128,7 @@ class Comparison:
     n_null: int
     options: dict[str, Any]
     digests: dict[str, str]
-    example: Example
+    example: Example | None
     match: float | None = None
     match_interval: tuple[float, float] | None = None
     p_match: float | None = None
@@ -131,12 +137,13 @@ class Comparison:
     baselines: dict[str, Baseline] = field(default_factory=dict)
     worst: Worst | None = None
     rival_values: Array | None = None
-    excess: Excess | None = None
+    excess: Excess | GeometryExcess | None = None
     match_definition: str | None = None
     cautions: tuple[str, ...] = ()
     compared: str | None = None
     scale: float | None = None
     scale_interval: tuple[float, float] | None = None
+    geometry: Geometry | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fields that an earlier version lacked keep their defaults."""
@@ -150,6 +157,8 @@ class Comparison:
 
     @property
     def measure_label(self) -> str:
+        if self.geometry is not None:
+            return "geometry (not SAS)"
         return MEASURES[self.measure].label
 
     @property
@@ -176,10 +185,15 @@ class Comparison:
 
     @property
     def n_reference(self) -> int:
+        """The number of its matrices, or in a geometry of its neurons."""
+        if self.geometry is not None:
+            return self.geometry.n_neurons[0]
         return self.values.shape[0]
 
     @property
     def n_prediction(self) -> int:
+        if self.geometry is not None:
+            return self.geometry.n_neurons[1]
         return self.values.shape[1]
 
     @property
@@ -247,6 +261,8 @@ class Comparison:
     def figures(self) -> str:
         """The measure between its null and ceiling, and the verdict."""
         levels = f"null {number(self.null)}, ceiling {number(self.ceiling)}"
+        if self.geometry is not None:
+            return f"Geometry, not SAS: overlap {number(self.value)} ({levels}): {self.verdict}"
         return f"{self.measure_label} {self.value:.4f} ({levels}): {self.verdict}"
 
     def __str__(self) -> str:
@@ -272,14 +288,21 @@ class Comparison:
             rows[f"baseline {key}"] = f"match {baseline.figures()}, {outcome}"
         if self.where():
             rows["where"] = self.where()
+        rows |= self._rows_of_measure()
+        notes = [note for note in self.notes if note not in self.cautions]
+        title = " ".join([*what_was_compared([self]), self.summary(name)])
+        return html.table(title, rows.items(), notes=notes)
+
+    def _rows_of_measure(self) -> dict[str, object]:
+        if self.geometry is not None:
+            return {self.measure_label: f"overlap {number(self.value)}, ceiling {number(self.ceiling)}"}
+        rows: dict[str, object] = {}
         interval, normalized = span(self.interval, ".4f"), number(self.normalized, ".2f")
         rows[self.measure_label] = f"{self.value:.4f} ({interval}), normalised {normalized}"
         rows["null"] = f"{number(self.null)}, theta {number(self.theta_null, '.1f')}, p {self.p_null:.2g}"
         rows["ceiling"] = f"{number(self.ceiling)}, theta {number(self.theta_ceiling, '.1f')}"
         rows["matrices"] = f"{self.n_reference} reference, {self.n_prediction} prediction, {self.n_null} null"
-        notes = [note for note in self.notes if note not in self.cautions]
-        title = " ".join([*what_was_compared([self]), self.summary(name)])
-        return html.table(title, rows.items(), notes=notes)
+        return rows
 
 
 def what_was_compared(comparisons: Iterable[Comparison]) -> list[str]:

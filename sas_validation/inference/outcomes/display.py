@@ -12,9 +12,9 @@ import numpy as np
 
 from ..._utils import html
 from ..._utils.errors import Message
-from ..verdict import VERDICTS
+from ..verdict import REQUIREMENTS, VERDICTS
 from .comparison import Comparison, first_lines, what_was_compared
-from .sentences import describe, describe_conditions, name_null, number, span
+from .sentences import counted, describe, describe_conditions, name_null, number, span
 
 if TYPE_CHECKING:
     from .results import Entry, Group, Results
@@ -49,7 +49,9 @@ class Standing:
     @property
     def match(self) -> float | None:
         matches = [c.match for c in self.comparisons if c.match is not None]
-        return float(np.mean(matches)) if matches else None
+        if not matches:
+            return None
+        return float(np.mean(matches))
 
     @property
     def worst(self) -> Entry:
@@ -59,27 +61,28 @@ class Standing:
     def summary(self) -> str:
         if not self.comparisons:
             first = self.entries[0]
-            return Message(
-                f"{self.model} {_WITHOUT_SCORE[first.status]}",
-                *(": ", first.message) if first.message else ".",
-            )
+            outcome = f"{self.model} {_WITHOUT_SCORE[first.status]}"
+            if first.message:
+                return Message(outcome, ": ", first.message)
+            return Message(outcome, ".")
         if len(self.entries) == 1:
             return describe(self.comparisons[0], self.model)
         return describe_conditions(self.comparisons, self.model, len(self.entries))
 
     def where(self) -> str | None:
-        entry = self.worst if self.worst.comparison and self.worst.comparison.where() else None
-        entry = entry or next((x for x in self.entries if x.comparison and x.comparison.where()), None)
-        if entry is None or entry.comparison is None:
-            return None
-        return f"In {entry.condition}: " * (len(self.entries) > 1) + str(entry.comparison.where())
+        for entry in (self.worst, *self.entries):
+            if entry.comparison and (where := entry.comparison.where()):
+                if len(self.entries) == 1:
+                    return where
+                return f"In {entry.condition}: {where}"
+        return None
 
     def shortfall(self) -> str | None:
         """What a model that is above the null still needs to pass."""
+        if self.verdict not in REQUIREMENTS:
+            return None
         needs = (x.comparison.shortfall(x.require) for x in self.entries if x.comparison)
-        return (
-            next(filter(None, needs), None) if self.verdict in ("above null", "indistinguishable") else None
-        )
+        return next(filter(None, needs), None)
 
 
 def weakest(entries: Iterable[Entry]) -> str:
@@ -94,7 +97,9 @@ class Section:
 
     @property
     def title(self) -> str:
-        return self.groups[0].title if len(self.groups) == 1 else self.groups[0].test
+        if len(self.groups) == 1:
+            return self.groups[0].title
+        return self.groups[0].test
 
     @property
     def comparisons(self) -> list[Comparison]:
@@ -124,28 +129,30 @@ class Section:
     def caption(self) -> str:
         grid = len(self.groups) > 1
         if not self.has_match:
-            shown = "Normalised score and verdict" if grid else "P-values are Holm-corrected across models"
-            return f"Judged by version 0.1, without match. {shown}{', by condition' * grid}."
+            shown = "P-values are Holm-corrected across models"
+            if grid:
+                shown = "Normalised score and verdict, by condition"
+            return f"Judged by version 0.1, without match. {shown}."
         zero = next((f", with 0 at {name_null(c)}" for c in self.comparisons), "")
         if grid:
             return f"Match under {self.measure}{zero}, and verdict, by condition."
         baselines = next((c.baselines for c in self.comparisons if c.baselines), {})
         listed = ", ".join(f"{name} {x.figures()}" for name, x in baselines.items())
-        return (
-            f"Match is under {self.measure}{zero}."
-            + f" That of the baselines, at the best model's noise: {listed}." * bool(listed)
-        )
+        caption = f"Match is under {self.measure}{zero}."
+        if listed and self.comparisons[0].geometry is not None:
+            caption += f" That of the baseline: {listed}."
+        elif listed:
+            caption += f" That of the baselines, at the best model's noise: {listed}."
+        return caption
 
     def table(self) -> tuple[list[str], list[list[str | html.Badge]]]:
         if len(self.groups) > 1:
             return ["model", *(str(group.condition) for group in self.groups)], [
                 self._grid_row(x) for x in self.standings()
             ]
-        middle = (
-            ["match", "interval", "distance", self.measure, "null", "ceiling", "p match"]
-            if self.has_match
-            else [self.measure, "interval", "null", "ceiling", "normalised", "p null"]
-        )
+        middle = ["match", "interval", "distance", self.measure, "null", "ceiling", "p match"]
+        if not self.has_match:
+            middle = [self.measure, "interval", "null", "ceiling", "normalised", "p null"]
         rows: list[list[str | html.Badge]] = []
         for row in self.groups[0].rows:
             entry, c = row.entry, row.entry.comparison
@@ -165,9 +172,10 @@ class Section:
         cells: list[str | html.Badge] = [standing.model]
         for group in self.groups:
             entry = by_condition.get(group.condition)
-            c = entry and entry.comparison
-            share = f"{number(c.match if c.has_match else c.normalized, '.2f')} " if c else ""
-            cells.append(_badge(entry, share) if entry else "-")
+            if entry is None:
+                cells.append("-")
+            else:
+                cells.append(_badge_with_share(entry))
         return cells
 
     def compared(self) -> list[str]:
@@ -192,27 +200,30 @@ class Section:
     def _by_holder(self, notes_of: Callable[[Comparison], list[str]]) -> list[str]:
         """Each once, under the models and conditions that it holds for, unless that is all of them."""
         entries = [row.entry for group in self.groups for row in group.rows]
-        holders: dict[str, list[Entry]] = {}
-        for entry in entries:
-            for note in notes_of(entry.comparison) if entry.comparison else ():
-                holders.setdefault(note, []).append(entry)
         scored = [entry for entry in entries if entry.comparison]
+        holders: dict[str, list[Entry]] = {}
+        for entry in scored:
+            assert entry.comparison is not None
+            for note in notes_of(entry.comparison):
+                holders.setdefault(note, []).append(entry)
         notes = []
         for note, own in sorted(holders.items(), key=lambda item: len(item[1]) < len(scored)):
             names = []
             for what in ("model", "condition"):
-                found = dict.fromkeys(str(getattr(entry, what)) for entry in own)
+                found = list(dict.fromkeys(str(getattr(entry, what)) for entry in own))
                 if len(found) < len({getattr(entry, what) for entry in scored}):
-                    names.append(
-                        ", ".join(list(found)[:4]) + f" and {len(found) - 4} more" * (len(found) > 4)
-                    )
-            notes.append(Message(f"{' in '.join(names)}: ", note) if names else note)
+                    names.append(_list_some(found))
+            if names:
+                note = Message(f"{' in '.join(names)}: ", note)
+            notes.append(note)
         return notes
 
     def lines(self) -> Iterator[str]:
         """A sentence for each of the best models, and for each without a score."""
         standings = self.standings()
-        most = _MOST_LINES if standings[0].entries[0].parameters is None else _MOST_LINES_OF_SCAN
+        most = _MOST_LINES
+        if standings[0].entries[0].parameters is not None:
+            most = _MOST_LINES_OF_SCAN
         for place, standing in enumerate(standings):
             if place < most or not standing.comparisons:
                 yield standing.summary()
@@ -220,11 +231,32 @@ class Section:
                     yield f"  {where}"
 
 
-def _badge(entry: Entry, before: str = "") -> html.Badge:
+def _list_some(names: list[str], most: int = 4) -> str:
+    listed = ", ".join(names[:most])
+    if len(names) > most:
+        return f"{listed} and {len(names) - most} more"
+    return listed
+
+
+def _badge(entry: Entry) -> html.Badge:
+    """The verdict, and what a model that is above the null still needs."""
     c = entry.comparison
-    needs = c.shortfall(entry.require) if c and c.verdict in ("above null", "indistinguishable") else None
-    text = before + entry.verdict + (f" (needs {needs})" if needs and not before else "")
-    return html.Badge(text, entry.verdict, c.norm_score if c else None)
+    if c is None:
+        return html.Badge(entry.verdict, entry.verdict)
+    text = c.verdict
+    if c.verdict in REQUIREMENTS and (needs := c.shortfall(entry.require)):
+        text += f" (needs {needs})"
+    return html.Badge(text, c.verdict, c.norm_score)
+
+
+def _badge_with_share(entry: Entry) -> html.Badge:
+    c = entry.comparison
+    if c is None:
+        return _badge(entry)
+    share = c.match
+    if not c.has_match:
+        share = c.normalized
+    return html.Badge(f"{number(share, '.2f')} {c.verdict}", c.verdict, c.norm_score)
 
 
 def sections(results: Results) -> list[Section]:
@@ -250,13 +282,11 @@ def headline(results: Results) -> str:
     }
     listed = ", ".join(f"{counts[x]} {words.get(x, x)}" for x in reversed(_OUTCOMES) if counts[x])
     judged = [entry for own in by_model.values() for entry in own]
-    strict = any(map(_is_strict, judged))
-    passed = sum(all(entry.passed for entry in own) for own in by_model.values())
-    return (
-        f"{len(by_model)} model{'s' * (len(by_model) > 1)}: {listed}."
-        + f" {passed} passed what was asked." * strict
-        + _best_point(results)
-    )
+    text = f"{counted(len(by_model), 'model')}: {listed}."
+    if any(map(_is_strict, judged)):
+        passed = sum(all(entry.passed for entry in own) for own in by_model.values())
+        text += f" {passed} passed what was asked."
+    return text + _best_point(results)
 
 
 def _is_strict(entry: Entry) -> bool:
@@ -272,15 +302,22 @@ def _best_point(results: Results) -> str:
     if all(distance is None and match is None for _, distance, match in points):
         return ""
     best, distance, _ = points[results.best_point()]
-    named = ", ".join(
-        f"{name}={x:.6g}" if isinstance(x, float) else f"{name}={x}" for name, x in best.items()
-    )
+    named = ", ".join(f"{name}={_shown(value)}" for name, value in best.items())
+    criterion = "distance"
+    if distance is None:
+        criterion = "match"
+    text = f" The best point, by {criterion}, is {named}."
     grid = {name: {x[name] for x, _, _ in points if type(x[name]) in (int, float)} for name in best}
     edges = [name for name, own in grid.items() if len(own) > 2 and best[name] in (min(own), max(own))]
-    return f" The best point, by {'match' if distance is None else 'distance'}, is {named}." + (
-        f" It is at the end of the range of {' and '.join(edges)}, so a better one may lie beyond."
-        * bool(edges)
-    )
+    if edges:
+        text += f" It is at the end of the range of {' and '.join(edges)}, so a better one may lie beyond."
+    return text
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.6g}"
+    return str(value)
 
 
 def _aligned(rows: list[list[str]], wrap: bool) -> list[str]:

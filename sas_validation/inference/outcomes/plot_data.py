@@ -41,7 +41,8 @@ class Example:
     right: Array | None
 
 
-def _block_means(matrix: Matrix, axis: int, most: int) -> Matrix:
+def block_means(matrix: Matrix, axis: int, most: int) -> Matrix:
+    """With at most `most` entries along an axis."""
     size = matrix.shape[axis]
     if size <= most:
         return matrix
@@ -64,15 +65,15 @@ def half_precision(values: Array) -> tuple[Array, int]:
     return np.ldexp(values, -exponent).astype("<f2"), exponent
 
 
-def _short(values: Array) -> Array:
+def shorten(values: Array) -> Array:
     """Three digits are plenty for a plot, and keep saved results small."""
     halves, exponent = half_precision(values)
     return np.ldexp(halves.astype(float), exponent)
 
 
 def thumbnail(matrix: Matrix) -> Array:
-    small = _block_means(_block_means(matrix, 0, _PICTURE_SIDE), 1, _PICTURE_SIDE)
-    return _short(to_dense(small))
+    small = block_means(block_means(matrix, 0, _PICTURE_SIDE), 1, _PICTURE_SIDE)
+    return shorten(to_dense(small))
 
 
 def make_example(
@@ -117,4 +118,4 @@ def _shown_labels(labels: Labels) -> tuple[str, ...] | None:
 
 def _leading_vectors(*sides: Array) -> Array:
     """From entry x component for each side, to side x component x entry."""
-    return _short(np.array([_block_means(vectors[:, :_VECTORS].T, 1, _VECTOR_LENGTH) for vectors in sides]))
+    return shorten(np.array([block_means(vectors[:, :_VECTORS].T, 1, _VECTOR_LENGTH) for vectors in sides]))

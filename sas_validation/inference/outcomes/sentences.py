@@ -15,6 +15,15 @@ if TYPE_CHECKING:
     from .comparison import Comparison
 
 OLD_MATCH = "Judged by version 0.2, whose match was higher for a model with less noise than the data."
+ABOUT_GEOMETRY = (
+    "A geometry is not judged by SAS. Each neuron's response over all conditions and bins is one sample, "
+    "and no neurons are paired. The overlap of two neurons is the squared dot product of their centred and "
+    "scaled responses, freed of trial noise by four folds of trials, less its mean under the null. The match "
+    "is the mean overlap across the two sides, over the mean of the overlaps within each. Its interval comes "
+    "from leaving out each neuron, or each session, in turn."
+)
+#: The baseline of a geometry, and its other null. It is no surrogate of matrices.
+CONDITION_SHUFFLE = "condition_shuffle"
 
 
 def number(value: float | None, form: str = ".4f") -> str:
@@ -43,9 +52,16 @@ def joined(sentences: Sequence[str]) -> Message:
     return Message(*[part for sentence in sentences for part in (" ", sentence)][1:])
 
 
+def stands_for(baseline: str) -> str:
+    """What a baseline has of the data, as a plural."""
+    if baseline == CONDITION_SHUFFLE:
+        return "time courses without tuning"
+    return NULLS[baseline].stands_for
+
+
 def name_null(c: Comparison) -> str:
     null = c.options.get("null", "shuffle")
-    if null in NULLS:
+    if null in NULLS or null == CONDITION_SHUFFLE:
         return f"the {null} null"
     return f"the null ({null})"
 
@@ -104,6 +120,8 @@ def _sizes(comparisons: Sequence[Comparison]) -> list[Message]:
 
 
 def _structure(c: Comparison) -> str:
+    if c.geometry is not None:
+        return "the geometry that the reference's neurons share"
     if c.ceiling is None:
         return "the reference's structure"
     return "the structure that the reference's matrices share"
@@ -133,7 +151,7 @@ def _weak_pass(comparisons: Sequence[Comparison]) -> list[Message]:
         opening = "This pass proves little"
     return [
         Message(
-            f"{opening}, since the baseline of {NULLS[name].stands_for} has a match of {match:.2f} itself, "
+            f"{opening}, since the baseline of {stands_for(name)} has a match of {match:.2f} itself, "
             f"and {least:g} is asked: judge with ",
             Option("null", name),
             ".",
@@ -147,8 +165,8 @@ def _baselines(c: Comparison) -> str | None:
         return None
     name = max(c.baselines, key=lambda name: (not c.baselines[name].beaten, c.baselines[name].match_of_mean))
     if c.baselines[name].beaten:
-        return f"That is more than {NULLS[name].stands_for} explain."
-    return f"That is not clearly more than {NULLS[name].stands_for} explain."
+        return f"That is more than {stands_for(name)} explain."
+    return f"That is not clearly more than {stands_for(name)} explain."
 
 
 def _difference(c: Comparison) -> str:
