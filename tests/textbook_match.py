@@ -9,6 +9,20 @@ from itertools import combinations, permutations
 import numpy as np
 from scipy import optimize, stats
 
+#: The model's noise, where the data's is 0.5, and its number of runs.
+MODELS = {"noisier": (0.9, 5), "quieter": (0.3, 5), "much quieter": (0.04, 4), "fixed": (0.0, 1)}
+
+
+@cache
+def sides(model):
+    """Simulated. The null has a part of the reference's pattern, and the model most of it."""
+    rng = np.random.default_rng(0)
+    coarse, fine, wrong = rng.normal(size=(3, 4, 4)) * np.array([8, 4, 2, 1]) / 3
+    reference = 1 + coarse + fine + 0.5 * rng.normal(size=(7, 4, 4))
+    null = 1 + coarse + 0.5 * rng.normal(size=(8, 4, 4))
+    noise, runs = MODELS[model]
+    return reference, 1 + coarse + fine + 0.2 * wrong + noise * rng.normal(size=(runs, 4, 4)), null
+
 
 def overlaps(a, many, measure):
     if measure == "sas":

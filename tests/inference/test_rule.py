@@ -42,6 +42,7 @@ def test_verdicts(change, verdict):
 def test_evidence_of_one_matrix_is_at_most_above_null():
     assert decide(Evidence(True, 0.01), 0.05) == "above null"
     assert decide(Evidence(True, 0.01), 0.005) == "at null"
+    assert decide(Evidence(True, 0.01, p_differs=0.5, theta_ceiling=0.2), 0.05) == "above null"
 
 
 @pytest.mark.parametrize(
@@ -65,3 +66,10 @@ def test_a_pass(verdict, require, min_match, interval, shortfall):
     c = replace(c, verdict=verdict, match=1.0, match_interval=interval)
     assert (c.shortfall(require), c.meets(require)) == (shortfall, shortfall is None)
     assert c.passed == c.meets("above null")
+
+
+@pytest.mark.parametrize(("p_differs", "differs"), [(None, False), (0.0499, True), (0.05, False)])
+def test_a_model_differs_below_alpha(p_differs, differs):
+    c = sv.compare(np.eye(2), np.eye(2), n_null=2, baselines=None)
+    assert replace(c, p_differs=p_differs).differs is differs
+    assert replace(c, p_differs=p_differs, options={}).differs is differs
