@@ -99,10 +99,17 @@ def _sum_over_pairs_of_bins(first: Array, second: Array) -> Array:
 
 
 def _multiply_bins(bins: slice, responses: Array, folds: Folds) -> Array:
-    """Neuron x (some bins x all bins), summed over the conditions."""
+    """Neuron x pair of bins, summed over the conditions. The pairs are `bins` with all from there on.
+
+    The products are symmetric, so one triangle serves, with what is off the diagonal counted twice.
+    """
     a, b = responses[folds[0]], responses[folds[1]]
-    products = a[:, :, bins].swapaxes(1, 2) @ b + b[:, :, bins].swapaxes(1, 2) @ a
-    return products.reshape(len(products), -1) / 2
+    later = slice(bins.start, None)
+    products = a[:, :, bins].swapaxes(1, 2) @ b[:, :, later]
+    products += b[:, :, bins].swapaxes(1, 2) @ a[:, :, later]
+    rows, columns = np.triu_indices(products.shape[1], m=products.shape[2])
+    weights = np.where(rows == columns, 1.0, np.sqrt(2))
+    return products[:, rows, columns] * (weights / 2)
 
 
 def _multiply_over_orders(first: Array, second: Array, describe: Callable[[Array, Folds], Array]) -> Array:
