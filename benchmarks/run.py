@@ -7,14 +7,12 @@ import argparse
 import functools
 import os
 import platform
-import resource
 import subprocess
 import sys
 import tempfile
-from pathlib import Path
 
 import numpy as np
-from timing import HEADER, Row, seconds, side_by_side, timed
+from timing import HEADER, Row, gigabytes, in_a_fresh_process, peak_bytes, timed
 
 import sas_validation as sv
 from sas_validation._utils.workers import Workers
@@ -44,25 +42,21 @@ def muae_trials():
         )
 
 
-def all_pairs(work, stack, target, repeats=5):
-    sample = np.random.default_rng(0).integers(len(stack), size=(20, 2))
-    (sampled,) = side_by_side(lambda: [np.linalg.svd(stack[i]) for i in sample.ravel()], repeats=3)
-    baseline = seconds(sampled / len(sample) * len(stack) * (len(stack) - 1) / 2)
-
+def all_pairs(work, stack, repeats=5):
     def with_overlaps():
         ensemble = as_ensemble(stack, work)
         return scores_and_overlaps(Spectra(list(ensemble), ensemble.names, Options(), Workers()))
 
-    return timed(work, with_overlaps, lambda: svd(stack), target, repeats, baseline=baseline)
+    return timed(work, with_overlaps, lambda: svd(stack), repeats)
 
 
 def trials(_):
-    yield all_pairs("all pairs of 480 simulated MUAe trials, 64 x 400", muae_trials(), 0.44, 9)
+    yield all_pairs("all pairs of 480 simulated MUAe trials, 64 x 400", muae_trials(), 9)
 
 
 def graphs(_):
     stack = np.concatenate([np.asarray(model.sample(100, rng=0)) for model in paper_graphs().values()])
-    yield all_pairs("all pairs of 600 graphs, 300 x 300", stack, 0.57, 3)
+    yield all_pairs("all pairs of 600 graphs, 300 x 300", stack, 3)
 
 
 def reach(arguments):
@@ -71,7 +65,7 @@ def reach(arguments):
         return
     for work, options in (("in 1 ms bins", {}), ("as rates smoothed over 20 ms", {"smoothing": "20 ms"})):
         stack = np.concatenate([np.asarray(x) for x in sv.load_trials(arguments.reach, **options).values()])
-        yield all_pairs(f"all pairs of the 210 real reach trials {work}", stack, 10)
+        yield all_pairs(f"all pairs of the 210 real reach trials {work}", stack)
 
 
 def compare(_):
@@ -82,7 +76,6 @@ def compare(_):
             f"`compare` of 20 and 20 {work} with 100 nulls",
             run,
             functools.partial(svd, stack),
-            1.5,
             name="140 SVDs",
         )
 
@@ -99,15 +92,8 @@ def degree(_):
             f"one `degree` surrogate, {work}, 300 nodes",
             functools.partial(graph_nulls.degree, graph, rng),
             functools.partial(svd, graph),
-            3,
             15,
         )
-
-
-def peak_bytes():
-    if (status := Path("/proc/self/status")).exists():  # Linux's ru_maxrss would include the parent's peak
-        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 
 
 def many_peak():
@@ -115,19 +101,13 @@ def many_peak():
     return peak_bytes()
 
 
-def in_a_fresh_process(function):
-    code = f"import run; print(run.{function}())"
-    return int(subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parent))
-
-
 def many(_):
-    peak, data = in_a_fresh_process("many_peak"), 8 * (4800 * 64 * 400 + 4800**2)
+    peak, data = in_a_fresh_process("run", "many_peak()"), 8 * (4800 * 64 * 400 + 4800**2)
     yield Row(
         "all pairs of 4,800 trials: the process's peak memory",
-        f"{peak / 1e9:.2f} GB",
-        f"input and result: {data / 1e9:.2f} GB",
+        gigabytes(peak),
+        f"input and result: {gigabytes(data)}",
         peak / data,
-        3,
     )
 
 
@@ -137,7 +117,7 @@ def startup(_):
         "import numpy, scipy.linalg",
     )
     runs = [functools.partial(subprocess.run, [sys.executable, "-c", code], check=True) for code in codes]
-    yield timed("import and one `sas` call", *runs, 2, 9, "`import numpy, scipy.linalg`")
+    yield timed("import and one `sas` call", *runs, 9, "`import numpy, scipy.linalg`")
 
 
 def cutting(_):
@@ -158,7 +138,7 @@ def cutting(_):
         }
         cut = functools.partial(sv.load_trials, read(), **options)
         yield timed(
-            "cutting and aligning a simulated session of 480 trials", cut, read, 1, name="Neo reading it"
+            "cutting and aligning a simulated session of 480 trials", cut, read, name="Neo reading it"
         )
 
 

@@ -54,7 +54,7 @@ def measure(nodes, nulls, repeats):
         found["svds"] = [svds(matrix, RANK, random_state=0) for group in groups for matrix in group]
 
     work = f"sparse, {nodes:,} nodes, `rank={RANK}`: a reference, a model and {nulls} shuffled nulls"
-    row = timed(work, ours, theirs, 0.8, repeats, "`svds`")
+    row = timed(work, ours, theirs, repeats, "`svds`")
     scores = np.hstack([all_pairs(found["ours"][0], other)[0] for other in found["ours"][1:]])
     return row, np.abs(scores - [plain_sas(found["svds"][0], other) for other in found["svds"][1:]]).max()
 

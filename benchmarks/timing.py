@@ -1,38 +1,42 @@
 """Timing two things side by side, and the rows that come of it."""
 
 import contextlib
+import resource
 import statistics
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
+
+HEADER = "| work | ours | yardstick | ratio |\n| --- | --- | --- | --- |"
 
 
 @dataclass
 class Row:
+    """A row of a table in docs/performance.md."""
+
     work: str
     ours: str
     yardstick: str
     ratio: float
-    target: float
-    #: The time that two SVDs for each pair would take, from a sample of pairs.
-    baseline: str = ""
 
     def __str__(self):
-        ratio = f"{self.ratio:.2f}" + ("" if self.ratio <= self.target else " (missed)")
-        return (
-            f"| {self.work} | {self.ours} | {self.yardstick} | {ratio} | {self.target:g} | {self.baseline} |"
-        )
-
-
-HEADER = "| work | ours | yardstick | ratio | target | two SVDs a pair |\n" + "| --- " * 6 + "|"
+        return f"| {self.work} | {self.ours} | {self.yardstick} | {self.ratio:.2f} |"
 
 
 def seconds(value):
     if value < 1:
         return f"{1e3 * value:.3g} ms"
-    return f"{value:.3g} s" if value < 120 else f"{value / 60:.0f} min"
+    if value < 120:
+        return f"{value:.3g} s"
+    return f"{value / 60:.0f} min"
+
+
+def gigabytes(size):
+    return f"{size / 1e9:.2f} GB"
 
 
 def side_by_side(*functions, repeats=5):
@@ -47,9 +51,23 @@ def side_by_side(*functions, repeats=5):
     return [statistics.median(own) for own in times]
 
 
-def timed(work, ours, yardstick, target, repeats=5, name="SVD", baseline=""):
+def timed(work, ours, yardstick, repeats=5, name="SVD"):
     mine, theirs = side_by_side(ours, yardstick, repeats=repeats)
-    return Row(work, seconds(mine), f"{name}: {seconds(theirs)}", mine / theirs, target, baseline)
+    return Row(work, seconds(mine), f"{name}: {seconds(theirs)}", mine / theirs)
+
+
+def peak_bytes():
+    """Of this process so far."""
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux's ru_maxrss would include the parent's peak
+        return 1024 * int(status.read_text().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def in_a_fresh_process(module, call):
+    """The whole number that a function of a benchmark returns."""
+    code = f"import {module}; print({module}.{call})"
+    return int(subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parent))
 
 
 def with_peak_memory(command, folder):

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse.linalg import svds
 from sparse_svd import RANK, clustered, shuffled
-from timing import HEADER, Row, seconds, timed, with_peak_memory
+from timing import HEADER, Row, gigabytes, seconds, timed, with_peak_memory
 
 import sas_validation as sv
 from sas_validation import report
@@ -50,7 +50,6 @@ def mice(arguments):
         "`validate`, 8 B6 against 8 CAST mice, as a process",
         lambda: subprocess.run(ours, check=True, capture_output=True),
         lambda: subprocess.run([sys.executable, "-c", BY_HAND, *b6, *cast], check=True),
-        1.5,
         name="`np.loadtxt`, 100 shuffles, SVDs",
     )
 
@@ -75,7 +74,7 @@ def scan(count):
 def many_models(_):
     judge, stack = scan(100)
     work = "100 models of 5 matrices against 20, 80 x 80"
-    yield timed(f"{work}, correlations", judge, lambda: np.linalg.svd(stack), 5)
+    yield timed(f"{work}, correlations", judge, lambda: np.linalg.svd(stack))
     reference = OneCluster(80).sample(20, rng=0)
     runs = np.array([OneCluster(80, ratio=x).sample(5, rng=i) for i, x in enumerate(np.linspace(2, 10, 100))])
     models = [ConnectivityModel(own, f"model {i}") for i, own in enumerate(runs)]
@@ -83,7 +82,6 @@ def many_models(_):
         f"{work}, directed graphs",
         lambda: ConnectivityTest(reference).judge(models),
         lambda: np.linalg.svd(runs),
-        5,
     )
 
 
@@ -93,7 +91,6 @@ def one_pair(_):
         "`sas` of one pair, 1,500 x 1,500",
         lambda: sv.sas(a, b),
         lambda: [np.linalg.svd(x, full_matrices=False) for x in (a, b)],
-        0.7,
         name="two SVDs",
     )
 
@@ -106,7 +103,6 @@ def sparse(arguments):
         f"sparse, {arguments.nodes:,} nodes, `rank={RANK}`, 1 against 1 with {arguments.nulls} nulls",
         lambda: sv.compare(reference, model, rank=RANK, n_null=arguments.nulls),
         lambda: [svds(matrix, RANK, random_state=0) for matrix in matrices],
-        0.8,
         1,
         "`svds` of each",
     )
@@ -142,12 +138,7 @@ def growth(arguments):
             form(large),
             f"10 x that of a tenth: {form(10 * small)}",
             large / small / 10,
-            1.5,
         )
-
-
-def gigabytes(size):
-    return f"{size / 1e9:.2f} GB"
 
 
 BENCHMARKS = {f.__name__: f for f in (mice, many_models, one_pair, sparse, growth, saving)}

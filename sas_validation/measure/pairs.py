@@ -33,9 +33,14 @@ def scores_and_overlaps(a: Spectra, b: Spectra | None = None) -> tuple[Array, Ar
     return scores, overlaps
 
 
+def all_overlaps(a: Spectra, b: Spectra) -> Array:
+    """The overlaps alone."""
+    return _score_in_blocks(a, b, ["overlap"])[0]
+
+
 def one_pair(a: Spectra, b: Spectra, i: int = 0, j: int = 0) -> SingularAngles:
     """The singular angles of matrix `i` of `a` with matrix `j` of `b`, by the plain path."""
-    first, second = a.stacks_to_pair(b)
+    first, second = a.stacks_to_pair(b, for_sas=True)
     return pair_angles(first[i : i + 1], second[j : j + 1], a.options)
 
 
@@ -64,7 +69,7 @@ def _score_in_blocks(a: Spectra, b: Spectra | None, tables: Sequence[Table]) -> 
     memory.require(
         8 * len(tables) * len(a) * len(b), f"A table of {len(a)} x {len(b)} scores", "Use fewer matrices."
     )
-    first, second = a.stacks_to_pair(b)
+    first, second = a.stacks_to_pair(b, for_sas="sas" in tables)
     size = block_size(first, second)
     places, tasks = [], []
     for rows in split(len(a), size):

@@ -26,6 +26,10 @@ class Prepared(Protocol):
         """The measure and the overlap of every pair. An overlap ignores scale, and is 1 for a copy."""
         ...
 
+    def overlaps(self, other: Prepared) -> Array:
+        """The overlaps alone, of matrices whose scores are not reported. A measure may find them for less."""
+        ...
+
     def relabelled(
         self,
         other: Prepared,

@@ -27,7 +27,7 @@ def relabelled_overlaps(
     a: Spectra, b: Spectra, draws: Sequence[Relabelled], chosen: Chosen, leading: int | None
 ) -> Array:
     """Of the `chosen` matrices of `a` with relabelled ones of `b`, as chosen x draws."""
-    first, second = a.stacks_to_pair(b)
+    first, second = a.stacks_to_pair(b, for_sas=False)
     first, second, options = _without_dust(first[chosen]), _without_dust(second), a.options
     if leading and leading < min(options.rank or np.inf, first.s.shape[1], second.s.shape[1]):
         options = replace(options, rank=leading)

@@ -84,6 +84,9 @@ class Cosine:
             values = np.vstack([other._scores_of(self._parts(rows)) for rows in self._blocks])
         return values, values
 
+    def overlaps(self, other: Cosine) -> Array:
+        return self.scores(other)[1]
+
     def _scores_of(self, parts: Parts) -> Array:
         return np.hstack([self._compare(parts, self._parts(columns)) for columns in self._blocks])
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 
 from .._utils.matrix import Array, Matrix
-from .pairs import scores_and_overlaps
+from .pairs import all_overlaps, scores_and_overlaps
 from .prepared import EVERY_MATRIX, Chosen, Context, Relabelled
 from .relabelled import relabelled_overlaps
 from .spectra import Spectra
@@ -28,6 +28,9 @@ class Singular:
         if other is None:
             return self._within
         return scores_and_overlaps(self.spectra, other.spectra)
+
+    def overlaps(self, other: Singular) -> Array:
+        return all_overlaps(self.spectra, other.spectra)
 
     def relabelled(
         self,

@@ -55,18 +55,18 @@ class Spectra:
     def has_ties(self) -> bool:
         return self.stack.has_ties
 
-    def stacks_to_pair(self, other: Spectra) -> tuple[Stack, Stack]:
+    def stacks_to_pair(self, other: Spectra, for_sas: bool) -> tuple[Stack, Stack]:
         """Its stack and the other's, at one shape and fit to be paired.
 
-        Alignment in a window can magnify the last digits, in which two algorithms differ. So ties are only
-        ever paired with what the SVD itself gave. That is kept beside the shortcut's result, so that a score
-        does not depend on which sets came before.
+        Alignment in a window can magnify the last digits, in which two algorithms differ. So for SAS, ties
+        are only paired with what the SVD itself gave. That is kept beside the shortcut's result, so that a
+        score does not depend on which sets came before.
         """
         while _window_is_cut(self, other):
             truncated = [spectra for spectra in (self, other) if spectra._depth]
             min(truncated, key=lambda spectra: spectra._depth or 0)._deepen()
         first, second = self.stack, other.stack
-        if self.has_ties or other.has_ties:
+        if for_sas and (self.has_ties or other.has_ties):
             first, second = self._without_shortcuts(), other._without_shortcuts()
         shape = max(self.shape[0], other.shape[0]), max(self.shape[1], other.shape[1])
         return first.padded(shape), second.padded(shape)

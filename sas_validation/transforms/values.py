@@ -25,7 +25,15 @@ def _on_values(matrix: Matrix, function: Callable[[Array], Array]) -> Matrix:
 
 def log(matrix: Matrix, scale: float) -> Matrix:
     """log10(1 + |w| / scale), with the sign of w."""
-    return _on_values(matrix, lambda w: np.sign(w) * np.log1p(np.abs(w) / scale) / np.log(10))
+
+    def logarithms(weights: Array) -> Array:
+        result = np.abs(weights)  # and then in place, which takes half the time
+        result /= scale
+        np.log1p(result, out=result)
+        result /= np.log(10)
+        return np.copysign(result, weights, out=result)
+
+    return _on_values(matrix, logarithms)
 
 
 def binary(matrix: Matrix, scale: float) -> Matrix:
@@ -37,21 +45,25 @@ def center(matrix: Matrix, scale: float) -> Matrix:
     """Less the mean of its entries."""
     dense = to_dense(matrix)
     centred = dense - np.nanmean(dense)
-    # What rounding leaves of a constant matrix is no structure.
-    return centred * (np.nanmax(np.abs(centred)) > 1e-13 * np.nanmax(np.abs(dense)))
+    if np.nanmax(np.abs(centred)) <= 1e-13 * np.nanmax(np.abs(dense)):
+        centred *= 0.0  # what rounding leaves of a constant matrix is no structure
+    return centred
 
 
 def rank(matrix: Matrix, scale: float) -> Matrix:
     """Each entry's mean rank, counted from that of the smallest value, over the number of entries."""
     if is_sparse(matrix) and (matrix.data.min(initial=1) < 0 or matrix.nnz == np.prod(matrix.shape)):
         matrix = to_dense(matrix)
-    zeros = matrix.shape[0] * matrix.shape[1] - stored_values(matrix).size
+    n_unstored = matrix.shape[0] * matrix.shape[1] - stored_values(matrix).size  # a sparse matrix's zeros
 
     def ranks(values: Array) -> Array:
         known, result = ~np.isnan(values), values.copy()
         _, where, counts = np.unique(values[known], return_inverse=True, return_counts=True)
-        middle = zeros + np.cumsum(counts) - counts / 2
-        result[known] = (middle[where] - (zeros / 2 if zeros else middle[0])) / (zeros + known.sum())
+        mean_ranks = n_unstored + np.cumsum(counts) - counts / 2
+        lowest = n_unstored / 2
+        if n_unstored == 0:
+            lowest = mean_ranks[0]
+        result[known] = (mean_ranks[where] - lowest) / (n_unstored + known.sum())
         return result
 
     return _on_values(matrix, ranks)
@@ -67,26 +79,39 @@ TRANSFORMS: dict[str, Callable[[Matrix, float], Matrix]] = {
 
 
 def as_transforms(given: Transform | Sequence[Transform] | None) -> tuple[Transform, ...]:
-    listed = () if given is None else tuple(given) if isinstance(given, list | tuple) else (given,)
+    if given is None:
+        return ()
+    listed: tuple[Any, ...] = (given,)
+    if isinstance(given, list | tuple):
+        listed = tuple(given)
     for transform in listed:
         if not callable(transform):
             check_choice("transform", transform, TRANSFORMS, "a function of a matrix")
-    return listed  # type: ignore[return-value]
+    return listed
 
 
 def smallest_weight(matrices: Sequence[Matrix]) -> float:
     """The first percentile of the magnitudes that are not zero. The very smallest may be rounding."""
-    values = np.concatenate([np.abs(stored_values(matrix)).ravel() for matrix in matrices])
-    values = values[values > 0]
-    return float(np.quantile(values, 0.01, method="lower")) if len(values) else 1.0
+    values = _nonzero_magnitudes(matrices)
+    if not len(values):
+        return 1.0
+    return float(np.quantile(values, 0.01, method="lower", overwrite_input=True))
+
+
+def _nonzero_magnitudes(matrices: Sequence[Matrix]) -> Array:
+    found = []
+    for matrix in matrices:
+        values = np.abs(stored_values(matrix)).ravel()
+        found.append(values.compress(values > 0))
+    return np.concatenate(found)
 
 
 def magnitudes(matrices: Sequence[Matrix]) -> tuple[Array, float]:
     """The magnitudes that are not zero, from the largest down, and their share of the measured entries."""
-    values = np.concatenate([np.abs(stored_values(matrix)).ravel() for matrix in matrices])
-    measured = len(matrices) * np.prod(matrices[0].shape, dtype=float) - np.isnan(values).sum()
-    present = np.sort(values[values > 0])[::-1]
-    return present, len(present) / measured
+    n_unmeasured = sum(np.count_nonzero(np.isnan(stored_values(matrix))) for matrix in matrices)
+    n_measured = len(matrices) * np.prod(matrices[0].shape, dtype=float) - n_unmeasured
+    present = np.sort(_nonzero_magnitudes(matrices))[::-1]
+    return present, len(present) / n_measured
 
 
 def unit_factor(reference: tuple[Array, float], other: tuple[Array, float]) -> float:
@@ -107,11 +132,15 @@ def transformed(matrix: Matrix, transform: Transform, scale: float, name: str) -
     if isinstance(transform, str):
         return TRANSFORMS[transform](matrix, scale)
     unmeasured = np.isnan(stored_values(matrix))
-    result = transform(filled(matrix, ~unmeasured) if unmeasured.any() else matrix.copy())
-    result = as_matrix(result, f"The transform of {name}").copy()
+    given = matrix.copy()  # a user's function may work in place, or reuse its result
+    if unmeasured.any():
+        given = filled(matrix, ~unmeasured)
+    result = as_matrix(transform(given), f"The transform of {name}").copy()
     if result.shape != matrix.shape:
         raise InputError(
             f"A transform must keep the shape, but turned {shape_text(matrix.shape)} into "
             f"{shape_text(result.shape)}. Make such a change to the matrices beforehand."
         )
-    return np.where(unmeasured, np.nan, to_dense(result)) if unmeasured.any() else result
+    if unmeasured.any():
+        return np.where(unmeasured, np.nan, to_dense(result))
+    return result

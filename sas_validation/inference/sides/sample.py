@@ -51,7 +51,7 @@ class Sample:
     ) -> None:
         """`prepare` takes the matrices and the name of the attribute that its result is for."""
         self.ensemble = ensemble
-        self.whole = ensemble if whole is None else whole
+        self.whole = whole or ensemble
         self.role = role
         self._prepare = prepare
         #: For each matrix, the number of its subject. Without subjects, each is its own.
@@ -80,13 +80,14 @@ class Sample:
 
     def scores(self, other: Sample) -> tuple[Array, Array]:
         """The measure and the overlap of each of its matrices with each of `other`."""
-        values, overlaps = self.for_values.scores(None if other is self else other.for_values)
+        values, overlaps = _score(self.for_values, other.for_values)
         if self.whole is not self.ensemble:
-            overlaps = self.overlaps(other)
+            _, overlaps = _score(self.for_overlaps, other.for_overlaps)
         return values, overlaps
 
     def overlaps(self, other: Sample) -> Array:
-        return self.for_overlaps.scores(None if other is self else other.for_overlaps)[1]
+        """With a set whose scores are not reported, such as one of means."""
+        return self.for_overlaps.overlaps(other.for_overlaps)
 
     @cached_property
     def _within(self) -> tuple[Array, Array]:
@@ -119,6 +120,12 @@ class Sample:
             member = np.eye(other.n_subjects)[other.subjects]
             sums, counts = sums @ member, counts @ member
         return np.divide(sums, counts, out=np.full(sums.shape, np.nan), where=counts > 0)
+
+
+def _score(first: Prepared, second: Prepared) -> tuple[Array, Array]:
+    if first is second:
+        return first.scores()
+    return first.scores(second)
 
 
 def subject_numbers(ensemble: Ensemble) -> Array:

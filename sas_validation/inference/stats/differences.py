@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._utils.matrix import Array
 from ..settings import Settings
-from ..sides.sample import Sample
+from ..sides.sample import Sample, evenly_spaced
 from .effects import RESOLUTION
 from .match import Excess
 from .permutation import smallest_p, two_sample_test
@@ -18,17 +18,38 @@ _MOST_SPECTRA = 64
 def permute_sides(
     data: Sample, model: Sample, overlaps: Array, settings: Settings
 ) -> tuple[float | None, float]:
-    """``p_differs``, and the least that it could be. `overlaps` is reference matrices x model matrices."""
+    """``p_differs``, and the least that it could be. `overlaps` is reference matrices x model matrices.
+
+    A mean over more matrices has less noise, and the test would take that for a difference. So every subject
+    on both sides brings equally many.
+    """
     if data.n_subjects == 1 or model.n_subjects == 1:
         return None, 1.0
+    each = min(np.bincount(data.subjects).min(), np.bincount(model.subjects).min())
+    of_data, of_model = _matrices_by_subject(data, each), _matrices_by_subject(model, each)
     p = two_sample_test(
-        data.by_subject(data.overlaps_within, data),
-        model.by_subject(model.overlaps_within, model),
-        data.by_subject(overlaps, model),
+        _mean_by_subjects(data.overlaps_within, of_data, of_data),
+        _mean_by_subjects(model.overlaps_within, of_model, of_model),
+        _mean_by_subjects(overlaps, of_data, of_model),
         settings.n_resamples,
         settings.seed,
     )
     return p, smallest_p(data.n_subjects, model.n_subjects, settings.n_resamples, symmetric=True)
+
+
+def _matrices_by_subject(sample: Sample, each: int) -> Array:
+    """Subjects x `each`: the numbers of so many of a subject's matrices, evenly spaced among them."""
+    chosen = []
+    for subject in range(sample.n_subjects):
+        numbers = np.flatnonzero(sample.subjects == subject)
+        chosen.append(numbers[evenly_spaced(len(numbers), each)])
+    return np.array(chosen)
+
+
+def _mean_by_subjects(table: Array, rows: Array, columns: Array) -> Array:
+    """From matrices x matrices to subjects x subjects. `rows` and `columns` are subjects x their matrices."""
+    pairs = table[np.ix_(rows.ravel(), columns.ravel())]
+    return pairs.reshape(*rows.shape, *columns.shape).mean(axis=(1, 3))
 
 
 def estimate_distance(excess: Excess, has_signal: bool) -> float | None:

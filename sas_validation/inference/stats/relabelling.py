@@ -39,6 +39,8 @@ _LARGE, _WORTH_A_FIRST_TRY = 2e6, 1e5
 _PRECISION = 0.01
 #: The fewest matrices of a large set from which another matrix's chance level is taken.
 _GROUP = 32
+#: In numbers that are read: a table of chance levels that is worked out whole.
+_AFFORDABLE = 1e9
 
 
 class Relabeller:
@@ -105,12 +107,13 @@ class Relabeller:
         if exact is not None:
             return exact[:, :, None]
         if self._is_unmoved(second):
-            return first.overlaps(second)[:, :, None]
+            _, overlaps = first.scores(second)
+            return overlaps[:, :, None]
         each = math.ceil(self._wanted / (count or len(second)))
         if self.layout.n_relabellings <= max(each, _ALWAYS_LISTED):
             listed = list(self.layout.relabellings())
             return self._overlaps(first, second, listed).mean(axis=2, keepdims=True)
-        n_groups = min(len(first), len(second)) // _GROUP
+        n_groups = self._count_groups(len(first), len(second))
         if n_groups < 2:
             return self._draw_overlaps(first, second, EVERY_MATRIX, np.arange(len(second)), each, start)
         overlaps = np.full((len(first), len(second), each), np.nan)
@@ -128,6 +131,11 @@ class Relabeller:
                 draws.append((column, *self._relabelling("relabel", (start + column) * each + draw)))
         overlaps = first.for_overlaps.relabelled(second.for_overlaps, draws, rows)
         return overlaps.reshape(-1, len(columns), each)
+
+    def _count_groups(self, n_first: int, n_second: int) -> int:
+        """No more than the cost calls for, since groups leave a little noise that widens the intervals."""
+        to_be_affordable = math.ceil(n_first * n_second * self._size / _AFFORDABLE)
+        return min(to_be_affordable, n_first // _GROUP, n_second // _GROUP)
 
     def _groups(self, count: int, n_groups: int) -> list[Array]:
         """Drawn at random, since a cohort may be sorted, or alternate between patients and controls."""
