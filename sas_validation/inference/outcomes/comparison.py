@@ -15,6 +15,7 @@ from ..geometry.match import GeometryExcess
 from ..geometry.pictures import Geometry
 from ..stats.match import Baseline, Excess
 from ..verdict import REQUIREMENTS, is_surely_at_least, reaches
+from .distance_profile import DistanceProfile
 from .plot_data import Example
 from .sentences import OLD_MATCH, describe, joined, number, span
 
@@ -104,6 +105,10 @@ class Comparison:
         What is needed to repeat it: the options with the seed, and the SHA-256 of the matrices.
     example, excess
         A typical pair for plots, and the overlaps that tests between models need.
+    by_distance
+        With ``distances=``: how the entries of both sides depend on distance, for plots.
+    reference_subjects
+        The names of the reference's subjects, if it has any, in the order that `excess` has them.
     geometry
         Only from `compare_geometry` and `GeometryTest`: the sizes of the two sides, and their pictures. Such
         a result has no SAS, no pairs of matrices and no `example`. Its `value` is the overlap of the two
@@ -144,6 +149,8 @@ class Comparison:
     scale: float | None = None
     scale_interval: tuple[float, float] | None = None
     geometry: Geometry | None = None
+    by_distance: DistanceProfile | None = None
+    reference_subjects: tuple[str, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Fields that an earlier version lacked keep their defaults."""
