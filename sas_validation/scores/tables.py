@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import copy
+import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, SupportsIndex
 
@@ -12,17 +13,22 @@ import numpy as np
 import pandas as pd
 import sciunit
 from numpy.typing import ArrayLike
+from sciunit.scores import ErrorScore
 from sciunit.scores.collections import ScoreArray, ScoreMatrix
 from sciunit.scores.collections_m2m import ScoreMatrixM2M
 
 from .._utils import html
 from .._utils.calling import plain
-from .._utils.errors import some
+from .._utils.errors import shape_text, some
 from .._utils.portable import Portable, picklable
 from .._utils.types import Model
+from ..inference.outcomes.held_out import HeldOut
 from ..inference.outcomes.results import Results, describe_error
 from .entries import distinct_names, entries_of, files_of, has_value
-from .score import SASScore
+from .score import NoDataScore, SASScore
+
+#: A parameter with more values than this is recorded by its size.
+_MOST_SHOWN = 8
 
 
 def _cells(scores: object, shape: tuple[int, ...]) -> Any:
@@ -33,32 +39,74 @@ def _cells(scores: object, shape: tuple[int, ...]) -> Any:
 
 
 def _badge(score: Any) -> html.Badge:
-    text = f"Error: {describe_error(score.score)}" if isinstance(score.score, Exception) else str(score)
+    text = str(score)
+    if isinstance(score.score, Exception):
+        text = f"Error: {describe_error(score.score)}"
     if isinstance(score, SASScore) and score.comparisons:
-        text = text.removesuffix(f". {score.summary}") + (
-            f", match {score.match:.2f}" if score.match is not None else ""
-        )
-    return html.Badge(
-        text, getattr(score, "verdict", None), score.norm_score if getattr(score, "verdict", None) else None
-    )
+        text = score._figures()
+        if score.match is not None:
+            text += f", match {score.match:.2f}"
+    verdict = getattr(score, "verdict", None)
+    if verdict is None:
+        return html.Badge(text)
+    return html.Badge(text, verdict, score.norm_score)
+
+
+def _value_of(score: Any, name: str) -> Any:
+    """A score without a value is NaN in the numeric views, and never a low number."""
+    if has_value(score):
+        return getattr(score, name)
+    return np.nan
+
+
+def _credit_of(score: Any) -> Any:
+    """Towards a mean. A model that crashes or stays silent gets 0, or failing would pay."""
+    if isinstance(score, ErrorScore | NoDataScore):
+        return 0.0
+    return _value_of(score, "norm_score")
+
+
+def _picklable_argument(argument: object) -> object:
+    if isinstance(argument, list):
+        return [picklable(member) for member in argument]
+    return picklable(argument)
+
+
+def _parameters_by_name(models: Sequence[Model]) -> dict[str, dict[str, Any]]:
+    parameters = {}
+    for name, model in zip(distinct_names(models), models):
+        own = getattr(model, "params", None)
+        if isinstance(own, Mapping) and own:
+            parameters[name] = {str(key): _describe_parameter(value) for key, value in own.items()}
+    return parameters
+
+
+def _describe_parameter(value: object) -> Any:
+    shape = getattr(value, "shape", ())
+    if isinstance(shape, tuple) and math.prod(shape) > _MOST_SHOWN:
+        return f"array of {shape_text(shape)}"
+    if isinstance(value, list | tuple | Mapping) and len(value) > _MOST_SHOWN:
+        return f"{len(value)} values"
+    return plain(value)
 
 
 class _Views(Portable):
-    """A score without a value is NaN in the numeric views, and never a low number."""
+    """What rows and tables of scores share."""
 
+    #: Applies a function to each score, and keeps the labels.
     _each: Callable[[Callable[[Any], Any]], Any]
 
     @property
     def scores(self) -> Any:
-        return self._each(lambda x: x.score if has_value(x) else np.nan)
+        return self._each(lambda score: _value_of(score, "score"))
 
     @property
     def norm_scores(self) -> Any:
-        return self._each(lambda x: x.norm_score if has_value(x) else np.nan)
+        return self._each(lambda score: _value_of(score, "norm_score"))
 
     @property
     def related_data(self) -> Any:
-        return self._each(lambda x: x.related_data)
+        return self._each(lambda score: score.related_data)
 
     score, norm_score = scores, norm_scores
 
@@ -73,9 +121,7 @@ class _Views(Portable):
         return type(self)(*copy.deepcopy(self._arguments(), memo))
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
-        return type(self), tuple(
-            list(map(picklable, x)) if isinstance(x, list) else picklable(x) for x in self._arguments()
-        )
+        return type(self), tuple(map(_picklable_argument, self._arguments()))
 
 
 class ScoreRow(_Views, ScoreArray):
@@ -96,10 +142,12 @@ class ScoreRow(_Views, ScoreArray):
         return self.values[_position(list(self.index), name)]
 
     def mean(self, *args: object, **kwargs: object) -> float:
-        """The weighted mean `norm_score` of the scores that have one."""
-        values, weights = self.norm_scores.to_numpy(float), np.array(self.weights)
+        """The weighted mean `norm_score`. A crash counts as 0, and a test that does not apply not at all."""
+        values, weights = self._each(_credit_of).to_numpy(float), np.array(self.weights)
         used = ~np.isnan(values) & (weights > 0)
-        return float(np.average(values[used], weights=weights[used])) if used.any() else np.nan
+        if not used.any():
+            return np.nan
+        return float(np.average(values[used], weights=weights[used]))
 
     def _arguments(self) -> tuple[Any, ...]:
         return list(self.index), list(self.values), self.weights_, self.name
@@ -109,16 +157,21 @@ class ScoreRow(_Views, ScoreArray):
 
 
 def _score_facts(score: object) -> dict[str, Any]:
-    return score._facts() if isinstance(score, Portable) else {"score": _badge(score).text}
+    if isinstance(score, Portable):
+        return score._facts()
+    return {"score": _badge(score).text}
 
 
 def _position(members: Sequence[object], key: object) -> int:
+    """Of a model or test, or of its name. A test also stands for its "observation"."""
     names = distinct_names(members)
     for i, member in enumerate(members):
-        if member is key or (
-            isinstance(key, str) and (key == names[i] or (key == "observation" and hasattr(member, "judge")))
-        ):
+        if member is key:
             return i
+        if isinstance(key, str):
+            is_observation = key == "observation" and hasattr(member, "judge")
+            if key == names[i] or is_observation:
+                return i
     raise KeyError(f"There is no model or test {str(key)!r} here. There are {some(names, 12)}.")
 
 
@@ -134,8 +187,8 @@ class _Table(_Views):
         )
 
     def mean(self, *args: object, **kwargs: object) -> Any:
-        """Of `norm_scores`, over the scores that have one."""
-        return self.norm_scores.mean(*args, **kwargs)
+        """Of `norm_scores`. A crash counts as 0, and a test that does not apply not at all."""
+        return self._each(_credit_of).mean(*args, **kwargs)
 
     def table(self) -> pd.DataFrame:
         """One row for each test, condition and model, best first, with Holm-corrected p-values."""
@@ -179,7 +232,10 @@ class SuiteResult(_Table, ScoreMatrix):
         self.__dict__.update(name=name, m2m=m2m or {})
 
     def _by_model(self) -> Any:
-        return self.values.T if self.transposed else self.values
+        """Models x tests, whichever way round the table is."""
+        if self.transposed:
+            return self.values.T
+        return self.values
 
     @property
     def results(self) -> Results:  # type: ignore[override]
@@ -189,7 +245,17 @@ class SuiteResult(_Table, ScoreMatrix):
             for score, model_name in zip(scores, distinct_names(self.models)):
                 entries += entries_of(score, test, test_name, model_name)
                 files |= files_of(score)
-        return Results(self.name, tuple(entries), files=files)
+        parameters = _parameters_by_name(self.models)
+        return Results(self.name, tuple(entries), files=files, model_parameters=parameters)
+
+    def hold_out(self, test: str | None = None) -> HeldOut | None:
+        """Choose the best model without each reference subject in turn, as `Results.hold_out` does."""
+        return self.results.hold_out(test)
+
+    @property
+    def held_out(self) -> float | None:
+        """The match of the best point or model, on subjects that did not choose it. See `hold_out`."""
+        return self.results.held_out
 
     @property
     def passed(self) -> bool:
@@ -211,12 +277,14 @@ class SuiteResult(_Table, ScoreMatrix):
         return row.values[_position(list(row.index), x[1])]
 
     def _arguments(self, transpose: bool | None = None) -> tuple[Any, ...]:
+        if transpose is None:
+            transpose = self.transposed
         return (
             self.tests,
             self.models,
             self._by_model().tolist(),
             self.weights_,
-            self.transposed if transpose is None else transpose,
+            transpose,
             self.name,
             self.m2m,
         )
@@ -253,31 +321,35 @@ class M2MResult(_Table, ScoreMatrixM2M):
     """
 
     def __init__(self, test: sciunit.TestM2M, models: Sequence[Model], scores: ArrayLike) -> None:
-        members = [test] * (test.observation is not None) + list(models)
+        members: list[Any] = list(models)
+        if test.observation is not None:
+            members.insert(0, test)
         pd.DataFrame.__init__(self, _cells(scores, (len(members),) * 2), index=members, columns=members)
         self.__dict__.update(test=test, models=list(models))
 
     def _is_mirror_image(self, i: int, j: int) -> bool:
         """Whether ``only_lower_triangle`` left this pair out. Version 0.1 repeated the score there."""
+        if i <= j:
+            return False
         score = self.values[i, j]
-        return i > j and (
-            score is self.values[j, i] or (isinstance(score, SASScore) and not score.comparisons)
-        )
+        is_bare = isinstance(score, SASScore) and not score.comparisons
+        return is_bare or score is self.values[j, i]
 
     def _names(self) -> list[str]:
-        return ["observation"] * (self.test.observation is not None) + distinct_names(self.models)
+        if self.test.observation is None:
+            return distinct_names(self.models)
+        return ["observation", *distinct_names(self.models)]
 
     @property
     def results(self) -> Results:  # type: ignore[override]
         """The pairs off the diagonal as plain data, with one group for each reference."""
         entries, files, names = [], dict[str, str](), self._names()
-        for i, j in zip(*np.nonzero(~np.eye(len(names), dtype=bool))):
-            if not self._is_mirror_image(i, j):
-                entries += entries_of(
-                    self.values[i, j], self.test, f"{self.test.name} against {names[i]}", names[j]
-                )
-                files |= files_of(self.values[i, j])
-        return Results(self.test.name, tuple(entries), files=files)
+        for (i, j), score in np.ndenumerate(self.values):
+            if i != j and not self._is_mirror_image(i, j):
+                entries += entries_of(score, self.test, f"{self.test.name} against {names[i]}", names[j])
+                files |= files_of(score)
+        parameters = _parameters_by_name(self.models)
+        return Results(self.test.name, tuple(entries), files=files, model_parameters=parameters)
 
     def __getitem__(self, item: object) -> Any:
         members = list(self.index)
@@ -293,17 +365,18 @@ class M2MResult(_Table, ScoreMatrixM2M):
 
     def _badges(self) -> list[list[html.Badge]]:
         badges = [list(map(_badge, row)) for row in self.values]
-        for i, j in np.ndindex(self.values.shape):
-            if has_value(score := self.values[i, j]) and (i == j or self._is_mirror_image(i, j)):
-                badges[i][j] = html.Badge(f"SAS {score.score:.4f} ({'self' if i == j else 'mirrored'})")
+        for (i, j), score in np.ndenumerate(self.values):
+            if has_value(score) and i == j:
+                badges[i][j] = html.Badge(f"SAS {score.score:.4f} (self)")
+            elif has_value(score) and self._is_mirror_image(i, j):
+                badges[i][j] = html.Badge(f"SAS {score.score:.4f} (mirrored)")
         return badges
 
     def __repr__(self) -> str:
         texts = [[re.sub(r" \(null .*?\)", "", badge.text) for badge in row] for row in self._badges()]
         names = self._names()
-        return (
-            pd.DataFrame(texts, names, names).rename_axis(index="reference", columns="prediction").to_string()
-        )
+        frame = pd.DataFrame(texts, names, names)
+        return frame.rename_axis(index="reference", columns="prediction").to_string()
 
     def _repr_html_(self) -> str:
         names = self._names()

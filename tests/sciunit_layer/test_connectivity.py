@@ -126,9 +126,11 @@ def test_one_broken_model_does_not_lose_the_others():
     assert table.sas.isna().sum() == result.norm_scores.isna().to_numpy().sum() == 4
     assert "ZeroDivisionError" in table.notes["broken"] and "5 x 5" in table.notes["odd"]
     assert table.p_null_holm["good"] == 2 * table.p_null["good"]
+    # The two errors and the silent model count as 0, and the incapable one not at all.
     assert result[test].mean() == pytest.approx(
-        (result[test, GOOD].norm_score + result["bad", test].norm_score) / 2
+        (result[test, GOOD].norm_score + result["bad", test].norm_score) / 5
     )
+    assert result[BROKEN].mean() == result[silent].mean() == 0 and np.isnan(result[INCAPABLE].mean())
     assert result.mean().iloc[0] == pytest.approx(result[test].mean())
     assert not result.passed
     with pytest.raises(ZeroDivisionError):

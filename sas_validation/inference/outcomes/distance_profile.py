@@ -1,4 +1,4 @@
-"""How the entries of a reference and of a model depend on distance, small enough to keep and to draw later."""
+"""How the entries of both sides depend on distance, small enough to keep and to draw later."""
 
 from __future__ import annotations
 

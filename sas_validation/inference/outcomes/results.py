@@ -1,118 +1,30 @@
-"""The outcomes of many comparisons as plain data, ranked and corrected for their number."""
+"""The outcomes of many comparisons as plain data, and their tables."""
 
 from __future__ import annotations
 
 import platform
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, fields
 from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
-from ..._utils.errors import InputError
+from ..._utils.errors import InputError, some
 from ..._version import __version__
-from ..stats.effects import holm
-from ..verdict import VERDICTS
 from . import display
-from .comparison import Comparison
-from .pairwise import Pair, pairs_of
+from .entries import Entry, Group, Ranked, Ranking, describe_error, matched_in_all_conditions, scored_entries
+from .held_out import HeldOut, hold_out
+from .pairwise import Pair, pairs_over_conditions
 
 if TYPE_CHECKING:
     import pandas as pd
 
+__all__ = ["Entry", "Group", "Ranked", "Results", "describe_error", "installed_versions", "scored_entries"]
+
+#: The condition of the rows of `pairwise` that give one answer over all of them.
+ALL_CONDITIONS = "all conditions"
 _NUMBERS = ("sas", "null", "ceiling", "normalized", "theta_null", "theta_ceiling", "p_null", "p_differs")
 _COUNTS = ("n_reference", "n_prediction", "n_null")
 _TEXT = ("test", "condition", "model", "verdict", "passed", "notes", "measure", "summary", "match_definition")
-
-
-@dataclass(frozen=True, eq=False)
-class Entry:
-    """One model in one test and condition.
-
-    Attributes
-    ----------
-    status
-        ``"scored"``, or why there is no comparison: ``"error"``, ``"n/a"`` or ``"insufficient data"``.
-        ``"other"`` is the score of a test that is not from this package.
-    message
-        What went wrong, or the other test's score.
-    require
-        The verdict that the test asks for.
-    parameters
-        The model's place in a scan.
-    """
-
-    test: str
-    model: str
-    condition: str | None = None
-    comparison: Comparison | None = None
-    status: str = "scored"
-    message: str = ""
-    require: str = "above null"
-    parameters: dict[str, Any] | None = None
-
-    @property
-    def passed(self) -> bool:
-        return self.comparison is not None and self.comparison.meets(self.require)
-
-    @property
-    def verdict(self) -> str:
-        return self.comparison.verdict if self.comparison else self.status
-
-    @property
-    def order(self) -> tuple[int, float]:
-        """Lower for better models: by verdict, then by match. Version 0.1 went by the normalised score."""
-        c = self.comparison
-        if c is None:
-            return 2, 0.0
-        if c.match is not None:
-            return -list(VERDICTS).index(c.verdict), -c.match
-        if c.normalized is not None:
-            return 0, -c.normalized
-        return 1, -c.value
-
-
-def scored_entries(
-    test: str, model: str, comparisons: Mapping[Any, Comparison], unscored: Mapping[Any, str], require: str
-) -> list[Entry]:
-    return [
-        *(Entry(test, model, condition, c, require=require) for condition, c in comparisons.items()),
-        *(
-            Entry(test, model, condition, None, "insufficient data", why)
-            for condition, why in unscored.items()
-        ),
-    ]
-
-
-def describe_error(error: BaseException) -> str:
-    return error.args[0] if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-
-
-@dataclass(frozen=True)
-class Ranked:
-    """An entry among the other models of its test and condition."""
-
-    entry: Entry
-    rank: int | None
-    p_null_holm: float | None
-    p_differs_holm: float | None
-
-
-@dataclass(frozen=True)
-class Group:
-    """The models of one test and condition, best first."""
-
-    test: str
-    condition: str | None
-    rows: tuple[Ranked, ...]
-
-    @property
-    def title(self) -> str:
-        return self.test if self.condition is None else f"{self.test}: {self.condition}"
-
-    def pairs(self) -> list[Pair]:
-        return pairs_of(
-            [(row.entry.model, row.entry.comparison) for row in self.rows if row.entry.comparison]
-        )
 
 
 def installed_versions() -> dict[str, str]:
@@ -126,7 +38,7 @@ def installed_versions() -> dict[str, str]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Results:
+class Results(Ranking):
     """What a suite found, without its models and tests. Reports and saved files are made from this.
 
     Attributes
@@ -139,6 +51,8 @@ class Results:
         The SHA-256 of each file that the matrices were read from.
     command
         The shell command, if one made them.
+    model_parameters
+        By name, those of each model that has some.
     """
 
     name: str
@@ -146,39 +60,22 @@ class Results:
     versions: dict[str, str] = field(default_factory=installed_versions)
     files: dict[str, str] = field(default_factory=dict)
     command: str | None = None
+    model_parameters: dict[str, dict[str, Any]] = field(default_factory=dict)
 
-    @property
-    def passed(self) -> bool:
-        """Whether every model passed every SAS test that applies to it."""
-        judged = [entry for entry in self.entries if entry.status not in ("n/a", "other")]
-        return bool(judged) and all(entry.passed for entry in judged)
-
-    def groups(self) -> Iterator[Group]:
-        members: dict[tuple[str, str | None], list[Entry]] = {}
-        for entry in self.entries:
-            members.setdefault((entry.test, entry.condition), []).append(entry)
-        for (test, condition), entries in members.items():
-            entries = sorted(entries, key=lambda entry: entry.order)
-            corrected = (
-                holm([getattr(e.comparison, p, None) for e in entries]) for p in ("p_null", "p_differs")
-            )
-            orders = [entry.order for entry in entries]
-            ranks = [
-                orders.index(order) + 1 if entry.comparison else None for entry, order in zip(entries, orders)
-            ]
-            yield Group(test, condition, tuple(Ranked(*row) for row in zip(entries, ranks, *corrected)))
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Fields that an earlier version lacked keep their defaults."""
+        self.__dict__.update({"model_parameters": {}, **state})
 
     def table(self) -> pd.DataFrame:
         """One row for each entry, best first. A model without a score has empty numbers, never a low one."""
         import pandas as pd
 
         rows = [row for group in self.groups() for row in group.rows]
-        frame = pd.DataFrame(list(map(_record, rows)))
-        frame = frame.astype(
-            {x: "Int64" if x in ("rank", *_COUNTS) else "float64" for x in frame if x not in _TEXT}
-        )
+        frame = pd.DataFrame([_record(row) for row in rows])
+        types = {column: "float64" for column in frame if column not in _TEXT}
+        frame = frame.astype(types | dict.fromkeys(("rank", *_COUNTS), "Int64"))
         scanned = pd.DataFrame([row.entry.parameters or {} for row in rows])
-        scanned = scanned.rename(columns=lambda name: f"{name}_parameter" if name in frame else name)
+        scanned = scanned.rename(columns={name: f"{name}_parameter" for name in scanned if name in frame})
         return pd.concat([frame.iloc[:, :3], scanned, frame.iloc[:, 3:]], axis=1)
 
     def pairwise(self) -> pd.DataFrame:
@@ -189,54 +86,54 @@ class Results:
         pandas.DataFrame
             One row for each pair: the ``model`` with the higher match, the ``other``, their ``difference`` in
             match with its interval, its two-sided ``p``, ``p_holm`` corrected over the pairs, and whether
-            the model is ``better`` by that. Where there is no test or interval, ``note`` says why.
+            the model is ``better`` by that. Where there is no test or interval, ``note`` says why. A test
+            with several conditions has further rows at the end, whose condition is ``"all conditions"``.
+            They compare the mean match.
         """
         import pandas as pd
 
-        rows = [
-            {"test": group.test, "condition": group.condition, **asdict(pair)}
-            for group in self.groups()
-            for pair in group.pairs()
-        ]
+        rows = []
+        for group in self.groups():
+            rows += [{"test": group.test, "condition": group.condition, **asdict(x)} for x in group.pairs()]
+        for test, entries in self.by_test().items():
+            if len({entry.condition for entry in entries}) > 1:
+                pairs = pairs_over_conditions(matched_in_all_conditions(entries))
+                rows += [{"test": test, "condition": ALL_CONDITIONS, **asdict(x)} for x in pairs]
         frame = pd.DataFrame(rows, columns=["test", "condition", *(x.name for x in fields(Pair))])
-        return frame.astype(
-            dict.fromkeys(("difference", "interval_low", "interval_high", "p", "p_holm"), float)
-        )
+        numbers = ("difference", "interval_low", "interval_high", "p", "p_holm")
+        return frame.astype(dict.fromkeys(numbers, float))
 
-    def scan_points(self) -> list[tuple[dict[str, Any], float | None, float | None]]:
-        """For each scanned model its parameters, and its distance and match as means over the conditions."""
-        by_model: dict[str, list[Entry]] = {}
-        for entry in self.entries:
-            if entry.parameters is not None:
-                by_model.setdefault(entry.model, []).append(entry)
+    def hold_out(self, test: str | None = None) -> HeldOut | None:
+        """Choose the best model of a test without each reference subject in turn, and score it on that one.
 
-        def mean(entries: list[Entry], name: str) -> float | None:
-            values = [getattr(entry.comparison, name, None) for entry in entries]
-            return None if None in values else sum(values) / len(values)  # type: ignore[arg-type]
+        Parameters
+        ----------
+        test
+            Its name, if there are several.
 
-        return [
-            (own[0].parameters or {}, mean(own, "distance"), mean(own, "match")) for own in by_model.values()
-        ]
-
-    def best_point(self) -> int:
-        """The place in `scan_points` of the lowest distance, or where there is none of the highest match."""
-        points = self.scan_points()
-        by_distance = [(x, i) for i, (_, x, _) in enumerate(points) if x is not None]
-        if known := by_distance or [(-x, i) for i, (_, _, x) in enumerate(points) if x is not None]:
-            return min(known)[1]
-        raise InputError("No point of a scan has a match here, so none is best. Print the result to see why.")
+        Returns
+        -------
+        HeldOut or None
+            None with fewer than three subjects, or if no model has a match in every condition.
+        """
+        by_test = self.by_test()
+        if test is None and len(by_test) == 1:
+            (test,) = by_test
+        if test not in by_test:
+            raise InputError(f"Name one of the tests {some(by_test, 12)}, as in hold_out(name).")
+        return hold_out(by_test[test])
 
     @property
-    def best(self) -> dict[str, Any]:
-        """The parameters of a scan with the lowest distance, or where there is none the highest match."""
-        return dict(self.scan_points()[self.best_point()][0])
-
-    def __str__(self) -> str:
-        return self.text()
+    def held_out(self) -> float | None:
+        """The match of the best point or model, on subjects that did not choose it. See `hold_out`."""
+        return getattr(self.hold_out(), "match", None)
 
     def text(self, reword: Callable[[str], str] = str) -> str:
         """The ranked tables and a sentence for each model. `reword` is applied to each note."""
         return display.as_text(self, reword)
+
+    def __str__(self) -> str:
+        return self.text()
 
     __repr__ = __str__
 
@@ -245,9 +142,19 @@ class Results:
 
 
 def _record(row: Ranked) -> dict[str, Any]:
+    """One row of the table. The order of its columns is released."""
     entry, c = row.entry, row.entry.comparison
-    low, high = (c and c.interval) or (None, None)
-    match_low, match_high = (c and c.match_interval) or (None, None)
+
+    def take(*names: str) -> dict[str, Any]:
+        return {name: getattr(c, name, None) for name in names}
+
+    def ends(name: str, prefix: str) -> dict[str, Any]:
+        low, high = getattr(c, name, None) or (None, None)
+        return {f"{prefix}_low": low, f"{prefix}_high": high}
+
+    notes, summary, baselines = str(entry.message), None, {}
+    if c is not None:
+        notes, summary, baselines = " ".join(c.notes), str(c.summary(entry.model)), c.baselines
     return {
         "test": entry.test,
         "condition": entry.condition,
@@ -255,18 +162,18 @@ def _record(row: Ranked) -> dict[str, Any]:
         "rank": row.rank,
         "verdict": entry.verdict,
         "passed": entry.passed,
-        **{name: getattr(c, name, None) for name in _NUMBERS},
+        **take(*_NUMBERS),
         "p_null_holm": row.p_null_holm,
         "p_differs_holm": row.p_differs_holm,
-        "interval_low": low,
-        "interval_high": high,
-        **{name: getattr(c, name, None) for name in _COUNTS},
-        "notes": " ".join(c.notes) if c else str(entry.message),
-        **{name: getattr(c, name, None) for name in ("measure", "value", "match")},
-        "match_low": match_low,
-        "match_high": match_high,
-        **{name: getattr(c, name, None) for name in ("p_match", "distance")},
-        "summary": str(c.summary(entry.model)) if c else None,
-        "match_definition": getattr(c, "match_definition", None),
-        **{f"baseline_{name}": x.match for name, x in (c.baselines if c else {}).items()},
+        **ends("interval", "interval"),
+        **take(*_COUNTS),
+        "notes": notes,
+        **take("measure", "value", "match"),
+        **ends("match_interval", "match"),
+        **take("p_match", "distance"),
+        "summary": summary,
+        **take("match_definition"),
+        **{f"baseline_{name}": baseline.match for name, baseline in baselines.items()},
+        **take("scale"),
+        **ends("scale_interval", "scale"),
     }

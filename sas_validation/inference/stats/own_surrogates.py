@@ -54,8 +54,8 @@ def _check_same_neurons(reference: Ensemble, model: Ensemble) -> None:
         return
     if model.populations != reference.populations:
         raise InputError(
-            "The distances are between the reference's neurons, and the prediction has others. To ask whether "
-            "it has more than distance, give a model of distance alone as ",
+            "The distances are between the reference's neurons, and the prediction has others. To ask "
+            "whether it has more than distance, give a model of distance alone as ",
             Option("null"),
             ".",
         )

@@ -73,25 +73,29 @@ class Yardsticks:
         self.is_inner_product = MEASURES[self.settings.measure].is_inner_product
 
     @cached_property
-    def _excess_within(self) -> Array:
+    def excess_within(self) -> Array:
+        """Reference matrices x reference matrices."""
         return self.relabeller.excess_within(self.reference.sample)
+
+    @cached_property
+    def consistency(self) -> Jackknifed:
+        return estimate_consistency(self.reference.sample, self.excess_within, self.is_inner_product)
 
     @cached_property
     def excess(self) -> Array:
         """For each reference subject, its mean excess with the others."""
-        return excess_with_others(self.reference.sample, self._excess_within)
+        return excess_with_others(self.reference.sample, self.excess_within)
 
     @cached_property
     def ceiling(self) -> Level:
         data, excess = self.reference.sample, mean_over_pairs(self.excess)
         if data.n_subjects == 1:
             return FixedLevel(excess)
-        consistency = estimate_consistency(data, self._excess_within, self.is_inner_product)
         if self.is_inner_product:
-            return InnerProductLevel(excess, consistency)
+            return InnerProductLevel(excess, self.consistency)
         sources = data.subjects[:, None] == np.arange(data.n_subjects)
         averager = Averager(list(data.whole), sources, self.reference, self.relabeller)
-        return AveragedLevel(Rung(1, consistency, excess), averager)
+        return AveragedLevel(Rung(1, self.consistency, excess), averager)
 
     @cached_property
     def has_signal(self) -> bool:
@@ -159,7 +163,7 @@ class Yardsticks:
 
     @property
     def _has_distances(self) -> bool:
-        """Distances that were given must fit. Those that the reference only brought along count if they do."""
+        """Those that were given must fit. Those that came with the reference count if they do."""
         reference = self.reference
         if getattr(self.settings, "distances", None) is not None:
             return True

@@ -1,0 +1,142 @@
+"""From how a pilot's subjects vary to the intervals that a true model would get. See docs/studies.md.
+
+The excess of two subjects i and j is taken to be mean + a[i] + a[j] + e[i, j], with independent normal
+effects a of subjects and e of pairs. The runs of a true model are further subjects.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._utils.matrix import Array
+from .stats.consistency import Jackknifed, mean_over_pairs
+from .stats.effects import RESOLUTION
+from .stats.intervals import Variance
+from .stats.match import Excess
+from .stats.yardsticks import Yardsticks
+
+#: With fewer, the effects of subjects and of pairs cannot be told apart.
+FEWEST_IN_PILOT = 4
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """All that a projection knows of the data."""
+
+    n_subjects: int
+    mean: float
+    #: The sums of squares of the table of excess, as in a half diallel (Griffing 1956, method 4).
+    squares_of_subjects: float
+    squares_of_pairs: float
+    #: The ceiling rises as this power of a model's consistency. It is a half for an inner product.
+    exponent: float
+    #: The null's level over the ceiling, and its variance.
+    null_share: float
+    null_variance: Variance
+
+
+def measure_pilot(yardsticks: Yardsticks) -> Pilot:
+    data = yardsticks.reference.sample
+    table = data.by_subject(yardsticks.excess_within, data)
+    n, mean = len(table), float(yardsticks.excess.mean())
+    effects = (yardsticks.excess - mean) * (n - 1) / (n - 2)
+    residuals = (table - mean - effects - effects[:, None])[np.triu_indices(n, 1)]
+
+    consistency = float(np.clip(yardsticks.consistency.value, RESOLUTION, 1 - 1e-6))
+    of_two = 2 * consistency / (1 + consistency)  # Spearman and Brown's, for the mean of two subjects
+    rise = yardsticks.ceiling.at(of_two).value / mean
+    return Pilot(
+        n_subjects=n,
+        mean=mean,
+        squares_of_subjects=(n - 2) * float(np.square(effects).sum()),
+        squares_of_pairs=float(np.square(residuals).sum()),
+        exponent=math.log(rise) / math.log(of_two / consistency),
+        null_share=yardsticks.null.level.at(consistency).value / mean,
+        null_variance=yardsticks.null.variance(yardsticks.excess[:, None], consistency),
+    )
+
+
+def simulate_study(pilot: Pilot, n_subjects: int, n_runs: int, rng: np.random.Generator) -> Excess:
+    """The terms of a true model's match in one imagined study."""
+    mean, subject_sd, pair_sd = _draw_population(pilot, rng)
+    of_subjects = rng.normal(0, subject_sd, n_subjects)
+    of_runs = rng.normal(0, subject_sd, n_runs)
+    reference = mean + _draw_with_others(of_subjects, pair_sd, rng)
+    among_runs = mean_over_pairs(mean + _draw_with_others(of_runs, pair_sd, rng))
+
+    # The row and column means of the table of subjects x runs.
+    across = (
+        mean + of_subjects.mean() + of_runs.mean() + rng.normal(0, pair_sd / math.sqrt(n_subjects * n_runs))
+    )
+    by_subject = across + _centre(of_subjects + rng.normal(0, pair_sd / math.sqrt(n_runs), n_subjects))
+    by_run = across + _centre(of_runs + rng.normal(0, pair_sd / math.sqrt(n_subjects), n_runs))
+
+    within = mean_over_pairs(reference)
+    null = pilot.null_share * (mean + of_subjects)
+    return Excess(
+        model=by_subject,
+        null=null,
+        ceiling=_hold_ceiling(within.as_array(), among_runs.value, pilot.exponent),
+        runs=by_run,
+        null_by_run=np.full(n_runs, null.mean()),
+        ceiling_by_run=_hold_ceiling(within.value, among_runs.as_array(), pilot.exponent),
+        null_variance=pilot.null_variance,
+        ceiling_variance=0.0,
+        chance_variance=0.0,
+        reference=reference,
+        among_runs=among_runs.value,
+    )
+
+
+def _draw_population(pilot: Pilot, rng: np.random.Generator) -> tuple[float, float, float]:
+    """A mean and the two standard deviations, as far from the pilot's as the truth may be."""
+    n = pilot.n_subjects
+    pair_variance = pilot.squares_of_pairs / rng.chisquare(n * (n - 3) / 2)
+    mean_square = pilot.squares_of_subjects / rng.chisquare(n - 1)
+    subject_variance = max(0.0, mean_square - pair_variance) / (n - 2)
+    error_of_mean = math.sqrt(4 * subject_variance / n + 2 * pair_variance / (n * (n - 1)))
+    return rng.normal(pilot.mean, error_of_mean), math.sqrt(subject_variance), math.sqrt(pair_variance)
+
+
+def _draw_with_others(effects: Array, pair_sd: float, rng: np.random.Generator) -> Array:
+    """For each member of a set, the mean of a[i] + a[j] + e[i, j] over the others, without the whole table."""
+    n = len(effects)
+    shared = 2 * effects.mean() + rng.normal(0, pair_sd / math.sqrt(n * (n - 1) / 2))
+    own = (n - 2) * effects + rng.normal(0, pair_sd * math.sqrt(n - 2), n)
+    return np.asarray(shared + _centre(own) / (n - 1))
+
+
+def _centre(values: Array) -> Array:
+    return np.asarray(values - values.mean())
+
+
+def _hold_ceiling(within: Array | float, among_runs: Array | float, exponent: float) -> Array:
+    """Its pseudo-values. One argument is an estimate followed by those without each member."""
+    gain = np.maximum(among_runs / np.maximum(within, RESOLUTION), 1.0) ** exponent
+    return Jackknifed.from_array(within * gain).pseudo_values()
+
+
+def project(
+    pilot: Pilot,
+    n_subjects: int,
+    n_runs: int,
+    least: float,
+    alpha: float,
+    count: int,
+    rng: np.random.Generator,
+) -> tuple[float, float]:
+    """Over `count` studies: the median half-width of the match's interval, and the share that meet `least`.
+
+    An interval without ends is infinitely wide.
+    """
+    half_widths, n_passed = np.full(count, np.inf), 0
+    for i in range(count):
+        excess = simulate_study(pilot, n_subjects, n_runs, rng)
+        if excess.scale > RESOLUTION and (interval := excess.interval(alpha)):
+            low, high = interval
+            half_widths[i] = (high - low) / 2
+            n_passed += low >= least
+    return float(np.median(half_widths)), n_passed / count
