@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,12 +22,25 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = (
     "#D55E00",
     "#777777",
 )
+#: Characters that would break an SVG file.
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def literal(text: object) -> str:
     """Text that matplotlib shows as it is: not as mathematics, and not hidden from legends."""
-    shown = str(text).replace("$", r"\$")
-    return f" {shown}" if shown.startswith("_") else shown
+    shown = _NOT_IN_XML.sub("\ufffd", str(text)).replace("$", r"\$")
+    if shown.startswith("_"):
+        return f" {shown}"
+    return shown
+
+
+def shortened(name: object, most: int) -> str:
+    """Without its middle, if it is too long: long names often differ only at one end."""
+    text = str(name)
+    if len(text) <= most:
+        return text
+    half = (most - 1) // 2
+    return f"{text[:half]}…{text[-half:]}"
 
 
 def new_axes(ax: Any, size: tuple[float, float] = (6.4, 3.6), columns: int = 1) -> Any:
@@ -59,9 +73,10 @@ def draw_components(ax: Axes, weight: Array, angle: Array, colours: Any = (SKY, 
     )
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     twin = ax.twinx()
-    (dots,) = twin.plot(
-        numbers, np.degrees(angle), "o", ms=4 if len(weight) < 80 else 2, color=colours[1], label="angle"
-    )
+    dot_size = 4
+    if len(weight) >= 80:
+        dot_size = 2
+    (dots,) = twin.plot(numbers, np.degrees(angle), "o", ms=dot_size, color=colours[1], label="angle")
     twin.set(ylabel="singular angle (degrees)", ylim=(-3, 93), yticks=[0, 30, 60, 90])
     twin.legend(handles=[bars, dots], loc="center right", framealpha=0.9)
     return ax

@@ -48,11 +48,11 @@ def table(
     above = "".join(f"<div>Caution: {escape(caution)}</div>" for caution in cautions)
     head = "".join(f'<th style="text-align:left">{escape(name)}</th>' for name in header)
     body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in rows)
-    items = "".join(f"<li>{escape(note)}</li>" for note in notes)
+    below = "".join(f"<div>{escape(line)}</div>" for line in lines)
+    if items := "".join(f"<li>{escape(note)}</li>" for note in notes):
+        below += f"<ul>{items}</ul>"
     return (
         f"<div {_PLAIN_TEXT}><strong>{escape(title)}</strong>{above}"
         f'<table style="margin-left:0"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-        + "".join(f"<div>{escape(line)}</div>" for line in lines)
-        + (f"<ul>{items}</ul>" if items else "")
-        + "</div>"
+        f"{below}</div>"
     )

@@ -1,18 +1,23 @@
-"""Plots, HTML reports and saved results.
+"""Plots, HTML reports, methods paragraphs and saved results.
 
 Whatever takes a `result` takes a suite's result, a score, a comparison, or results that were loaded.
 """
 
-from .matrix_plots import plot_components, plot_matrices, plot_pairs, plot_vectors
-from .page import write_html
-from .ranking_plots import plot_ranking, plot_scan
+from .group_plots import plot_groups, plot_pairs
+from .matrix_plots import plot_components, plot_matrices, plot_vectors
+from .page import write_figures, write_html
+from .paragraph import methods
+from .ranking_plots import plot_ranking
 from .saving import load, save, write_csv
+from .scan_plots import plot_scan
 from .score_plots import plot_distributions, plot_locate
 
 __all__ = [
     "load",
+    "methods",
     "plot_components",
     "plot_distributions",
+    "plot_groups",
     "plot_locate",
     "plot_matrices",
     "plot_pairs",
@@ -21,5 +26,6 @@ __all__ = [
     "plot_vectors",
     "save",
     "write_csv",
+    "write_figures",
     "write_html",
 ]

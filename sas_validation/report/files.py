@@ -33,16 +33,17 @@ def check_target(path: str | os.PathLike[str], start: str, overwrite: bool) -> P
 
 
 def write_atomically(target: Path, content: str | bytes) -> Path:
-    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    if isinstance(content, str):
+        content = content.encode("utf-8", "backslashreplace")
     if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
-        target.write_bytes(data)
+        target.write_bytes(content)
         return target
     real = target.resolve()
     temporary = real.with_name(f".{uuid.uuid4().hex}.part")
     try:
         real.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("xb") as file:
-            file.write(data)
+            file.write(content)
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(real)

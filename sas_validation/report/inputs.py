@@ -6,20 +6,23 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .._utils.errors import InputError, some
 from ..inference import Comparison, Entry, Results
+from ..inference.outcomes.plot_data import Example
 
 if TYPE_CHECKING:
     from ..scores import M2MResult, SASScore, SuiteResult
 
 Result: TypeAlias = "Results | Comparison | Entry | SASScore | SuiteResult | M2MResult"
+#: The name of results that the user did not name.
+UNNAMED = "SAS validation"
 
 
 def as_results(result: Any) -> Results:
     if isinstance(result, Results):
         return result
     if isinstance(result, Entry):
-        return Results("SAS validation", (result,))
+        return Results(UNNAMED, (result,))
     if isinstance(result, Comparison):
-        return Results("SAS validation", (Entry("comparison", "prediction", None, result),))
+        return Results(UNNAMED, (Entry("comparison", "prediction", None, result),))
     if hasattr(type(result), "results"):
         return result.results
     if getattr(result, "test", None) is not None and getattr(result, "model", None) is not None:
@@ -29,9 +32,10 @@ def as_results(result: Any) -> Results:
     if hasattr(type(result), "get_group") and hasattr(result, "tests"):  # from a stock sciunit.TestSuite
         from ..scores import SuiteResult
 
-        return SuiteResult(
-            result.tests, result.models, result.values.T if result.transposed else result.values
-        ).results
+        by_model = result.values
+        if result.transposed:
+            by_model = by_model.T
+        return SuiteResult(result.tests, result.models, by_model).results
     raise InputError(
         f"Expected the result of a suite, of a test or of compare, not a {type(result).__name__}."
     )
@@ -49,3 +53,19 @@ def as_comparison(result: object, condition: str | None) -> Comparison:
             "score, and name its condition with condition=."
         )
     return scored[0].comparison
+
+
+def as_comparison_of_matrices(result: object, condition: str | None) -> tuple[Comparison, Example]:
+    """With its typical pair."""
+    c = as_comparison(result, condition)
+    if c.example is None:
+        raise InputError(
+            "This plot shows pairs of matrices, and a comparison of geometry has none. Use "
+            "report.plot_geometry or report.plot_trajectories."
+        )
+    return c, c.example
+
+
+def is_model_to_model(results: Results) -> bool:
+    """Such results have a test for each model that served as the reference."""
+    return all(entry.test.startswith(f"{results.name} against ") for entry in results.entries)

@@ -2,40 +2,50 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Literal
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from .._utils.drawing import BLUE, ORANGE, draw_components, literal, new_axes, tidy
-from .._utils.errors import InputError, check_choice
-from .._utils.types import Key, Matrices
-from ..inference import Comparison, Separability, separability
+from .._utils.drawing import BLUE, ORANGE, draw_components, literal, new_axes, shortened, tidy
+from .._utils.errors import InputError, Option, check_choice
+from .._utils.matrix import Array
+from ..inference import Comparison
 from ..inference.outcomes.plot_data import Example
 from ..measure.angles import SingularAngles
-from .inputs import Result, as_comparison
+from .inputs import Result, as_comparison_of_matrices
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_NAMED_TICKS = 12
-_AXES = {"connectivity": ("source", "target"), "activity": ("channel", "time (column)")}
-_AXES |= dict.fromkeys(("correlation", "covariance"), ("channel", "channel"))
+_AXES = {
+    "connectivity": ("source", "target"),
+    "activity": ("channel", "time (column)"),
+    "correlation": ("channel", "channel"),
+    "covariance": ("channel", "channel"),
+}
 
 
-def _axis_names(c: Comparison) -> tuple[str, str]:
-    kind = c.options.get("matrices", "")
-    rows, columns = ("channel", "time (ms)") if c.example.time_span else _AXES.get(kind, ("row", "column"))
+def _name_axes(c: Comparison, example: Example) -> tuple[str, str]:
+    rows, columns = _AXES.get(c.options.get("matrices", ""), ("row", "column"))
+    if example.time_span:
+        rows, columns = "channel", "time (ms)"
     if c.options.get("pool"):
         return rows.replace("channel", "population"), columns.replace("channel", "population")
     return rows, columns
 
 
 def _column_edges(example: Example) -> tuple[float, float]:
+    """Where the first column begins and the last ends: in milliseconds, if they have times."""
     if example.time_span is None:
         return -0.5, example.shape[1] - 0.5
     first, last = (1e3 * time for time in example.time_span)
-    return first, last + ((last - first) / (example.shape[1] - 1) if last > first else 1.0)
+    if last == first:
+        return first, first + 1.0
+    step = (last - first) / (example.shape[1] - 1)
+    return first, last + step
 
 
 def plot_matrices(
@@ -45,72 +55,67 @@ def plot_matrices(
 
     `ax` is three axes, or one to divide. Large matrices are shown as means over blocks.
     """
-    c = as_comparison(result, condition)
-    example = c.example
+    c, example = as_comparison_of_matrices(result, condition)
     axes = new_axes(ax, (9.0, 3.1), columns=3)
     if len(axes) != 3:
         raise InputError(f"ax must be one Axes or three, not {len(axes)}.")
     pictures = {"reference": example.reference, "model": example.prediction, "null": example.null}
     values = np.concatenate([picture.ravel() for picture in pictures.values()])
-    top = (
-        float(np.quantile(np.abs(values[values != 0]), 0.99)) if values.any() else 1.0
-    )  # outliers would hide the rest
-    scale = (
-        {"cmap": "RdBu_r", "vmin": -top}
-        if values.min() < -0.05 * top
-        else {"cmap": "cividis", "vmin": min(values.min(), top)}
-    )
-    rows, columns = _axis_names(c)
+    colours = _choose_colours(values)
+    rows, columns = _name_axes(c, example)
     extent = (*_column_edges(example), example.shape[0] - 0.5, -0.5)
     for one, (title, picture) in zip(axes, pictures.items()):
-        image = one.imshow(picture, aspect="auto", interpolation="nearest", extent=extent, vmax=top, **scale)
+        image = one.imshow(picture, aspect="auto", interpolation="none", extent=extent, **colours)
         one.set(title=title, xlabel=columns)
         one.tick_params(labelleft=one is axes[0])
-        if c.options.get("pool") and example.rows and len(example.rows) <= _MOST_NAMED_TICKS:
-            one.set_yticks(range(len(example.rows)), list(map(literal, example.rows)), fontsize="small")
-            if example.columns == example.rows:
-                one.set_xticks(
-                    range(len(example.rows)), list(map(literal, example.rows)), fontsize="small", rotation=90
-                )
+        if c.options.get("pool"):
+            _name_populations(one, example)
     axes[0].set_ylabel(rows)
-    quantity = literal(c.options.get("matrices", "value")).replace("connectivity", "weight")
-    if transform := c.options.get("transform"):
-        quantity += " after " + literal(transform if isinstance(transform, str) else ", ".join(transform))
-    label = quantity + (f" ({literal(example.units)})" if example.units else "")
-    axes[2].figure.colorbar(
-        image,
-        cax=axes[2].inset_axes([1.04, 0, 0.06, 1]),
-        label=label,
-        extend="max" if values.max() > top else "neither",
-    )
+    extend = "neither"
+    if values.max() > colours["vmax"]:
+        extend = "max"
+    bar = axes[2].inset_axes([1.04, 0, 0.06, 1])
+    axes[2].figure.colorbar(image, cax=bar, label=literal(_name_quantity(c, example)), extend=extend)
     return axes
 
 
-def plot_pairs(groups: Separability | Mapping[Key, Matrices], *, ax: Axes | None = None) -> Axes:
-    """The heat map of all pairs, by condition. Takes what `separability` takes or returns.
+def _choose_colours(values: Array) -> dict[str, Any]:
+    """Up to the 99th percentile of the magnitudes, since outliers would hide the rest."""
+    top = 1.0
+    if values.any():
+        top = float(np.quantile(np.abs(values[values != 0]), 0.99))
+    if values.min() < -0.05 * top:
+        return {"cmap": "RdBu_r", "vmin": -top, "vmax": top}
+    return {"cmap": "cividis", "vmin": min(values.min(), top), "vmax": top}
 
-    Returns
-    -------
-    matplotlib.axes.Axes
-    """
-    result = groups if isinstance(groups, Separability) else separability(groups)
-    axes = new_axes(ax, (5.6, 4.6))
-    scores = np.ma.masked_array(
-        result.scores, np.eye(len(result.scores), dtype=bool)
-    )  # it would take the scale
-    image = axes.imshow(scores, cmap="cividis", interpolation="nearest")
-    for part in list(result.groups.values())[1:]:
-        axes.axhline(part.start - 0.5, color="white", lw=0.8)
-        axes.axvline(part.start - 0.5, color="white", lw=0.8)
-    centres, names = (
-        [(part.start + part.stop - 1) / 2 for part in result.groups.values()],
-        list(map(literal, result.groups)),
+
+def _name_populations(axes: Axes, example: Example) -> None:
+    if not example.rows or len(example.rows) > _MOST_NAMED_TICKS:
+        return
+    names = [literal(shortened(name, 14)) for name in example.rows]
+    axes.set_yticks(range(len(names)), names, fontsize="small")
+    if example.columns == example.rows:
+        axes.set_xticks(range(len(names)), names, fontsize="small", rotation=90)
+
+
+def _name_quantity(c: Comparison, example: Example) -> str:
+    quantity = c.options.get("matrices", "value").replace("connectivity", "weight")
+    transforms = c.options.get("transform") or []
+    if isinstance(transforms, str):
+        transforms = [transforms]
+    if transforms:
+        quantity += f" after {', '.join(transforms)}"
+    if example.units:
+        quantity += f" ({example.units})"
+    return quantity
+
+
+def _without_sas() -> InputError:
+    return InputError(
+        "This plot shows the components of SAS, which was not computed. Compare again without ",
+        Option("with_sas", False),
+        ".",
     )
-    axes.set_xticks(centres, names, rotation=45, ha="right")
-    axes.set_yticks(centres, names)
-    axes.set(xlabel="matrices by condition", ylabel="matrices by condition")
-    axes.figure.colorbar(image, ax=axes, label="SAS" if result.measure == "sas" else literal(result.measure))
-    return axes
 
 
 def plot_components(
@@ -122,8 +127,12 @@ def plot_components(
     -------
     matplotlib.axes.Axes
     """
-    parts = result if isinstance(result, SingularAngles) else as_comparison(result, condition).example
-    return draw_components(new_axes(ax), parts.weight, parts.angle)
+    if isinstance(result, SingularAngles):
+        return draw_components(new_axes(ax), result.weight, result.angle)
+    _, example = as_comparison_of_matrices(result, condition)
+    if example.weight is None or example.angle is None:
+        raise _without_sas()
+    return draw_components(new_axes(ax), example.weight, example.angle)
 
 
 def plot_vectors(
@@ -143,41 +152,38 @@ def plot_vectors(
     matplotlib.axes.Axes
     """
     check_choice("side", side, ("left", "right"))
-    which, labels, names = int(side == "right"), None, ("a", "b")
+    axis = ("left", "right").index(side)
+    labels = None
     if isinstance(result, SingularAngles):
-        vectors, angles = np.array([getattr(result, f"{side}_{x}").T for x in names]), result.angle
-        axis, edges = ("row", "column")[which], (-0.5, vectors.shape[2] - 0.5)
+        names, angles = ("a", "b"), result.angle
+        vectors = np.array([getattr(result, f"{side}_{name}").T for name in names])
+        axis_name = ("row", "column")[axis]
+        start, stop = -0.5, vectors.shape[2] - 0.5
     else:
-        c = as_comparison(result, condition)
-        example = c.example
-        vectors, angles, names = getattr(example, side), example.angle, ("reference", "model")
-        axis, labels = _axis_names(c)[which], (example.rows, example.columns)[which]
-        edges = _column_edges(example) if which else (-0.5, example.shape[0] - 0.5)
-    if component not in range(1, vectors.shape[1] + 1):
-        raise InputError(f"component must be from 1 to {vectors.shape[1]}, not {component!r}.")
-    pair = vectors[:, component - 1]
-    places = edges[0] + (np.arange(pair.shape[1]) + 0.5) * (edges[1] - edges[0]) / pair.shape[1]
+        c, example = as_comparison_of_matrices(result, condition)
+        if example.angle is None:
+            raise _without_sas()
+        names, angles = ("reference", "model"), example.angle
+        vectors = getattr(example, side)
+        axis_name = _name_axes(c, example)[axis]
+        labels = (example.rows, example.columns)[axis]
+        start, stop = ((-0.5, example.shape[0] - 0.5), _column_edges(example))[axis]
+
+    _, n_components, length = vectors.shape
+    if component not in range(1, n_components + 1):
+        raise InputError(f"component must be from 1 to {n_components}, not {component!r}.")
+    places = start + (np.arange(length) + 0.5) * (stop - start) / length
+    marker = None
+    if length < 30:
+        marker = "o"
     axes = new_axes(ax)
-    for vector, name, colour, line in zip(pair, names, (ORANGE, BLUE), ("-", "--")):
-        axes.plot(
-            places,
-            vector,
-            line,
-            color=colour,
-            lw=1.2,
-            label=name,
-            marker="o" if len(vector) < 30 else None,
-            ms=3,
-        )
-    if labels and len(labels) == len(places):
-        step = -(-len(labels) // _MOST_NAMED_TICKS)
-        axes.set_xticks(
-            places[::step], [literal(label[:14]) for label in labels[::step]], rotation=45, ha="right"
-        )
-    axes.set(xlabel=axis, ylabel=f"{side} singular vector {component}")
-    axes.legend(
-        title=f"singular angle {np.degrees(angles[component - 1]):.0f}°",
-        fontsize="small",
-        title_fontsize="small",
-    )
+    for vector, name, colour, line in zip(vectors[:, component - 1], names, (ORANGE, BLUE), ("-", "--")):
+        axes.plot(places, vector, line, color=colour, lw=1.2, label=name, marker=marker, ms=3)
+    if labels and len(labels) == length:
+        step = math.ceil(length / _MOST_NAMED_TICKS)
+        ticks = [literal(shortened(label, 14)) for label in labels[::step]]
+        axes.set_xticks(places[::step], ticks, rotation=45, ha="right")
+    axes.set(xlabel=axis_name, ylabel=f"{side} singular vector {component}")
+    title = f"singular angle {np.degrees(angles[component - 1]):.0f}°"
+    axes.legend(title=title, fontsize="small", title_fontsize="small")
     return tidy(axes)

@@ -1,14 +1,14 @@
-"""Plots that set models side by side: a ranking, a grid over conditions, and a scan."""
+"""Plots that set models side by side: a ranking, and a grid over conditions."""
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Sequence
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from .._utils.drawing import BLUE, GREEN, GREY, ORANGE, PINK, SKY, literal, new_axes, tidy
+from .._utils.drawing import GREEN, GREY, ORANGE, PINK, SKY, literal, new_axes, shortened, tidy
 from .._utils.errors import InputError, Option, some
 from .._utils.html import NO_VERDICT_COLOUR, VERDICT_COLOURS
 from ..inference.outcomes.comparison import Comparison
@@ -22,7 +22,10 @@ if TYPE_CHECKING:
 
 _MARKERS = {"indistinguishable": "D", "above null": "o", "at null": "X", "no signal": "s"}
 #: More models than this are not drawn, and more than the second get no marks for who beats whom.
-_MOST_DRAWN, _MOST_PAIRED = 30, 12
+_MOST_DRAWN, _MOST_PAIRED = 50, 12
+#: With more conditions than this, a cell of the grid has no room for its number.
+_MOST_NUMBERED = 24
+_NAME_WIDTH = 28
 
 
 def plot_ranking(
@@ -38,32 +41,62 @@ def plot_ranking(
     -------
     matplotlib.axes.Axes
     """
-    every = [result] if isinstance(result, Section) else sections(as_results(result))
-    chosen = [
-        Section(groups)
-        for section in every
-        if (
-            groups := tuple(
-                x for x in section.groups if test in (None, x.test) and condition in (None, x.condition)
-            )
-        )
-    ]
+    section = _choose_section(result, test, condition)
+    axes = new_axes(ax, ranking_size(section))
+    if len(section.groups) > 1:
+        return _draw_grid(section, axes)
+    return _draw_ranking(section, axes)
+
+
+def _choose_section(result: Result | Section, test: str | None, condition: str | None) -> Section:
+    if isinstance(result, Section):
+        every = [result]
+    else:
+        every = sections(as_results(result))
+    chosen = []
+    for section in every:
+        groups = [x for x in section.groups if test in (None, x.test) and condition in (None, x.condition)]
+        if groups:
+            chosen.append(Section(tuple(groups)))
     if len(chosen) != 1:
         titles = some((group.title for section in every for group in section.groups), 12)
         raise InputError(f"Choose one of {titles} with ", Option("test"), " and ", Option("condition"), ".")
-    axes = new_axes(ax, ranking_size(chosen[0]))
-    return _grid(chosen[0], axes) if len(chosen[0].groups) > 1 else _ranking(chosen[0], axes)
+    return chosen[0]
 
 
 def ranking_size(section: Section) -> tuple[float, float]:
-    models = min(len(section.groups[0].rows), _MOST_DRAWN)
-    return max(7.0, 2.5 + 0.55 * len(section.groups)), 1.6 + 0.36 * max(models, 2)
+    """In inches."""
+    names = [standing.model for standing in section.standings()[:_MOST_DRAWN]]
+    longest = max(map(len, names))
+    row_height = 0.36
+    if len(names) > _MOST_PAIRED and longest <= _NAME_WIDTH:
+        row_height = 0.2
+    name_width = 0.08 * min(longest, _NAME_WIDTH)
+    n_columns = min(len(section.groups), _MOST_NUMBERED)
+    width = name_width + max(6.6, 1.0 + 0.48 * n_columns)
+    height = 1.4 + row_height * max(len(names), 2)
+    if _are_slanted(section):
+        height += 0.6
+    return width, height
+
+
+def _are_slanted(section: Section) -> bool:
+    """Whether the names of the conditions are too long to stand side by side."""
+    longest = max(len(str(group.condition)) for group in section.groups)
+    return len(section.groups) > 1 and longest * len(section.groups) > 60
 
 
 def _name_models(axes: Axes, names: Sequence[str], count: int) -> None:
-    shown = [literal("\n".join(textwrap.wrap(name, 26, max_lines=2, placeholder="…"))) for name in names]
+    shown = []
+    for name in names:
+        lines = textwrap.wrap(shortened(name, 2 * _NAME_WIDTH - 6), _NAME_WIDTH)
+        if len(lines) > 2:
+            lines = [lines[0], shortened(" ".join(lines[1:]), _NAME_WIDTH)]
+        shown.append(literal("\n".join(lines)))
     axes.set_yticks(range(len(names)), shown)
-    axes.set(ylabel="model" if count == len(names) else f"the best {len(names)} of {count} models")
+    axes.set_ylabel("model")
+    if len(names) < count:
+        axes.set_ylabel(f"the best {len(names)} of {count} models")
     axes.set_ylim(len(names) - 0.5, -0.5)
 
 
@@ -75,7 +108,7 @@ def _legend(axes: Axes, handles: dict[str, Any]) -> None:
         )  # fmt: skip
 
 
-def _ranking(section: Section, axes: Axes) -> Axes:
+def _draw_ranking(section: Section, axes: Axes) -> Axes:
     (group,) = section.groups
     entries = [row.entry for row in group.rows[:_MOST_DRAWN]]
     by_match = any(c.match is not None for c in section.comparisons)
@@ -87,8 +120,13 @@ def _ranking(section: Section, axes: Axes) -> Axes:
             axes.text(0.5, y, literal(entry.verdict), transform=place, ha="center", va="center", color=GREY)
             continue
         # Each row has its own levels, since aligning labels can give a model its own null and ceiling.
-        (_match_levels if by_match else _measure_levels)(axes, c, [y - 0.5, y + 0.5], handles)
-        value, interval = (c.match, c.match_interval) if by_match else (c.value, c.interval)
+        row = [y - 0.5, y + 0.5]
+        if by_match:
+            _draw_levels_of_match(axes, c, row, handles)
+            value, interval = c.match, c.match_interval
+        else:
+            _draw_levels_of_measure(axes, c, row, handles)
+            value, interval = c.value, c.interval
         if interval:
             axes.plot(interval, [y, y], "|-", color="black", lw=1.2, ms=9, zorder=3)
         (handles[c.verdict],) = axes.plot(
@@ -97,20 +135,19 @@ def _ranking(section: Section, axes: Axes) -> Axes:
     if by_match and 1 < len(group.rows) <= _MOST_PAIRED:
         _mark_pairs(axes, group, handles)
     _name_models(axes, [entry.model for entry in entries], len(group.rows))
-    axes.set_xlabel(
-        f"match under {section.measure}, with its interval (0: {literal(name_null(section.comparisons[0]))}, "
-        "1: the data)"
-        if by_match
-        else f"{section.measure} with the reference (mean and interval)"
-    )
+    if by_match:
+        null = literal(shortened(name_null(section.comparisons[0]), 30))
+        axes.set_xlabel(f"match under {section.measure}, with its interval (0: {null}, 1: the data)")
+    else:
+        axes.set_xlabel(f"{section.measure} with the reference (mean and interval)")
     _legend(axes, handles)
     return tidy(axes)
 
 
-def _match_levels(axes: Axes, c: Comparison, rows: list[float], handles: dict[str, Any]) -> None:
+def _draw_levels_of_match(axes: Axes, c: Comparison, rows: list[float], handles: dict[str, Any]) -> None:
     axes.plot([0, 0], rows, color=GREY, lw=1)
     axes.plot([1, 1], rows, color=GREEN, lw=1)
-    for (name, baseline), colour in zip(c.baselines.items(), (ORANGE, PINK, SKY) * len(c.baselines)):
+    for (name, baseline), colour in zip(c.baselines.items(), cycle((ORANGE, PINK, SKY))):
         (handles[f"{name} baseline"],) = axes.plot([baseline.match] * 2, rows, "--", color=colour, lw=1.2)
         # Version 0.2 gave a baseline with its noise and without.
         axes.fill_betweenx(rows, baseline.match, baseline.match_of_mean, color=colour, alpha=0.12, lw=0)
@@ -118,7 +155,7 @@ def _match_levels(axes: Axes, c: Comparison, rows: list[float], handles: dict[st
         (handles["min_match"],) = axes.plot([least] * 2, rows, ":", color="black", lw=1)
 
 
-def _measure_levels(axes: Axes, c: Comparison, rows: list[float], handles: dict[str, Any]) -> None:
+def _draw_levels_of_measure(axes: Axes, c: Comparison, rows: list[float], handles: dict[str, Any]) -> None:
     for name, values, colour in (("null", c.null_values, GREY), ("ceiling", c.ceiling_values, GREEN)):
         if len(values):
             mean, spread = values.mean(), values.std()
@@ -150,86 +187,42 @@ def _mark_pairs(axes: Axes, group: Group, handles: dict[str, Any]) -> None:
         )
 
 
-def _grid(section: Section, axes: Axes) -> Axes:
-    from matplotlib.patches import Rectangle
+def _draw_grid(section: Section, axes: Axes) -> Axes:
+    from matplotlib.patches import Patch
 
-    every, conditions = section.standings(), [group.condition for group in section.groups]
-    standings, handles = every[:_MOST_DRAWN], dict[str, Any]()
-    for y, standing in enumerate(standings):
-        for entry in standing.entries:
-            x, c = conditions.index(entry.condition), entry.comparison
-            colour = VERDICT_COLOURS.get(entry.verdict, NO_VERDICT_COLOUR)
-            cell = Rectangle((x - 0.48, y - 0.46), 0.96, 0.92, color=colour, alpha=0.4, lw=0)
-            handles[entry.verdict] = axes.add_patch(cell)
-            share = None if c is None else c.match if c.has_match else c.normalized
-            axes.text(x, y, number(share, ".2f"), ha="center", va="center")
-    _name_models(axes, [standing.model for standing in standings], len(every))
-    slanted: dict[str, Any] = (
-        {"rotation": 30, "ha": "right"} if sum(len(str(x)) for x in conditions) > 45 else {}
-    )
-    axes.set_xticks(range(len(conditions)), list(map(literal, conditions)), **slanted)
-    what = "match" if section.has_match else "normalised score"
+    standings = section.standings()
+    drawn = standings[:_MOST_DRAWN]
+    conditions = [group.condition for group in section.groups]
+    handles: dict[str, Any] = {}
+    for y, standing in enumerate(drawn):
+        columns = [conditions.index(entry.condition) for entry in standing.entries]
+        colours = [VERDICT_COLOURS.get(entry.verdict, NO_VERDICT_COLOUR) for entry in standing.entries]
+        cells = [(x - 0.48, 0.96) for x in columns]
+        axes.broken_barh(cells, (y - 0.46, 0.92), facecolors=colours, alpha=0.4, lw=0)
+        for entry, x, colour in zip(standing.entries, columns, colours):
+            handles[entry.verdict] = Patch(color=colour, alpha=0.4, lw=0)
+            if len(conditions) <= _MOST_NUMBERED:
+                axes.text(x, y, number(_share(entry.comparison), ".2f"), ha="center", va="center")
+    _name_models(axes, [standing.model for standing in drawn], len(standings))
+    step = math.ceil(len(conditions) / (2 * _MOST_NUMBERED))
+    names = [literal(shortened(condition, 20)) for condition in conditions[::step]]
+    style: dict[str, Any] = {}
+    if _are_slanted(section):
+        style = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
+    axes.set_xticks(range(0, len(conditions), step), names, **style)
+    what = "normalised score"
+    if section.has_match:
+        what = "match"
     axes.set(xlim=(-0.5, len(conditions) - 0.5), xlabel=f"{what} under {section.measure}, by condition")
     axes.spines[:].set_visible(False)
     _legend(axes, handles)
     return axes
 
 
-def plot_scan(result: Result, *, ax: Axes | None = None) -> Axes:
-    """A scan's distance and match over one parameter, or a map over two. A star marks the best point.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-    """
-    results = as_results(result)
-    if not (points := results.scan_points()):
-        raise InputError("This plot shows the result of a test's scan.")
-    values = {name: list(dict.fromkeys(str(x[0][name]) for x in points)) for name in points[0][0]}
-    varied = [name for name, own in values.items() if len(own) > 1] or list(values)[:1]
-    if len(varied) > 2:
-        raise InputError(f"A scan over {some(varied)} cannot be drawn. Use its table(), or vary one or two.")
-    best, measure = results.best_point(), sections(results)[0].measure
-    distance, match = np.array([point[1:] for point in points], dtype=float).T
-    name, deciding = ("match", match) if np.isnan(distance).all() else ("distance", distance)
-    axes = new_axes(ax)
-    places = [np.array([values[key].index(str(point[0][key])) for point in points]) for key in varied]
-    ticks = [
-        [literal(_short(points[list(own).index(i)][0][key])) for i in range(own.max() + 1)]
-        for key, own in zip(varied, places)
-    ]
-    if len(varied) == 2:
-        table = np.full((len(ticks[1]), len(ticks[0])), np.nan)
-        table[places[1], places[0]] = deciding
-        image = axes.imshow(
-            table, cmap="cividis_r" if name == "distance" else "cividis", origin="lower", aspect="auto"
-        )
-        axes.figure.colorbar(image, ax=axes, label=f"{name} under {measure}")
-        for set_ticks, labels in zip((axes.set_xticks, axes.set_yticks), ticks):
-            step = -(-len(labels) // 10)
-            set_ticks(range(0, len(labels), step), labels[::step])
-        axes.plot(places[0][best], places[1][best], "*", color="white", mec="black", ms=16)
-        axes.set(xlabel=literal(varied[0]), ylabel=literal(varied[1]))
-        return axes
-    given = [point[0][varied[0]] for point in points]
-    x = np.array(given, dtype=float) if all(type(value) in (int, float) for value in given) else places[0]
-    if x is places[0]:
-        axes.set_xticks(range(len(ticks[0])), ticks[0])
-    elif x.min() > 0 and x.max() > 20 * x.min() and np.median(x) < x.max() / 4:
-        axes.set_xscale("log")
-    order = np.argsort(x)
-    for curve, label, colour in (
-        (distance, "distance (0: as the data)", BLUE),
-        (match, "match (0: the null)", ORANGE),
-    ):
-        if not np.isnan(curve).all():
-            axes.plot(x[order], curve[order], "o-", color=colour, ms=4, label=label)
-    axes.plot(x[best], deciding[best], "*", color="black", ms=13, label=f"best, by {name}")
-    axes.axhline(0, color=GREY, lw=0.8)
-    axes.set(xlabel=literal(varied[0]), ylabel=f"under {measure}")
-    axes.legend(fontsize="small", framealpha=0.7, edgecolor="none")
-    return tidy(axes)
-
-
-def _short(value: object) -> str:
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+def _share(c: Comparison | None) -> float | None:
+    """The match, or in a result of version 0.1 the normalised score."""
+    if c is None:
+        return None
+    if c.has_match:
+        return c.match
+    return c.normalized

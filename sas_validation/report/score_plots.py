@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._utils.drawing import BLUE, GREEN, GREY, RED, literal, new_axes, tidy
+from .._utils.drawing import BLUE, GREEN, GREY, RED, literal, new_axes, shortened, tidy
 from .._utils.errors import InputError
 from .._utils.matrix import Array
 from ..inference.outcomes.sentences import number
-from .inputs import Result, as_comparison
+from .inputs import Result, as_comparison_of_matrices
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,7 +26,9 @@ def draw_histogram(
         return
     bins = int(np.clip(min(np.sqrt(len(values)), 150 * np.ptp(values) / span), 3, 40))
     counts, edges = np.histogram(values, bins)
-    look: dict[str, Any] = {"alpha": 0.45} if filled else {"lw": 1.5}
+    look: dict[str, Any] = {"lw": 1.5}
+    if filled:
+        look = {"alpha": 0.45}
     ax.stairs(counts / counts.max(), edges, fill=filled, color=colour, label=label, **look | style)
 
 
@@ -38,7 +39,8 @@ def plot_distributions(result: Result, *, condition: str | None = None, ax: Axes
     -------
     matplotlib.axes.Axes
     """
-    c, axes = as_comparison(result, condition), new_axes(ax)
+    c, _ = as_comparison_of_matrices(result, condition)
+    axes = new_axes(ax)
     parts = [
         (c.null_values, GREY, "null", True),
         (c.values.ravel(), BLUE, f"model (θ over null {number(c.theta_null, '.1f')})", False),
@@ -68,33 +70,60 @@ def plot_locate(places: pd.DataFrame, *, most: int = 20, ax: Axes | None = None)
     """
     if not {"effect", "difference", "differs"} <= set(getattr(places, "columns", ())):
         raise InputError("This plot shows the table that locate returns.")
-    what = "difference" if places["effect"].isna().all() else "effect"
-    label = "effect size of the difference" if what == "effect" else "root mean square difference"
+    column, label = "effect", "effect size of the difference"
+    if places["effect"].isna().all():
+        column, label = "difference", "root mean square difference"
     if places.index.nlevels == 2:
-        order = places.attrs.get("populations") or list(dict.fromkeys(places.index.get_level_values(0)))
-        table = places[what].unstack().reindex(index=order, columns=order)
-        axes = new_axes(ax, (5.6, 4.6))
-        axes.figure.colorbar(axes.imshow(table.to_numpy(float), cmap="cividis", vmin=0), ax=axes, label=label)
-        marked = [(order.index(b), order.index(a)) for a, b in places.index[places["differs"]]]
-        axes.plot(*np.reshape(marked, (-1, 2)).T, "o", color="white", mec="black", ms=5)
-        axes.set_xticks(range(len(order)), list(map(literal, order)), rotation=45, ha="right")
-        axes.set_yticks(range(len(order)), list(map(literal, order)))
-        axes.set(xlabel="target (a dot marks a block that differs)", ylabel="source")
-        return axes
-    if timed := places.index.name == "time":
-        shown, axes = places.sort_index(), new_axes(ax)
-        x = 1e3 * shown.index.to_numpy(float)
-        axes.set(xlabel="time (ms)", ylabel=label)
-    else:
-        shown = places.head(most)
-        x, axes = np.arange(len(shown)), new_axes(ax, (6.0, 1.3 + 0.22 * len(shown)))
-        axes.set_yticks(x, [literal(str(name)[:26]) for name in shown.index])
-        part = f": the worst {len(shown)} of {len(places)}" * (len(shown) < len(places))
-        axes.set(xlabel=label, ylabel=f"{places.index.name}{part}", ylim=(len(shown) - 0.4, -0.6))
-    width = 0.8 * (np.diff(x).min() if len(x) > 1 else 1)
+        return _draw_blocks(places, column, label, ax)
+    if places.index.name == "time":
+        return _draw_time_bins(places.sort_index(), column, label, ax)
+    return _draw_worst_places(places, most, column, label, ax)
+
+
+def _draw_blocks(places: pd.DataFrame, column: str, label: str, ax: Axes | None) -> Axes:
+    order = places.attrs.get("populations") or list(dict.fromkeys(places.index.get_level_values(0)))
+    table = places[column].unstack().reindex(index=order, columns=order)
+    axes = new_axes(ax, (5.6, 4.6))
+    image = axes.imshow(table.to_numpy(float), cmap="cividis", vmin=0)
+    axes.figure.colorbar(image, ax=axes, label=label)
+    differing = places.index[places["differs"]]
+    x = [order.index(target) for _, target in differing]
+    y = [order.index(source) for source, _ in differing]
+    axes.plot(x, y, "o", color="white", mec="black", ms=5)
+    axes.set_xticks(range(len(order)), list(map(literal, order)), rotation=45, ha="right")
+    axes.set_yticks(range(len(order)), list(map(literal, order)))
+    axes.set(xlabel="target (a dot marks a block that differs)", ylabel="source")
+    return axes
+
+
+def _draw_time_bins(places: pd.DataFrame, column: str, label: str, ax: Axes | None) -> Axes:
+    axes = new_axes(ax)
+    times = 1e3 * places.index.to_numpy(float)
+    step = 1.0
+    if len(times) > 1:
+        step = np.diff(times).min()
+    axes.set(xlabel="time (ms)", ylabel=label)
+    return _draw_bars(axes, axes.bar, times, places, column, width=0.8 * step, align="edge")
+
+
+def _draw_worst_places(places: pd.DataFrame, most: int, column: str, label: str, ax: Axes | None) -> Axes:
+    shown = places.head(most)
+    axes = new_axes(ax, (6.0, 1.3 + 0.22 * len(shown)))
+    rows = np.arange(len(shown))
+    axes.set_yticks(rows, [literal(shortened(name, 26)) for name in shown.index])
+    what = str(places.index.name)
+    if len(shown) < len(places):
+        what += f": the worst {len(shown)} of {len(places)}"
+    axes.set(xlabel=label, ylabel=what, ylim=(len(shown) - 0.4, -0.6))
+    return _draw_bars(axes, axes.barh, rows, shown, column, height=0.8)
+
+
+def _draw_bars(
+    axes: Axes, draw: Any, positions: Array, places: pd.DataFrame, column: str, **style: Any
+) -> Axes:
     for differs, colour, name in ((True, RED, "differs"), (False, GREY, "not shown to differ")):
-        if (own := shown["differs"].to_numpy() == differs).any():
-            draw: Any = partial(axes.bar, align="edge") if timed else axes.barh
-            draw(x[own], shown[what].to_numpy()[own], width, color=colour, label=name)
+        chosen = places["differs"].to_numpy() == differs
+        if chosen.any():
+            draw(positions[chosen], places[column].to_numpy()[chosen], color=colour, label=name, **style)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, fontsize="small")
     return tidy(axes)
