@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -41,6 +43,25 @@ def shortened(name: object, most: int) -> str:
         return text
     half = (most - 1) // 2
     return f"{text[:half]}…{text[-half:]}"
+
+
+def short_labels(names: Iterable[object], most: int) -> list[str]:
+    """Labels of at most about `most` characters. Names that are too long first lose the words that all share."""
+    labels = list(map(str, names))
+    if len(labels) > 1 and max(map(len, labels)) > most:
+        words = [re.split(r"(?<=[ /_=])|(?=[ /_=])", label) for label in labels]
+        fewest = min(map(len, words))
+        n_first = min(len(os.path.commonprefix(words)), fewest - 1)
+        n_last = min(len(os.path.commonprefix([own[::-1] for own in words])), fewest - 1 - n_first)
+        labels = []
+        for own in words:
+            label = "".join(own[n_first : len(own) - n_last])
+            if n_first:
+                label = f"…{label}"
+            if n_last:
+                label = f"{label}…"
+            labels.append(label)
+    return [shortened(label, most) for label in labels]
 
 
 def new_axes(ax: Any, size: tuple[float, float] = (6.4, 3.6), columns: int = 1) -> Any:

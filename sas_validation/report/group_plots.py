@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._utils.drawing import literal, new_axes, shortened
+from .._utils.drawing import literal, new_axes, short_labels
 from .._utils.errors import InputError
 from .._utils.types import Key, Matrices
 from ..inference import Separability, separability
@@ -27,7 +27,7 @@ def _as_separability(groups: Separability | Mapping[Key, Matrices]) -> Separabil
 
 
 def _name_groups(axes: Axes, result: Separability, places: Sequence[float]) -> None:
-    names = [literal(shortened(name, 20)) for name in result.groups]
+    names = list(map(literal, short_labels(result.groups, 20)))
     size = min(10.0, 200 / len(names))
     axes.set_xticks(places, names, rotation=45, ha="right", rotation_mode="anchor", fontsize=size)
     axes.set_yticks(places, names, fontsize=size)
@@ -55,8 +55,8 @@ def plot_pairs(groups: Separability | Mapping[Key, Matrices], *, ax: Axes | None
 
 def groups_size(result: Separability) -> tuple[float, float]:
     """In inches, with room for the names."""
-    longest = min(20, max(len(str(name)) for name in result.groups))
-    return 10.0 + 0.1 * longest, 4.2 + 0.04 * longest
+    longest = max(map(len, short_labels(result.groups, 20)))
+    return 10.0 + 0.1 * longest, 4.4 + 0.04 * longest
 
 
 def plot_groups(
@@ -75,6 +75,8 @@ def plot_groups(
     if len(axes) != 2:
         raise InputError(f"ax must be one Axes or two, not {len(axes)}.")
     plot_pairs(result, ax=axes[0])
+    axes[0].images[0].colorbar.set_label("")  # it would run into the other panel's label
+    axes[0].set_title(literal(f"{result.measure_label} of each pair of matrices"), fontsize="medium")
     _draw_theta(axes[1], result)
     return axes
 
@@ -102,4 +104,5 @@ def _draw_theta(axes: Axes, result: Separability) -> None:
             axes.text(column, row, text, ha="center", va="center", color=colour, fontsize="small")
     _name_groups(axes, result, range(len(theta)))
     axes.set(xlabel=f"against this group (*: differs, p < {alpha:g})", ylabel="self-similarity of this group")
-    axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.05, 1)), label=label)
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.05, 1)))
+    axes.set_title(f"{label} of each pair of groups", fontsize="medium")

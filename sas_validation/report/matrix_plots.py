@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from .._utils.drawing import BLUE, ORANGE, draw_components, literal, new_axes, shortened, tidy
+from .._utils.drawing import BLUE, ORANGE, draw_components, literal, new_axes, short_labels, tidy
 from .._utils.errors import InputError, Option, check_choice
 from .._utils.matrix import Array
 from ..inference import Comparison
 from ..inference.outcomes.plot_data import Example
 from ..measure.angles import SingularAngles
+from .group_plots import plot_pairs as plot_pairs  # version 0.2 had it here
 from .inputs import Result, as_comparison_of_matrices
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ def _choose_colours(values: Array) -> dict[str, Any]:
 def _name_populations(axes: Axes, example: Example) -> None:
     if not example.rows or len(example.rows) > _MOST_NAMED_TICKS:
         return
-    names = [literal(shortened(name, 14)) for name in example.rows]
+    names = list(map(literal, short_labels(example.rows, 14)))
     axes.set_yticks(range(len(names)), names, fontsize="small")
     if example.columns == example.rows:
         axes.set_xticks(range(len(names)), names, fontsize="small", rotation=90)
@@ -181,7 +182,7 @@ def plot_vectors(
         axes.plot(places, vector, line, color=colour, lw=1.2, label=name, marker=marker, ms=3)
     if labels and len(labels) == length:
         step = math.ceil(length / _MOST_NAMED_TICKS)
-        ticks = [literal(shortened(label, 14)) for label in labels[::step]]
+        ticks = list(map(literal, short_labels(labels[::step], 14)))
         axes.set_xticks(places[::step], ticks, rotation=45, ha="right")
     axes.set(xlabel=axis_name, ylabel=f"{side} singular vector {component}")
     title = f"singular angle {np.degrees(angles[component - 1]):.0f}°"

@@ -30,14 +30,17 @@ def tabulate_models(section: Section, parameters: Mapping[str, Mapping[str, Any]
         rows.append(
             {"rank": str(row.rank or "-"), "model": name, **_numbers(row), "verdict": _badge(standing)}
         )
+    if len(rows) == 1:
+        del rows[0]["rank"]
     caption = section.caption()
     for level in ("null", "ceiling"):  # they are the same for all models, unless those have other labels
         values = {str(row[level]) for row in rows if level in row}
         if len(values) == 1:
-            caption += f" The {level} of {section.measure} is {values.pop()}."
+            if values != {"n/a"}:
+                caption += f" {section.measure} at the {level}: {values.pop()}."
             for row in rows:
                 row.pop(level, None)
-    return _make_table(rows, caption.replace(f" The ceiling of {section.measure} is n/a.", ""))
+    return _make_table(rows, caption)
 
 
 def tabulate_conditions(section: Section) -> Table:
@@ -95,8 +98,8 @@ def _numbers(row: Ranked) -> Row:
         cells[c.measure_label] = number(c.value)
         cells["null"], cells["ceiling"] = number(c.null), number(c.ceiling)
     if c.has_match:
-        return cells | {"p match": number(c.p_match, ".2g"), "p differs": number(c.p_differs, ".2g")}
-    return cells | {"p null": number(row.p_null_holm, ".2g"), "p differs": number(row.p_differs_holm, ".2g")}
+        return cells | {"p match": number(c.p_match, ".3g"), "p differs": number(c.p_differs, ".3g")}
+    return cells | {"p null": number(row.p_null_holm, ".3g"), "p differs": number(row.p_differs_holm, ".3g")}
 
 
 def _with_interval(value: float | None, interval: tuple[float, float] | None, form: str) -> Cell:

@@ -14,6 +14,8 @@ from .group_plots import groups_size, plot_groups
 from .paragraph import methods
 from .wording import capitalised, count_of, describe_measure, describe_preparation, describe_steps, join_words
 
+#: What a result keeps among its options, though the user did not choose it.
+_FACTS = ("shape", "has_subjects", "citations", "left_out")
 _HOW_TO_READ = (
     "Theta is an effect size: how much more alike the matrices of one group are than they are to those of "
     "another, in standard deviations. Above 1, single matrices can mostly be told apart. It is no test. A "
@@ -25,7 +27,7 @@ _HOW_TO_READ = (
 def gather_groups(result: Separability) -> Contents:
     overview = Picture(
         "groups",
-        "Left: the score of every pair of matrices. Right: theta for each pair of groups.",
+        "How alike the matrices are, and which groups differ.",
         partial(plot_groups, result),
         groups_size(result),
         columns=2,
@@ -40,6 +42,7 @@ def gather_groups(result: Separability) -> Contents:
     title = f"Do {join_words(result.groups)} differ?"
     if len(title) > 70 or len(result.groups) > 8:
         title = f"Do the {len(result.groups)} groups differ?"
+    options = {name: value for name, value in result.options.items() if name not in _FACTS}
     return Contents(
         title=title,
         compared=[_say_what_was_compared(result)],
@@ -47,7 +50,7 @@ def gather_groups(result: Separability) -> Contents:
         parts=[part],
         how_to_read=[_HOW_TO_READ],
         methods=methods(result),
-        record=record_run(result.command, result.versions, {"Options": list_options(result.options)}),
+        record=record_run(result.command, result.versions, {"Options": list_options(options)}),
         hashes=fold_file_hashes(result.files),
     )
 

@@ -140,7 +140,7 @@ def _say_what_was_compared(tests: Sequence[Section]) -> list[str]:
 def _gather_test(results: Results, section: Section, heading: str | None, n_in_detail: int) -> Part:
     standings = section.standings()
     scored = [standing for standing in standings if standing.comparisons]
-    if len(scored) > _MANY:
+    if len(scored) > _MANY or varied_parameters(results):
         n_in_detail = min(n_in_detail, _OF_MANY)
     folds = []
     if len(section.groups) > 1 and scored:

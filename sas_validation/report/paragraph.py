@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from ..inference import Comparison, Entry, Results, Separability
@@ -101,7 +101,7 @@ def _describe_data(section: Section) -> list[str]:
     reference = describe_matrices(comparisons, "reference")
     of_model = describe_matrices(comparisons, "prediction")
     if len(conditions) > 1:
-        reference += f" in each of {len(conditions)} conditions ({join_words(conditions)})"
+        reference += f" in each of {len(conditions)} conditions{_list_if_short(conditions)}"
         of_model += " in each condition"
     elif conditions:
         reference += f" in the condition {conditions[0]}"
@@ -115,21 +115,29 @@ def _describe_data(section: Section) -> list[str]:
     if is_scan:
         subject, each = f"a model, at {count_of([len(models)], 'point', 'points')} of a grid,", "Each point"
     elif len(models) > 1:
-        subject, each = f"{len(models)} models ({join_words(models)})", "Each model"
+        subject, each = f"{len(models)} models{_list_if_short(models)}", "Each model"
     elif models == ["prediction"]:
         subject, each = "a model", "The model"
     else:
-        subject, each = f"a model ({models[0]})", "The model"
+        subject, each = f"a model{_list_if_short(models)}", "The model"
     sentences = [f"We compared {subject} with a reference of {reference}.", f"{each} gave {of_model}."]
     if others := [x for x in fact_of(comparisons, "prediction", "citation") if x not in credit]:
         sentences.append(f"The matrices that stood for a model are from {'; '.join(others)}.")
     if is_scan:
         sentences.append(_describe_grid([entry.parameters or {} for entry in entries]))
     if n_unscored:
-        sentences.append(f"Another {n_unscored} could not be scored.")
+        sentences.append(f"{count_of([n_unscored], 'other', 'others')} could not be scored.")
     if n_gaps := sum(entry.model in models and not entry.comparison for entry in entries):
         sentences.append(f"In {count_of([n_gaps], 'case', 'cases')}, a model had no score in a condition.")
     return sentences
+
+
+def _list_if_short(names: Collection[object]) -> str:
+    """In brackets after a space, or nothing where a reader would not want them all."""
+    listed = join_words(names, most=len(names))
+    if len(listed) > 150:
+        return ""
+    return f" ({listed})"
 
 
 def _describe_grid(points: Sequence[Mapping[str, Any]]) -> str:
@@ -153,14 +161,14 @@ def _describe_pairs_of_models(results: Results) -> str:
     names = dict.fromkeys([*references, *(entry.model for entry in scored)])
     n_pairs = len({(entry.test, entry.model) for entry in scored})
     sentence = (
-        f"We compared {len(names)} sets of matrices ({join_words(names)}) with each other, in "
+        f"We compared {len(names)} sets of matrices{_list_if_short(names)} with each other, in "
         f"{count_of([n_pairs], 'ordered pair', 'ordered pairs')}. In each pair one set was the reference "
         f"({describe_matrices(comparisons, 'reference')}) and the other the model "
         f"({describe_matrices(comparisons, 'prediction')})"
     )
     conditions = dict.fromkeys(entry.condition for entry in scored)
     if len(conditions) > 1:
-        sentence += f", in each of {len(conditions)} conditions ({join_words(conditions)})"
+        sentence += f", in each of {len(conditions)} conditions{_list_if_short(conditions)}"
     citations = [
         *fact_of(comparisons, "reference", "citation"),
         *fact_of(comparisons, "prediction", "citation"),
@@ -215,10 +223,10 @@ def _describe_trials(options: Mapping[str, Any]) -> list[str]:
 def _describe_scoring(comparisons: Sequence[Comparison]) -> list[str]:
     first = comparisons[0]
     sentences = _describe_trials(first.options)
-    if "log_scale" in first.options and first.match_definition == MATCH_DEFINITION:
-        sentences.append("Each model was first scaled to the reference's typical weight.")
     if steps := describe_steps([c.options for c in comparisons]):
         sentences.append(f"{capitalised('; '.join(steps))}.")
+    if "log_scale" in first.options and first.match_definition not in (None, "0.2"):
+        sentences.append("Before the logarithm, a model was scaled to the reference's typical weight.")
     sentences.append(f"Matrices were compared by {describe_measure(first.measure, first.options)}.")
     sentences.append(f"The null was {describe_null(comparisons)}.")
     if any("subjects" in c.options for c in comparisons):
@@ -228,27 +236,29 @@ def _describe_scoring(comparisons: Sequence[Comparison]) -> list[str]:
 
 def _describe_match(comparisons: Sequence[Comparison]) -> list[str]:
     first = comparisons[0]
-    basis = "this measure"
+    basis = "similarity"
+    sentences = []
     if first.measure == "sas":
-        basis = _OVERLAP
+        basis = "overlap"
+        sentences.append(f"Models were judged on {_OVERLAP}.")
     one = "1 for more data like the reference"
     if all(c.ceiling is None for c in comparisons):
         one = "1 for a copy of the one reference"
     elif any(c.ceiling is None for c in comparisons):
         one += " (or for a copy, where the reference was a single one)"
-    sentences = [
-        f"The match rests on {basis}.",
-        "It is a model's mean with the reference, less that after randomly relabelling the model's rows and "
-        f"columns, on a scale from 0 for the null to {one}.",
-    ]
+    sentences.append(
+        f"A model's match is its mean {basis} with the reference, less that after randomly relabelling its "
+        f"rows and columns, on a scale from 0 for the null to {one}."
+    )
     if first.match_definition == "0.2":
         sentences.append("It was not corrected for a model having less noise than the data.")
     else:
         sentences.append(
-            "Where a model had less noise than they, both ends of the scale were estimated at the model's."
+            "For a model with less noise than the data, both ends of this scale were estimated at the "
+            "model's level of noise."
         )
     if any(c.match_interval for c in comparisons):
-        sentences.append(f"Its {_confidence(first)} interval is Fieller's (1954).")
+        sentences.append(f"The {_confidence(first)} interval of the match follows Fieller (1954).")
     return sentences + _describe_baselines(comparisons)
 
 
@@ -260,8 +270,8 @@ def _describe_baselines(comparisons: Sequence[Comparison]) -> list[str]:
     names = dict.fromkeys(name for c in comparisons for name in c.baselines)
     if not names:
         return []
-    kinds = "; and ".join(f"in which {describe_baseline(name)}" for name in names)
-    return [f"As baselines, we judged surrogates of the reference as if they were models: those {kinds}."]
+    kinds = join_words(f'"{name}" ({describe_baseline(name)})' for name in names)
+    return [f"As baselines, these surrogates of the reference were judged as if they were models: {kinds}."]
 
 
 def _name_units(options: Mapping[str, Any]) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from .._utils.drawing import GREEN, GREY, ORANGE, PINK, SKY, literal, new_axes, shortened, tidy
+from .._utils.drawing import GREEN, GREY, ORANGE, PINK, SKY, literal, new_axes, short_labels, shortened, tidy
 from .._utils.errors import InputError, Option, some
 from .._utils.html import NO_VERDICT_COLOUR, VERDICT_COLOURS
 from ..inference.outcomes.comparison import Comparison
@@ -16,6 +16,7 @@ from ..inference.outcomes.display import Section, sections
 from ..inference.outcomes.results import Group
 from ..inference.outcomes.sentences import name_null, number
 from .inputs import Result, as_results
+from .scan_plots import plot_scan as plot_scan  # version 0.2 had it here
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,11 +49,14 @@ def plot_ranking(
     return _draw_ranking(section, axes)
 
 
-def _choose_section(result: Result | Section, test: str | None, condition: str | None) -> Section:
+def _as_sections(result: Result | Section) -> list[Section]:
     if isinstance(result, Section):
-        every = [result]
-    else:
-        every = sections(as_results(result))
+        return [result]
+    return sections(as_results(result))
+
+
+def _choose_section(result: Result | Section, test: str | None, condition: str | None) -> Section:
+    every = _as_sections(result)
     chosen = []
     for section in every:
         groups = [x for x in section.groups if test in (None, x.test) and condition in (None, x.condition)]
@@ -82,14 +86,14 @@ def ranking_size(section: Section) -> tuple[float, float]:
 
 def _are_slanted(section: Section) -> bool:
     """Whether the names of the conditions are too long to stand side by side."""
-    longest = max(len(str(group.condition)) for group in section.groups)
+    longest = max(map(len, short_labels([group.condition for group in section.groups], 24)))
     return len(section.groups) > 1 and longest * len(section.groups) > 60
 
 
 def _name_models(axes: Axes, names: Sequence[str], count: int) -> None:
     shown = []
-    for name in names:
-        lines = textwrap.wrap(shortened(name, 2 * _NAME_WIDTH - 6), _NAME_WIDTH)
+    for name in short_labels(names, 2 * _NAME_WIDTH - 6):
+        lines = textwrap.wrap(name, _NAME_WIDTH)
         if len(lines) > 2:
             lines = [lines[0], shortened(" ".join(lines[1:]), _NAME_WIDTH)]
         shown.append(literal("\n".join(lines)))
@@ -205,7 +209,7 @@ def _draw_grid(section: Section, axes: Axes) -> Axes:
                 axes.text(x, y, number(_share(entry.comparison), ".2f"), ha="center", va="center")
     _name_models(axes, [standing.model for standing in drawn], len(standings))
     step = math.ceil(len(conditions) / (2 * _MOST_NUMBERED))
-    names = [literal(shortened(condition, 20)) for condition in conditions[::step]]
+    names = list(map(literal, short_labels(conditions[::step], 24)))
     style: dict[str, Any] = {}
     if _are_slanted(section):
         style = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._utils.drawing import BLUE, GREEN, GREY, RED, literal, new_axes, shortened, tidy
+from .._utils.drawing import BLUE, GREEN, GREY, RED, literal, new_axes, short_labels, tidy
 from .._utils.errors import InputError
 from .._utils.matrix import Array
 from ..inference.outcomes.sentences import number
@@ -110,7 +110,7 @@ def _draw_worst_places(places: pd.DataFrame, most: int, column: str, label: str,
     shown = places.head(most)
     axes = new_axes(ax, (6.0, 1.3 + 0.22 * len(shown)))
     rows = np.arange(len(shown))
-    axes.set_yticks(rows, [literal(shortened(name, 26)) for name in shown.index])
+    axes.set_yticks(rows, list(map(literal, short_labels(shown.index, 26))))
     what = str(places.index.name)
     if len(shown) < len(places):
         what += f": the worst {len(shown)} of {len(places)}"

@@ -13,18 +13,18 @@ Options = Mapping[str, Any]
 SAS_SOURCE = "Albers et al., 2024, arXiv:2403.17687"
 _MEASURES = {
     "sas": f"singular angle similarity (SAS; {SAS_SOURCE})",
-    "pearson": "the Pearson correlation of their entries",
-    "cosine": "the cosine of the angle between them as vectors",
+    "pearson": "the Pearson correlation of the entries",
+    "cosine": "the cosine similarity of the entries",
     "cka": f"symmetric linear centred kernel alignment, in the uncentred form of {SAS_SOURCE}",
     "procrustes": f"the angular Procrustes similarity, as defined by {SAS_SOURCE}",
-    "frobenius": "their Frobenius distance, after scaling each to a norm of 1",
+    "frobenius": "the Frobenius distance, after scaling each matrix to a norm of 1",
     "eigenangle": f"the eigenangle score (Gutzen et al., 2023), computed as in {SAS_SOURCE}",
 }
 #: What is done to a reference matrix, or to the trial behind a correlation matrix, to make a surrogate.
 _SURROGATES = {
     "shuffle": "the values were moved to random places",
     "degree": "the connections were rewired, keeping each node's degree",
-    "strength": "the connections were rewired, keeping each node's degree and, approximately, its strength",
+    "strength": "the connections were rewired and rescaled towards each node's degree and summed weight",
     "relabel": "the rows and columns were permuted",
     "distance": "the values were shuffled among pairs of nodes at similar distances",
     "rates": "each channel's values were shuffled in time",
@@ -152,7 +152,7 @@ def describe_null(comparisons: Sequence[Comparison]) -> str:
         return "the same responses with their conditions permuted and their time shifted circularly"
     surrogates = count_of(counts, "surrogate", "surrogates")
     if null in _SURROGATES:
-        return f"{surrogates} of the reference, in which {_SURROGATES[null]}"
+        return f'{surrogates} of the reference ("{null}"), in which {_SURROGATES[null]}'
     if null in SPIKE_NULLS:
         text = f"{surrogates} of the reference's spike trains, made by Elephant's method {null}"
         if options.get("null_options"):
@@ -168,7 +168,7 @@ def describe_null(comparisons: Sequence[Comparison]) -> str:
 
 
 def describe_baseline(name: str) -> str:
-    """It follows "surrogates in which"."""
+    """How its surrogates were made."""
     if name == "condition_shuffle":
         return "the conditions were permuted"
     return _SURROGATES.get(name, f"the spikes were moved by Elephant's method {name}")
@@ -204,7 +204,7 @@ def describe_preparation(preparation: Options) -> list[str]:
     elif preparation.get("unequal") == "pad":
         steps.append("padded to the longest")
     if "baseline" in preparation:
-        steps.append(f"referred, channel by channel, to the baseline {_time_span(preparation['baseline'])}")
+        steps.append(f"corrected for each channel's mean in a baseline {_time_span(preparation['baseline'])}")
     if preparation.get("zscore"):
         steps.append("z-scored channel by channel")
     return steps
@@ -262,12 +262,10 @@ def describe_steps(options: Sequence[Options]) -> list[str]:
 def _describe_left_out(options: Sequence[Options]) -> str | None:
     mask, counts = options[0].get("mask"), [own.get("left_out", 0) for own in options]
     if any(counts):
-        text = f"{count_of(counts, 'entry that was', 'entries that were')} unmeasured or masked"
+        what = "the unmeasured or masked entries"
         if mask == "diagonal":
-            text += ", including the diagonal,"
-        if max(counts) == 1:
-            return f"{text} was left out"
-        return f"{text} were left out"
+            what = "the diagonal and any unmeasured entries"
+        return f"{what} were left out ({count_of(counts, 'entry', 'entries')})"
     if mask == "diagonal":
         return "the diagonal was left out"
     if mask is not None:
@@ -281,13 +279,13 @@ def _describe_transform(transform: str, options: Sequence[Options]) -> str:
     if transform != "log":
         return _TRANSFORMS.get(transform, f"each matrix was transformed by the {transform}")
     scales = {f"{own['log_scale']:.4g}" for own in options if "log_scale" in own}
-    scale = "s"
-    if len(scales) == 1:
-        scale = f"s = {scales.pop()}"
-    return (
-        f"each entry w was replaced by sign(w) log10(1 + |w| / s), with {scale} the first percentile of the "
+    text = (
+        "each entry w was replaced by sign(w) log10(1 + |w| / s), where s is the first percentile of the "
         "data's non-zero magnitudes"
     )
+    if len(scales) == 1:
+        text += f" (s = {scales.pop()})"
+    return text
 
 
 def _describe_pooling(options: Options) -> str:
@@ -305,7 +303,7 @@ def describe_pass(c: Comparison, require: str) -> str:
     if require == "above null":
         demands = ["be above the null"]
     if c.options.get("min_match") is not None:
-        demands.append(f"have a match whose interval lay at or above {c.options['min_match']:g}")
+        demands.append(f"reach a match of {c.options['min_match']:g} with the lower end of its interval")
     if c.options.get("max_scale") is not None:
         demands.append(f"have a scale surely within a factor of {c.options['max_scale']:g} of the data's")
     return join_words(demands)
