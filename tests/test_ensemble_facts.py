@@ -14,6 +14,8 @@ from sas_validation._utils.errors import Caution
 from sas_validation.activity import correlate
 from sas_validation.alignment import match_order, match_units
 
+from helpers import ROOT
+
 W = np.array([[0.0, 2.0], [3.0, 0.0]])
 
 
@@ -78,6 +80,19 @@ def test_axes_and_cautions_survive(operation, people):
     assert correlations.axes == Axes("subject", "region", "region", "correlation", "volume", (30, 30))
     for ensemble in (series, correlations):
         assert [note for note in ensemble.notes if isinstance(note, Caution)] == ["Beware."]
+
+
+@pytest.mark.parametrize("release", ["released", "released_0.2"])
+def test_ensembles_from_released_pickles_have_axes(release):
+    """The pickles are our own."""
+    for name in ("ensemble", "correlations"):
+        old = pickle.loads((ROOT / "tests/data" / release / f"{name}.pickle").read_bytes())
+        assert old[:1].axes == Axes()
+        assert "matrices" in old._repr_html_()
+    trials = pickle.loads((ROOT / "tests/data" / release / "trials.pickle").read_bytes())
+    if isinstance(trials, dict):
+        trials = next(iter(trials.values()))
+    assert correlate(trials).axes.n_samples == (trials.shape[2], trials.shape[2])
 
 
 def test_joined_correlations_give_the_range_of_their_samples(rng):

@@ -86,14 +86,10 @@ def _read_version_5(file: Input, names: list[str]) -> dict[str, Any]:
 
 def _has_objects(value: object) -> bool:
     if isinstance(value, dict):
-        inner = value.values()
-    else:
-        inner: Iterable[object]
-        if isinstance(value, list):
-            inner = value
-        else:
-            inner = ()
-    return isinstance(value, Opaque) or any(map(_has_objects, inner))
+        return any(map(_has_objects, value.values()))
+    if isinstance(value, list):
+        return any(map(_has_objects, value))
+    return isinstance(value, Opaque)
 
 
 def _import_matio() -> ModuleType:

@@ -113,7 +113,11 @@ def read_variables(
     members = []
     for item in value if isinstance(value, list) else [value]:
         members += _unstack(_read(item), column_major, neighbours, options)
-    if len(members) == 1 and (listed := as_list(members[0], name, False, options, neighbours)) is not None:
+    if len(members) == 1:
+        listed = as_list(members[0], name, False, options, neighbours)
+    else:
+        listed = as_list(members, name, False, options)  # which refuses to take a stack for a list
+    if listed is not None:
         return listed
     for member in members:
         if is_sparse(member) and hasattr(member, "check_format"):

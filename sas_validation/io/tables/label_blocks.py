@@ -16,7 +16,7 @@ _MARGIN = 8
 
 
 @dataclass(frozen=True)
-class Layout:
+class Placement:
     """Where a matrix stands in a grid."""
 
     rows: Sequence[Sequence[str]]
@@ -44,7 +44,7 @@ def _padded(grid: Grid) -> tuple[list[list[str]], list[int], list[int]]:
     return rows, [grid.lines[i] for i in kept], [len(grid.rows[i]) for i in kept]
 
 
-def matching_names(grid: Grid) -> Layout | None:
+def matching_names(grid: Grid) -> Placement | None:
     """By a row and a column that hold the same names, as a connectivity matrix's labels do."""
     rows, lines, widths = _padded(grid)
     best, top, side = (0, 0), 0, 0
@@ -83,7 +83,7 @@ def matching_names(grid: Grid) -> Layout | None:
     left_out = [rows[i][side] for i in labelled if i not in body]
     left_out += [header[j] for j in headed if j not in columns]
     labels = [rows[i][side] for i in body], [header[j] for j in columns]
-    return Layout([rows[i] for i in body], [lines[i] for i in body], columns, *labels, left_out=left_out)
+    return Placement([rows[i] for i in body], [lines[i] for i in body], columns, *labels, left_out=left_out)
 
 
 def has_stacked_header(grid: Grid) -> bool:
@@ -98,7 +98,7 @@ def has_stacked_header(grid: Grid) -> bool:
     )
 
 
-def stacked_labels(grid: Grid, is_matrix: bool) -> Layout | None:
+def stacked_labels(grid: Grid, is_matrix: bool) -> Placement | None:
     """By the block of numbers, under several header rows or beside several columns of names.
 
     Under a single header those could be the columns of an edge list, unless it `is_matrix` for certain.
@@ -132,7 +132,7 @@ def stacked_labels(grid: Grid, is_matrix: bool) -> Layout | None:
         return None
     left_out = [" ".join(filter(None, row)) for row in rows[:top] if not any(row[left:])]
     columns = list(range(left, len(rows[0])))
-    return Layout(body, lines[top:], columns, row_labels, column_labels, left_out=left_out)
+    return Placement(body, lines[top:], columns, row_labels, column_labels, left_out=left_out)
 
 
 def _one_level(levels: list[list[str]]) -> list[str] | None:

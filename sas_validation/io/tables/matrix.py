@@ -18,7 +18,7 @@ from ..contents import Numbers
 from ..read_options import ReadOptions
 from .bulk import parse_rest, parse_wide
 from .grid import TOO_LARGE, Grid, filled_width
-from .label_blocks import Layout, has_stacked_header, matching_names, stacked_labels
+from .label_blocks import Placement, has_stacked_header, matching_names, stacked_labels
 from .labels import counts_up, find_labels, mostly_text, same_names, to_labels
 from .numbers import is_number, is_text, parse
 from .titles import first_table_row, note_commented_rows, skipped_title
@@ -51,7 +51,7 @@ def read_matrix(grid: Grid, name: str, options: ReadOptions, of_activity: bool =
     return _labelled(values, layout, name, of_activity, options)
 
 
-def _names_in_comment(grid: Grid, layout: Layout) -> list[str] | None:
+def _names_in_comment(grid: Grid, layout: Placement) -> list[str] | None:
     """The names of the columns, where the comment above them has one for each, as from NumPy's savetxt."""
     names = grid.split_comment(grid.heading)
     if len(names) != len(layout.columns) or len(set(names)) < len(names) or not all(map(is_text, names)):
@@ -63,7 +63,7 @@ def _names_in_comment(grid: Grid, layout: Layout) -> list[str] | None:
     return names
 
 
-def _tall(grid: Grid, name: str, options: ReadOptions) -> Layout | None:
+def _tall(grid: Grid, name: str, options: ReadOptions) -> Placement | None:
     """A long table of bare numbers, whose opening shows the layout of all of it."""
     trial = replace(options)
     try:
@@ -78,7 +78,7 @@ def _tall(grid: Grid, name: str, options: ReadOptions) -> Layout | None:
     return replace(layout, values=np.concatenate([opening, rest]))
 
 
-def _layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
+def _layout(grid: Grid, name: str, options: ReadOptions) -> Placement:
     """One row and one column of labels are tried first, and then several."""
     several, notes = options.labels in (None, "both"), len(options.notes)
     certain = options.is_matrix or options.labels == "both"
@@ -104,12 +104,14 @@ def _layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
     return layout
 
 
-def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
+def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Placement:
     start = first_table_row(grid, options)
-    for row, line in zip(grid.rows[:start], grid.lines):
-        if any(row):
-            options.notes.append(skipped_title(row, line, name))
     rows, lines = _rectangle(grid.rows[start:], grid.lines[start:], options)
+    for row, line in zip(grid.rows[:start], grid.lines):
+        if filled_width(row) == len(rows[0]) and 2 * sum(map(is_number, row)) >= len(rows[0]) and all(row):
+            options.warn(skipped_title(row, line, name), " It has numbers: if it is data, correct its text.")
+        elif any(row):
+            options.notes.append(skipped_title(row, line, name))
     kept_rows = [i for i, row in enumerate(rows) if any(row)]
     kept_columns = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
     whole = len(kept_columns) == len(rows[0])
@@ -181,10 +183,10 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Layout:
         corner = table[0][0]
     else:
         corner = ""
-    return Layout(data, [lines[i] for i in inner_rows], inner_columns, row_labels, column_labels, corner)
+    return Placement(data, [lines[i] for i in inner_rows], inner_columns, row_labels, column_labels, corner)
 
 
-def _values(grid: Grid, layout: Layout) -> Array:
+def _values(grid: Grid, layout: Placement) -> Array:
     if layout.values is not None:
         return layout.values
     mark = grid.mark(grid.lines.index(layout.lines[0]))
@@ -281,7 +283,9 @@ def _settle_blanks(
     )
 
 
-def _labelled(values: Array, layout: Layout, name: str, of_activity: bool, options: ReadOptions) -> Numbers:
+def _labelled(
+    values: Array, layout: Placement, name: str, of_activity: bool, options: ReadOptions
+) -> Numbers:
     row_cells, column_cells = layout.row_labels, layout.column_labels
     _refuse_totals(values, row_cells, "row")
     _refuse_totals(values.T, column_cells, "column")

@@ -14,7 +14,7 @@ from ..._utils.errors import InputError, Option, import_extra, some
 from ..inputs import UNPACK_ADVICE, Input
 from ..read_options import ReadOptions
 from .grid import Grid, clean, is_comment
-from .numbers import decimal_mark
+from .numbers import decimal_mark, is_number
 
 #: The rows that hold anything, by their number.
 Values = dict[int, tuple[object, ...]]
@@ -75,6 +75,8 @@ def _grid(title: str, values: Values, options: ReadOptions) -> Grid:
         row = [_text(value, mark) for value in values.get(line, ())]
         if row and is_comment(row):
             grid.comments.append(" ".join(row))
+            if any(map(is_number, row[1:])):
+                grid.commented_out[line] = row + [""] * (width - len(row))
         elif row or line - 1 in values or len(grid.rows) < width:
             grid.rows.append(row + [""] * (width - len(row)))
             grid.lines.append(line)
@@ -86,10 +88,9 @@ def _grid(title: str, values: Values, options: ReadOptions) -> Grid:
 def _chosen(
     names: list[str], rows: Callable[[str], Iterable[Sequence[object]]], options: ReadOptions
 ) -> tuple[str, Values]:
-    if options.sheet is None:
+    wanted = options.sheet
+    if wanted is None:
         wanted = options.key
-    else:
-        wanted = options.sheet
     if wanted is None:
         tables = [x for x in names if any(len(row) - row.count(None) > 1 for row in islice(rows(x), 1000))]
         if len(tables) > 1:
