@@ -25,15 +25,7 @@ def _on_values(matrix: Matrix, function: Callable[[Array], Array]) -> Matrix:
 
 def log(matrix: Matrix, scale: float) -> Matrix:
     """log10(1 + |w| / scale), with the sign of w."""
-
-    def logarithms(weights: Array) -> Array:
-        result = np.abs(weights)  # and then in place, which takes half the time
-        result /= scale
-        np.log1p(result, out=result)
-        result /= np.log(10)
-        return np.copysign(result, weights, out=result)
-
-    return _on_values(matrix, logarithms)
+    return _on_values(matrix, lambda w: np.sign(w) * np.log1p(np.abs(w) / scale) / np.log(10))
 
 
 def binary(matrix: Matrix, scale: float) -> Matrix:
