@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -46,22 +45,17 @@ def shortened(name: object, most: int) -> str:
 
 
 def short_labels(names: Iterable[object], most: int) -> list[str]:
-    """Labels of at most about `most` characters. Names that are too long first lose the words that all share."""
+    """Of at most `most` characters. Long names first lose the words that all begin or end with."""
     labels = list(map(str, names))
-    if len(labels) > 1 and max(map(len, labels)) > most:
-        words = [re.split(r"(?<=[ /_=])|(?=[ /_=])", label) for label in labels]
-        fewest = min(map(len, words))
-        n_first = min(len(os.path.commonprefix(words)), fewest - 1)
-        n_last = min(len(os.path.commonprefix([own[::-1] for own in words])), fewest - 1 - n_first)
-        labels = []
-        for own in words:
-            label = "".join(own[n_first : len(own) - n_last])
-            if n_first:
-                label = f"…{label}"
-            if n_last:
-                label = f"{label}…"
-            labels.append(label)
-    return [shortened(label, most) for label in labels]
+    if len(labels) < 2 or max(map(len, labels)) <= most:
+        return [shortened(label, most) for label in labels]
+    words = [re.findall(r"[ /_=]|[^ /_=]+", label) for label in labels]
+    before = after = ""
+    while all(len(own) > 1 and own[0] == words[0][0] for own in words):
+        words, before = [own[1:] for own in words], "…"
+    while all(len(own) > 1 and own[-1] == words[0][-1] for own in words):
+        words, after = [own[:-1] for own in words], "…"
+    return [shortened(before + "".join(own) + after, most) for own in words]
 
 
 def new_axes(ax: Any, size: tuple[float, float] = (6.4, 3.6), columns: int = 1) -> Any:

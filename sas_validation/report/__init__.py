@@ -3,6 +3,7 @@
 Whatever takes a `result` takes a suite's result, a score, a comparison, or results that were loaded.
 """
 
+from .geometry_plots import plot_geometry, plot_trajectories
 from .group_plots import plot_groups, plot_pairs
 from .matrix_plots import plot_components, plot_matrices, plot_vectors
 from .page import write_figures, write_html
@@ -17,12 +18,14 @@ __all__ = [
     "methods",
     "plot_components",
     "plot_distributions",
+    "plot_geometry",
     "plot_groups",
     "plot_locate",
     "plot_matrices",
     "plot_pairs",
     "plot_ranking",
     "plot_scan",
+    "plot_trajectories",
     "plot_vectors",
     "save",
     "write_csv",

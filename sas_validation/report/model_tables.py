@@ -77,7 +77,7 @@ def _badge(standing: Standing) -> Badge:
 
 def _sizes(comparisons: Sequence[Comparison]) -> Row:
     unit = "matrices"
-    if comparisons[0].measure == "geometry":
+    if comparisons[0].geometry is not None:
         unit = "neurons"
     return {unit: count_of([c.n_prediction for c in comparisons], "", "").strip()}
 
@@ -94,7 +94,7 @@ def _numbers(row: Ranked) -> Row:
         cells["normalised"] = number(c.normalized, ".2f")
     if c.options.get("max_scale") is not None:
         cells["scale"] = _with_interval(c.scale, c.scale_interval, ".3g")
-    if c.measure != "geometry":
+    if c.geometry is None:
         cells[c.measure_label] = number(c.value)
         cells["null"], cells["ceiling"] = number(c.null), number(c.ceiling)
     if c.has_match:

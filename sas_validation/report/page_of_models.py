@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 from .._utils.errors import InputError
 from ..inference import Comparison, Results
 from ..inference.outcomes.display import Section, Standing, headline, sections
-from ..inference.outcomes.sentences import number
+from ..inference.outcomes.sentences import ABOUT_GEOMETRY, number
 from .contents import Contents, Fold, Part, Remark, fold_file_hashes, list_options, record_run
 from .figures import Picture
+from .geometry_plots import plot_geometry, plot_trajectories
 from .inputs import UNNAMED, is_model_to_model
 from .matrix_plots import plot_components, plot_matrices, plot_vectors
 from .model_tables import tabulate_conditions, tabulate_models
@@ -52,10 +53,13 @@ _ABOUT_MATCH = (
     "“p match” says that the match is above 0, and a small “p differs” that the model can be told from the "
     "data."
 )
-_ABOUT_VERDICTS = (
+_ABOUT_MEASURE = (
     "The measure itself can be low for a perfect model: read it between the null and the ceiling, which is "
-    "the reference against itself. “Above null” is a low bar. “Indistinguishable” means that a test which "
-    "could have found a difference found none."
+    "the reference against itself."
+)
+_ABOUT_VERDICTS = (
+    "“Above null” is a low bar. “Indistinguishable” means that a test which could have found a difference "
+    "found none."
 )
 
 
@@ -71,19 +75,27 @@ def gather_models(results: Results) -> Contents:
         ):
             heading = section.title
         parts.append(_gather_test(results, section, heading, n_in_detail))
-    how_to_read = [_ABOUT_VERDICTS]
-    if any(section.has_match for section in tests):
-        how_to_read.insert(0, _ABOUT_MATCH)
     return Contents(
         title=title,
         compared=_say_what_was_compared(tests),
         headline=headline(results),
         parts=parts,
-        how_to_read=how_to_read,
+        how_to_read=_explain([c for section in tests for c in section.comparisons]),
         methods=methods(results),
         record=record_run(results.command, results.versions, _list_options(tests)),
         hashes=[*_fold_matrix_hashes(results), *fold_file_hashes(results.files)],
     )
+
+
+def _explain(comparisons: Sequence[Comparison]) -> list[str]:
+    paragraphs = []
+    if any(c.has_match for c in comparisons):
+        paragraphs.append(_ABOUT_MATCH)
+    if any(c.geometry is None for c in comparisons):
+        paragraphs.append(_ABOUT_MEASURE)
+    if any(c.geometry is not None for c in comparisons):
+        paragraphs.append(ABOUT_GEOMETRY)
+    return [*paragraphs, _ABOUT_VERDICTS]
 
 
 def _has_own_name(name: str) -> bool:
@@ -123,6 +135,8 @@ def _make_title(results: Results, tests: Sequence[Section]) -> str:
 
 
 def _name_kind(section: Section) -> str:
+    if any(c.geometry is not None for c in section.comparisons):
+        return "geometry"
     kind = next((c.options.get("matrices") for c in section.comparisons), None)
     if kind in ("correlation", "covariance"):
         return f"{kind}s"
@@ -155,7 +169,7 @@ def _gather_test(results: Results, section: Section, heading: str | None, n_in_d
         facts=_list_facts(section),
         pictures=_draw_overview(results, section),
         remarks=_remark_on(standings),
-        tables=[tabulate_models(section, getattr(results, "model_parameters", {}))],
+        tables=[tabulate_models(section, results.model_parameters)],
         notes=section.notes(),
         folds=folds,
         aside=aside,
@@ -226,6 +240,15 @@ def _fold_details(standing: Standing) -> Fold:
 
 
 def _draw_details(c: Comparison, model: str) -> list[Picture]:
+    if c.example is None:
+        of_conditions = "How alike the conditions are, in the reference and in the model."
+        of_trajectories = "Each side's leading trajectories, with a line for each condition."
+        return [
+            Picture(f"{model} geometry", of_conditions, partial(plot_geometry, c), (8.4, 3.6), columns=2),
+            Picture(
+                f"{model} trajectories", of_trajectories, partial(plot_trajectories, c), (8.4, 3.6), columns=2
+            ),
+        ]
     caption = "A typical reference, model and null matrix."
     matrices = Picture(f"{model} matrices", caption, partial(plot_matrices, c), (9.0, 2.9), columns=3)
     if c.example.sas is None:

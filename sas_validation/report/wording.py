@@ -11,7 +11,12 @@ from ..nulls.surrogates import SPIKE_NULLS
 Options = Mapping[str, Any]
 
 SAS_SOURCE = "Albers et al., 2024, arXiv:2403.17687"
+OVERLAP = (
+    "the overlap of two matrices, which weights each component's similarity by the smaller of its two shares "
+    "of the summed singular values"
+)
 _MEASURES = {
+    "geometry": "the geometry of the responses over all conditions and bins, without pairing neurons",
     "sas": f"singular angle similarity (SAS; {SAS_SOURCE})",
     "pearson": "the Pearson correlation of the entries",
     "cosine": "the cosine similarity of the entries",
@@ -26,7 +31,10 @@ _SURROGATES = {
     "degree": "the connections were rewired, keeping each node's degree",
     "strength": "the connections were rewired and rescaled towards each node's degree and summed weight",
     "relabel": "the rows and columns were permuted",
-    "distance": "the values were shuffled among pairs of nodes at similar distances",
+    "distance": (
+        "the pairs of nodes were sorted by distance, and the values shuffled within runs of about the square "
+        "root of the number of pairs (also cut at the steps of an isotonic regression on distance)"
+    ),
     "rates": "each channel's values were shuffled in time",
     "channel_shuffle": "the channels were permuted",
     "time_shift": "each channel was shifted circularly in time by its own random amount",
@@ -94,19 +102,32 @@ def describe_matrices(comparisons: Sequence[Comparison], side: str) -> str:
     """As in "8 connectivity matrices of 332 x 332 from 4 subjects", for the "reference" or "prediction"."""
     counts = [getattr(c, f"n_{side}") for c in comparisons]
     first = comparisons[0]
-    if first.measure == "geometry":
-        text = count_of(counts, "neuron", "neurons")
-    elif side == "reference" and "matrices" in first.options:
+    which = ("reference", "prediction").index(side)
+    if first.geometry is not None:
+        return _describe_neurons([c.geometry for c in comparisons if c.geometry], which)
+    if side == "reference" and "matrices" in first.options:
         kind = first.options["matrices"]
         text = count_of(counts, f"{kind} matrix", f"{kind} matrices")
     else:
         text = count_of(counts, "matrix", "matrices")
     if side == "reference" and (shapes := _list_shapes(comparisons)):
         text += " of " + " or ".join(shapes)
-    which = ("reference", "prediction").index(side)
     n_subjects = [c.options.get("subjects", [n, n])[which] for c, n in zip(comparisons, counts)]
     if n_subjects != counts:
         text += f" from {count_of(n_subjects, 'subject', 'subjects')}"
+    return text
+
+
+def _describe_neurons(geometries: Sequence[Any], which: int) -> str:
+    """`which` is 0 for the reference and 1 for the model."""
+    n_neurons = [geometry.n_neurons[which] for geometry in geometries]
+    n_units = [geometry.n_units[which] for geometry in geometries]
+    text = count_of(n_neurons, "neuron", "neurons")
+    if all(units < neurons for units, neurons in zip(n_units, n_neurons)):
+        text += f" from {count_of(n_units, '', ('sessions', 'networks')[which])}"
+    if which == 0:
+        conditions = count_of([geometries[0].n_conditions], "condition", "conditions")
+        text += f", in {conditions} of {count_of([geometries[0].n_bins], 'time bin', 'time bins')}"
     return text
 
 
@@ -148,8 +169,11 @@ def describe_null(comparisons: Sequence[Comparison]) -> str:
     """It follows "The null was"."""
     options = comparisons[0].options
     null, counts = options.get("null", "shuffle"), [c.n_null for c in comparisons]
-    if comparisons[0].measure == "geometry":
-        return "the same responses with their conditions permuted and their time shifted circularly"
+    if comparisons[0].geometry is not None:
+        exact = "the exact mean over all ways to permute each neuron's conditions"
+        if null == "shuffle":
+            exact += " and to shift its response circularly in time"
+        return f'{exact} ("{null}")'
     surrogates = count_of(counts, "surrogate", "surrogates")
     if null in _SURROGATES:
         return f'{surrogates} of the reference ("{null}"), in which {_SURROGATES[null]}'
@@ -170,7 +194,7 @@ def describe_null(comparisons: Sequence[Comparison]) -> str:
 def describe_baseline(name: str) -> str:
     """How its surrogates were made."""
     if name == "condition_shuffle":
-        return "the conditions were permuted"
+        return "each neuron's conditions were permuted"
     return _SURROGATES.get(name, f"the spikes were moved by Elephant's method {name}")
 
 
@@ -307,3 +331,37 @@ def describe_pass(c: Comparison, require: str) -> str:
     if c.options.get("max_scale") is not None:
         demands.append(f"have a scale surely within a factor of {c.options['max_scale']:g} of the data's")
     return join_words(demands)
+
+
+def describe_trials(options: Options) -> list[str]:
+    sentences = []
+    if steps := describe_preparation(options.get("preparation", {})):
+        sentences.append(f"Trials were {join_words(steps)}.")
+    if steps and options.get("matrices") in ("correlation", "covariance"):
+        sentences.append(f"Each trial gave one matrix of the {options['matrices']} between its channels.")
+    return sentences
+
+
+def describe_two_sample_test(options: Options) -> str:
+    """It follows "were tested for a difference by"."""
+    units = "matrices"
+    if "subjects" in options or options.get("has_subjects"):
+        units = "subjects"
+    return (
+        "a permutation test of their location and spread (after Song and Chen, arXiv:2011.06127; at most "
+        f"{options['n_resamples']} permutations of whole {units})"
+    )
+
+
+def name_software(versions: Mapping[str, str], seeds: Sequence[int]) -> str:
+    sentence = "The analysis used sas-validation"
+    if "sas-validation" in versions:
+        sentence += f" {versions['sas-validation']}"
+    names = {"python": "Python", "numpy": "NumPy", "scipy": "SciPy"}
+    if libraries := [f"{name} {versions[key]}" for key, name in names.items() if key in versions]:
+        sentence += f" ({', '.join(libraries)})"
+    if len(set(seeds)) == 1:
+        sentence += f", with the random seed {seeds[0]}"
+    elif seeds:
+        sentence += f", with the random seeds {join_words(seeds, most=len(seeds))}, in the order of the tests"
+    return f"{sentence}."

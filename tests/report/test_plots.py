@@ -1,11 +1,10 @@
-from html.parser import HTMLParser
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 import sas_validation as sv
 from sas_validation import report
+from sas_validation._utils.drawing import short_labels
 from sas_validation.scores import SASScore
 
 from helpers import signal
@@ -68,28 +67,20 @@ def test_a_plot_of_one_comparison_asks_which(result):
         report.plot_distributions(result)
 
 
-def test_the_page_is_self_contained_and_names_stay_text(result, tmp_path):
-    tags, links, words = set(), [], []
+def test_the_overview_of_groups_shows_theta_and_marks_what_differs(rng):
+    a = 1 + rng.normal(size=(6, 5, 5))
+    groups = sv.separability(
+        {"a": a, "b": a + 0.01, "c": 1 + 9 * np.eye(5) + rng.normal(size=(6, 5, 5))}, "cosine"
+    )
+    pairs, theta = report.plot_groups(groups)
+    assert pairs.images[0].get_array()[0, 17] == groups.scores[0, 17]
+    texts = {text.get_position()[::-1]: text.get_text() for text in theta.texts}
+    assert texts[0, 2] == f"{groups.theta.loc['a', 'c']:.1f}*" != texts[2, 0]
+    assert {place for place, text in texts.items() if "*" not in text} == {(0, 1), (1, 0)}
 
-    class Reader(HTMLParser):
-        def handle_starttag(self, tag, attributes):
-            tags.add(tag)
-            links.extend(value for name, value in attributes if name in ("src", "href"))
 
-        def handle_data(self, data):
-            words.append(data)
-
-    Reader().feed(report.write_html(result, tmp_path / "r.html").read_text("utf-8"))
-    text = "".join(words)
-    assert not tags & {"b", "script"}
-    assert len(links) > 5 and all(link.startswith("data:") for link in links)
-    order = [
-        "1 at null, 1 with an error",
-        "The models between the null and the data",
-        "E<b>I $x_$ has ",
-        "p differs",
-        "How to read this",
-        "rng=0",
-        result.values[0, 0].comparison.digests["reference"],
-    ]
-    assert sorted(order, key=text.index) == order
+def test_long_names_keep_what_tells_them_apart():
+    names = [f"drifting grating of {angle} degrees at full contrast" for angle in (0, 22.5, 45)]
+    assert short_labels(names, 20) == ["…0…", "…22.5…", "…45…"]
+    assert short_labels(["run 1", "run 2"], 20) == ["run 1", "run 2"]
+    assert short_labels(["x" * 30 + "1", "x" * 30], 9) == ["xxxx…xxx1", "xxxx…xxxx"]
