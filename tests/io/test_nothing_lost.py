@@ -54,6 +54,15 @@ def test_a_first_row_with_a_damaged_cell_is_not_skipped_without_a_warning(read):
         read("0.5,x\n0.5,1.5\n2.5,3.5\n", labels="none")
 
 
+@pytest.mark.parametrize("gaps", [1, 3], ids=["one cell", "the whole column"])
+def test_a_header_stays_over_data_that_start_with_a_gap(gaps, read):
+    table = pd.DataFrame(np.arange(12).reshape(3, 4) + 0.5, columns=["V1", "MT", "M1", "A1"])
+    table.iloc[:gaps, 0] = NAN
+    found = read(table.to_csv(index=False), missing="ignore")
+    np.testing.assert_array_equal(found, [table])
+    assert found.columns == tuple(table)
+
+
 def test_labels_that_differ_only_in_case_are_named(read):
     edges = read("pre,post\nAVAL,AVAR\naval,AVAR\nAVAR,AVAL\n")
     assert "'AVAL' and 'aval'" in edges.notes[-1]

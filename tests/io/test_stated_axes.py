@@ -1,4 +1,4 @@
-"""Which axis is time, trial or channel: by a header, the format or named dimensions. All data are simulated."""
+"""Which axis is time, trial or channel: by a header, the format or named dimensions. Data are simulated."""
 
 import h5py
 import numpy as np

@@ -10,7 +10,7 @@ from ..._utils.errors import InputError, Option, some
 from ..read_options import ReadOptions
 from .grid import Grid, filled_width
 from .labels import counts_up, mostly_text, same_names
-from .numbers import is_text
+from .numbers import is_text, whole_numbers
 
 
 def first_table_row(grid: Grid, options: ReadOptions) -> int:
@@ -44,6 +44,8 @@ def first_table_row(grid: Grid, options: ReadOptions) -> int:
         raise _table_of_text(options)
     first = grid.rows[index[opening]]
     numbered_header = not first[0] and grid.rows[index[-1]][0] and all(first[1:reach])
+    if headers and len(words(headers[-1])) == width and whole_numbers(first[1:reach]) is None:
+        numbered_header = False  # every column has a name, and the first row of data starts with a gap
     if headers and not numbered_header and options.labels not in ("rows", "none"):
         header = grid.rows[index[headers[-1]]]
         names = words(headers[-1])
