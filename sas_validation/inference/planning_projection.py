@@ -26,11 +26,10 @@ FEWEST_IN_PILOT = 4
 class Pilot:
     """All that a projection knows of the data."""
 
-    n_subjects: int
     mean: float
-    #: The sums of squares of the table of excess, as in a half diallel (Griffing 1956, method 4).
-    squares_of_subjects: float
-    squares_of_pairs: float
+    #: The standard deviations of a and of e.
+    subject_sd: float
+    pair_sd: float
     #: The ceiling rises as this power of a model's consistency. It is a half for an inner product.
     exponent: float
     #: The null's level over the ceiling, and its variance.
@@ -38,21 +37,31 @@ class Pilot:
     null_variance: Variance
 
 
+def split_variance(table: Array) -> tuple[float, float]:
+    """The variances of a and of e, from a symmetric table of subjects x subjects without its diagonal.
+
+    This is the analysis of variance of a half diallel (Griffing 1956, method 4).
+    """
+    n, pairs = len(table), np.triu_indices(len(table), 1)
+    mean = table[pairs].mean()
+    effects = (table.sum(axis=1) - table.diagonal() - (n - 1) * mean) / (n - 2)
+    residuals = (table - mean - effects - effects[:, None])[pairs]
+    of_pairs = float(np.square(residuals).sum()) / (n * (n - 3) / 2)
+    of_subjects = float(effects.var(ddof=1)) - of_pairs / (n - 2)
+    return max(0.0, of_subjects), of_pairs
+
+
 def measure_pilot(yardsticks: Yardsticks) -> Pilot:
     data = yardsticks.reference.sample
-    table = data.by_subject(yardsticks.excess_within, data)
-    n, mean = len(table), float(yardsticks.excess.mean())
-    effects = (yardsticks.excess - mean) * (n - 1) / (n - 2)
-    residuals = (table - mean - effects - effects[:, None])[np.triu_indices(n, 1)]
-
+    of_subjects, of_pairs = split_variance(data.by_subject(yardsticks.excess_within, data))
+    mean = float(yardsticks.excess.mean())
     consistency = float(np.clip(yardsticks.consistency.value, RESOLUTION, 1 - 1e-6))
     of_two = 2 * consistency / (1 + consistency)  # Spearman and Brown's, for the mean of two subjects
     rise = yardsticks.ceiling.at(of_two).value / mean
     return Pilot(
-        n_subjects=n,
         mean=mean,
-        squares_of_subjects=(n - 2) * float(np.square(effects).sum()),
-        squares_of_pairs=float(np.square(residuals).sum()),
+        subject_sd=math.sqrt(of_subjects),
+        pair_sd=math.sqrt(of_pairs),
         exponent=math.log(rise) / math.log(of_two / consistency),
         null_share=yardsticks.null.level.at(consistency).value / mean,
         null_variance=yardsticks.null.variance(yardsticks.excess[:, None], consistency),
@@ -61,7 +70,7 @@ def measure_pilot(yardsticks: Yardsticks) -> Pilot:
 
 def simulate_study(pilot: Pilot, n_subjects: int, n_runs: int, rng: np.random.Generator) -> Excess:
     """The terms of a true model's match in one imagined study."""
-    mean, subject_sd, pair_sd = _draw_population(pilot, rng)
+    mean, subject_sd, pair_sd = pilot.mean, pilot.subject_sd, pilot.pair_sd
     of_subjects = rng.normal(0, subject_sd, n_subjects)
     of_runs = rng.normal(0, subject_sd, n_runs)
     reference = mean + _draw_with_others(of_subjects, pair_sd, rng)
@@ -91,18 +100,8 @@ def simulate_study(pilot: Pilot, n_subjects: int, n_runs: int, rng: np.random.Ge
     )
 
 
-def _draw_population(pilot: Pilot, rng: np.random.Generator) -> tuple[float, float, float]:
-    """A mean and the two standard deviations, as far from the pilot's as the truth may be."""
-    n = pilot.n_subjects
-    pair_variance = pilot.squares_of_pairs / rng.chisquare(n * (n - 3) / 2)
-    mean_square = pilot.squares_of_subjects / rng.chisquare(n - 1)
-    subject_variance = max(0.0, mean_square - pair_variance) / (n - 2)
-    error_of_mean = math.sqrt(4 * subject_variance / n + 2 * pair_variance / (n * (n - 1)))
-    return rng.normal(pilot.mean, error_of_mean), math.sqrt(subject_variance), math.sqrt(pair_variance)
-
-
 def _draw_with_others(effects: Array, pair_sd: float, rng: np.random.Generator) -> Array:
-    """For each member of a set, the mean of a[i] + a[j] + e[i, j] over the others, without the whole table."""
+    """For each member of a set, the mean of a[i] + a[j] + e[i, j] over the others, without the table."""
     n = len(effects)
     shared = 2 * effects.mean() + rng.normal(0, pair_sd / math.sqrt(n * (n - 1) / 2))
     own = (n - 2) * effects + rng.normal(0, pair_sd * math.sqrt(n - 2), n)

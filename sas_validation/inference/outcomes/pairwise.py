@@ -55,7 +55,7 @@ def name_subjects(c: Comparison) -> tuple[str, ...]:
     """Those of the reference. Without names they are numbered, which pairs them across conditions."""
     assert c.excess is not None
     numbers = range(1, len(c.excess.reference) + 1)
-    return getattr(c, "reference_subjects", ()) or tuple(map(str, numbers))
+    return c.reference_subjects or tuple(map(str, numbers))
 
 
 def _mean_match(comparisons: Sequence[Comparison]) -> float:
@@ -138,7 +138,7 @@ def _variances_of_model(conditions: Sequence[Excess]) -> list[Variance]:
 
 
 def _variance_of_sum(conditions: Sequence[tuple[Iterable[object], Array]]) -> Variance:
-    """Of the mean over conditions of each one's mean influence. Each has its members' names and influences."""
+    """Of the mean over conditions of each one's mean influence. Each gives its members and theirs."""
     totals: defaultdict[object, float] = defaultdict(float)
     for members, influences in conditions:
         n = len(influences)
