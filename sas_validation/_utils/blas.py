@@ -54,12 +54,16 @@ class _Limit:
         of_thread: list[tuple[LibController, int]] = []
         with self._lock:
             for library in _libraries(len(sys.modules)):
-                if (count := library.get_num_threads() or 1) > 1:
-                    _set_threads(library, 1)
-                    if library.get_num_threads() == 1:
-                        (of_thread if self._is_per_thread(library) else self._of_process).append(
-                            (library, count)
-                        )
+                count = library.get_num_threads() or 1
+                if count == 1:
+                    continue
+                _set_threads(library, 1)
+                if library.get_num_threads() != 1:
+                    continue
+                if self._is_per_thread(library):
+                    of_thread.append((library, count))
+                else:
+                    self._of_process.append((library, count))
             self._holders += 1
         try:
             yield

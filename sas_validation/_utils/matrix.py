@@ -109,7 +109,9 @@ def common_shape(shapes: Sequence[Shape], names: Sequence[str], pad: bool) -> Sh
     """The one shape of all matrices, or with `pad` the smallest that holds them."""
     for shape, name in zip(shapes, names):
         if shape != shapes[0] and not pad:
-            transpose = f"The transpose of {name} would fit. " if shape[::-1] == shapes[0] else ""
+            transpose = ""
+            if shape[::-1] == shapes[0]:
+                transpose = f"The transpose of {name} would fit. "
             raise InputError(
                 f"The shapes differ: {names[0]} is {shape_text(shapes[0])} and {name} is "
                 f"{shape_text(shape)}. {transpose}To append zeros to the smaller one, use ",
@@ -128,7 +130,9 @@ def as_matrix(
     """
     check_choice("missing", missing, MISSING)
     sparse = is_sparse(value)
-    matrix: Matrix = value if sparse else _numbers(value, name)
+    matrix: Matrix = value
+    if not sparse:
+        matrix = _numbers(value, name)
     if matrix.dtype.kind == "c":
         raise InputError(
             f"{name} has complex values, and SAS is defined for real matrices. Pass the real part or the "
@@ -142,8 +146,11 @@ def as_matrix(
         )
     if 0 in matrix.shape:
         raise InputError(f"{name} is empty: its shape is {shape_text(matrix.shape)}.")
-    matrix = _canonical_sparse(matrix, name) if sparse else matrix.astype(np.float64, copy=False)
-    if np.isfinite(matrix.data if sparse else matrix).all():
+    if sparse:
+        matrix = _canonical_sparse(matrix, name)
+    else:
+        matrix = matrix.astype(np.float64, copy=False)
+    if np.isfinite(stored_values(matrix)).all():
         return matrix
     if missing == "ignore":
         matrix = to_dense(matrix).copy()
@@ -153,7 +160,7 @@ def as_matrix(
         return matrix
     if missing == "zero":
         matrix = matrix.copy()
-        values = matrix.data if sparse else matrix
+        values = stored_values(matrix)
         values[np.isnan(values)] = 0.0
         if sparse:
             matrix.eliminate_zeros()
@@ -165,14 +172,21 @@ def _numbers(value: Any, name: str) -> Array:
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O" and array.ndim:
-            array = array.astype(complex if any(map(np.iscomplexobj, array.flat)) else float)
+            if any(map(np.iscomplexobj, array.flat)):
+                return array.astype(complex)
+            array = array.astype(float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is not a rectangular array of numbers ({error}).") from error
     if array.dtype.kind not in "biufc":
-        advice = " To read a file, use sas_validation.load." if isinstance(value, str) else ""
-        found = f"holds {array.dtype.name} values" if array.ndim else f"is of type {type(value).__name__}"
-        raise InputError(f"{name} must hold numbers, but {found}.{advice}")
-    return np.where(value.mask, np.nan, array) if is_instance(value, "numpy.ma", "MaskedArray") else array
+        found = f"is of type {type(value).__name__}."
+        if array.ndim:
+            found = f"holds {array.dtype.name} values."
+        if isinstance(value, str):
+            found += " To read a file, use sas_validation.load."
+        raise InputError(f"{name} must hold numbers, but {found}")
+    if is_instance(value, "numpy.ma", "MaskedArray"):
+        return np.where(value.mask, np.nan, array)
+    return array
 
 
 def _canonical_sparse(value: Any, name: str) -> Matrix:
@@ -202,10 +216,18 @@ def _refuse_non_finite(matrix: Matrix, name: str, labels: Sequence[Sequence[obje
             places = np.column_stack([entries.row, entries.col])[test(entries.data)]
         else:
             places = np.argwhere(test(matrix))
-        if len(places):
-            row, column = (f"{i}" + (f" ({axis[i]!r})" if axis else "") for i, axis in zip(places[0], labels))
-            raise InputError(
-                f"{name} has {len(places)} {kind} value{'s' * (len(places) > 1)}, the first at row {row}, "
-                f"column {column}, counting from 0. ",
-                advice,
-            )
+        if not len(places):
+            continue
+        values = f"{len(places)} {kind} values"
+        if len(places) == 1:
+            values = f"1 {kind} value"
+        row, column = map(_name_position, places[0], labels)
+        raise InputError(
+            f"{name} has {values}, the first at row {row}, column {column}, counting from 0. ", advice
+        )
+
+
+def _name_position(position: int, labels: Sequence[object] | None) -> str:
+    if not labels:
+        return f"{position}"
+    return f"{position} ({labels[position]!r})"

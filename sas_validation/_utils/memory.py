@@ -36,16 +36,21 @@ def _room_in_cgroups(own_use: int) -> Iterator[int]:
         _, controllers, group = line.split(":", 2)
         if controllers and "memory" not in controllers.split(","):
             continue
-        mount, limit_file, use_file, prefix = _CGROUP_V1 if controllers else _CGROUP_V2
-        own = Path(group.lstrip("/"))
-        for folder in (Path(mount) / part for part in (own, *own.parents)):
+        mount, limit_file, use_file, prefix = _CGROUP_V2
+        if controllers:
+            mount, limit_file, use_file, prefix = _CGROUP_V1
+        path = Path(group.lstrip("/"))
+        for folder in (Path(mount) / part for part in (path, *path.parents)):
             limit, use = _text(folder / limit_file), _text(folder / use_file)
-            if limit.isdigit():
+            if not limit.isdigit():
+                continue
+            used = own_use
+            if use.isdigit():
                 # Files that were read count as use, but the kernel drops them when memory runs short.
-                cached = re.findall(
-                    rf"^{prefix}(?:in)?active_file (\d+)", _text(folder / "memory.stat"), re.M
-                )
-                yield int(limit) - (max(0, int(use) - sum(map(int, cached))) if use.isdigit() else own_use)
+                statistics = _text(folder / "memory.stat")
+                cached = re.findall(rf"^{prefix}(?:in)?active_file (\d+)", statistics, re.M)
+                used = max(0, int(use) - sum(map(int, cached)))
+            yield int(limit) - used
 
 
 def _text(file: Path) -> str:

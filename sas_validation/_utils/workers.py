@@ -73,9 +73,10 @@ class Workers:
         threads: that is for users' code and for very large matrices. `task_bytes` bounds how many tasks
         wait on an executor at once.
         """
+        jobs = 1
         if threads:
             function, tasks = _on_one_thread, [(function, *task) for task in tasks]
-        jobs = min(self.local_jobs(), len(tasks)) if threads else 1
+            jobs = min(self.local_jobs(), len(tasks))
         with Progress(label, len(tasks), self.progress) as progress:
             if self.executor is not None:
                 ahead = min(_MOST_IN_FLIGHT, max(8, _BYTES_IN_FLIGHT // max(task_bytes, 1)))
@@ -100,7 +101,9 @@ class Workers:
     def local_jobs(self) -> int:
         if self.n_jobs is not None and self.n_jobs > 0:
             return self.n_jobs
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
 
 
 def _in_order(

@@ -63,7 +63,9 @@ def leading_eigenvectors(
         stop_if_abandoned()
         residual = product(basis[j])
         projected[j, j] = residual @ basis[j]
-        coupled = slice(0 if j == kept else j - 1, j + 1)  # after a restart, to every vector that was kept
+        coupled = slice(j - 1, j + 1)
+        if j == kept:  # after a restart, to every vector that was kept
+            coupled = slice(0, j + 1)
         residual -= np.dot(projected[j, coupled], basis[coupled])
         norm = _orthogonalise(residual, known, basis[: j + 1])
         j += 1

@@ -46,8 +46,10 @@ def align_windows(
     )
     sums = angles.sum(axis=2)
     scores = (weights * options.similarity_of(angles)).sum(axis=2)
-    side = np.where(np.abs(sums[0] - sums[1]) <= _EQUAL, scores[1] > scores[0], sums[1] < sums[0])
-    chosen = side.astype(int), np.arange(count)
+    # The alignment with the smaller sum of angles is taken, and of equal ones that with the higher score.
+    are_equal = np.abs(sums[0] - sums[1]) <= _EQUAL
+    v_is_better = np.where(are_equal, scores[1] > scores[0], sums[1] < sums[0])
+    chosen = v_is_better.astype(int), np.arange(count)
     return angles[chosen], rotation_a[chosen], rotation_b[chosen]
 
 
@@ -73,19 +75,23 @@ def _canonical_rotations(own: Array, other: Array) -> tuple[Array, Array]:
 
     # Equal cosines share a rotation. Each group is shifted clear of the others, so that one
     # eigendecomposition diagonalises all of a window's groups and keeps them in their places.
-    if len(which := np.flatnonzero(equal.any(axis=1))):
+    which = np.flatnonzero(equal.any(axis=1))
+    if len(which):
         a, b = rotation_a[which, :, :size], rotation_b[which, :, :size]
         group = np.zeros((len(which), size))
         group[:, 1:] = np.cumsum(~equal[which], axis=1)
         block = a.swapaxes(1, 2) @ other[which] @ b
-        block = (block + block.swapaxes(1, 2)) / -2 * (group[:, :, None] == group[:, None, :])
+        in_one_group = group[:, :, None] == group[:, None, :]
+        symmetric_part = (block + block.swapaxes(1, 2)) / 2
+        block = -symmetric_part * in_one_group  # negated, since `eigh` puts the smallest value first
         block[:, index, index] += 3 * group
         extra = np.linalg.eigh(block)[1]
         rotation_a[which, :, :size], rotation_b[which, :, :size] = a @ extra, b @ extra
 
     # At zero cosines the two matrices rotate independently. Falling values above 1 on the diagonal hold
     # the settled vectors in their places.
-    if len(which := np.flatnonzero(zero[:, -1])):
+    which = np.flatnonzero(zero[:, -1])
+    if len(which):
         a, b = rotation_a[which], rotation_b[which]
         settled = (~zero[which]).sum(axis=1)[:, None]
         block = a.swapaxes(1, 2) @ other[which] @ b

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._utils.errors import InputError, Option, shape_text
-from .._utils.labels import informative, merge_labels
+from .._utils.labels import Labels, informative, merge_labels
 from .._utils.matrix import Array, Matrix, is_sparse, to_dense
 from ..ensemble import Ensemble, as_ensemble
 from ..layout import Layout
@@ -13,10 +13,17 @@ from ..layout import Layout
 
 def measured_entries(*ensembles: Ensemble) -> Array | None:
     """True where every matrix has a value, or None if all have all."""
-    holes = [
-        np.isnan(x) for ensemble in ensembles for x in ensemble if not is_sparse(x) and np.isnan(x.min())
-    ]
-    return ~np.logical_or.reduce(holes) if holes else None
+    unmeasured = None
+    for ensemble in ensembles:
+        for matrix in ensemble:
+            if is_sparse(matrix) or not np.isnan(matrix.min()):
+                continue
+            if unmeasured is None:
+                unmeasured = np.zeros(matrix.shape, dtype=bool)
+            unmeasured |= np.isnan(matrix)
+    if unmeasured is None:
+        return None
+    return ~unmeasured
 
 
 def blanked(ensemble: Ensemble, measured: Array | None) -> Ensemble:
@@ -32,7 +39,10 @@ def filled(matrix: Matrix, measured: Array | None) -> Matrix:
     matrix = to_dense(matrix)
     known = measured & ~np.isnan(matrix)
     values = matrix[known]
-    return np.where(known, matrix, values.mean().clip(values.min(), values.max()) if len(values) else 0.0)
+    if not len(values):
+        return np.zeros(matrix.shape)
+    mean = values.mean().clip(values.min(), values.max())  # despite rounding, a constant stays constant
+    return np.where(known, matrix, mean)
 
 
 def with_mean_diagonal(matrix: Matrix, layout: Layout) -> Matrix:
@@ -49,25 +59,25 @@ def read_mask(mask: object, reference: Ensemble, layout: Layout) -> Array:
     if isinstance(mask, str):
         return layout.free()
     given = as_ensemble(mask, "the mask")
-    rows, columns = (
-        None
-        if None in (pair := informative(sets))
-        else merge_labels(pair, ("the reference", "the mask"), axis, "exact")  # type: ignore[arg-type]
-        for axis, sets in (
-            ("row", (reference.rows, given.rows)),
-            ("column", (reference.columns, given.columns)),
-        )
-    )
+    rows = _shared_labels(reference.rows, given.rows, "row")
+    columns = _shared_labels(reference.columns, given.columns, "column")
     values = to_dense(given._reindexed(rows, columns)[0])
     if given.shape != (1, *reference.matrix_shape) or not np.isin(values, (0, 1)).all():
         raise InputError(
             Option("mask"),
             f" must be one array of {shape_text(reference.matrix_shape)} that is True where measured and "
-            "False "
-            f"elsewhere. It has {len(given)} of {shape_text(given.matrix_shape)}, with values from "
+            f"False elsewhere. It has {len(given)} of {shape_text(given.matrix_shape)}, with values from "
             f"{values.min():g} to {values.max():g}.",
         )
     return values == 1
+
+
+def _shared_labels(of_reference: Labels, of_mask: Labels, axis: str) -> Labels:
+    """None unless both have labels that say something."""
+    first, second = informative((of_reference, of_mask))
+    if first is None or second is None:
+        return None
+    return merge_labels([first, second], ("the reference", "the mask"), axis, "exact")
 
 
 def read_as_zero(reference: Ensemble, layout: Layout) -> Array | None:
@@ -87,4 +97,6 @@ def read_as_zero(reference: Ensemble, layout: Layout) -> Array | None:
     elif layout.triangle:
         absent = absent & free
         absent = absent | absent.T
-    return ~absent if (absent & free).any() else None
+    if not (absent & free).any():
+        return None
+    return ~absent

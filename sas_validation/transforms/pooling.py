@@ -38,13 +38,13 @@ def _check_same(wanted: Mapping[str, int], found: Mapping[str, int], roles: Sequ
 
 def _drawn(names: Array, counts: Mapping[str, int], rng: np.random.Generator) -> Array:
     """The positions of up to `counts` neurons of each population, one population after another."""
-    members = {name: np.flatnonzero(names == name) for name in counts}
-    return np.concatenate(
-        [
-            own if len(own) <= counts[name] else np.sort(rng.choice(own, counts[name], replace=False))
-            for name, own in members.items()
-        ]
-    )
+    drawn = []
+    for name, count in counts.items():
+        members = np.flatnonzero(names == name)
+        if len(members) > count:
+            members = np.sort(rng.choice(members, count, replace=False))
+        drawn.append(members)
+    return np.concatenate(drawn)
 
 
 def _is_square(ensemble: Ensemble) -> bool:
@@ -54,20 +54,21 @@ def _is_square(ensemble: Ensemble) -> bool:
 def one_size(members: Sequence[Ensemble], role: str, activity: bool, streams: Streams) -> Ensemble:
     """One ensemble of networks with different neurons, each cut to the smallest count of every population."""
     counts = [Counter(_populations(member, member.names[0])) for member in members]
-    for member, own in zip(members, counts):
-        _check_same(counts[0], own, (members[0].names[0], member.names[0]))
-    least = {name: min(own[name] for own in counts) for name in counts[0]}
+    for member, of_member in zip(members, counts):
+        _check_same(counts[0], of_member, (members[0].names[0], member.names[0]))
+    least = {name: min(of_member[name] for of_member in counts) for name in counts[0]}
     parts = []
     for i, member in enumerate(members):
-        rows, square = (
-            _drawn(np.array(member.populations), least, streams(i)),
-            _is_square(member) and not activity,
-        )
-        part = member._taken(rows, rows if square else None)
-        parts.append(part._with(rows=None, columns=None if square else part.columns))
-    note = f"The numbers of neurons differ, so {sum(least.values())} were drawn from each matrix."
+        rows = _drawn(np.array(member.populations), least, streams(i))
+        if _is_square(member) and not activity:
+            parts.append(member._taken(rows, rows)._with(rows=None, columns=None))
+        else:
+            parts.append(member._taken(rows, None)._with(rows=None))
     whole = as_ensemble(parts, role)
-    return whole._with(notes=(*whole.notes, *[note] * any(own != counts[0] for own in counts)))
+    if all(of_member == counts[0] for of_member in counts):
+        return whole
+    note = f"The numbers of neurons differ, so {sum(least.values())} were drawn from each matrix."
+    return whole._with(notes=(*whole.notes, note))
 
 
 @dataclass(frozen=True)
@@ -109,33 +110,44 @@ class Pooling:
 
     def matched(self, ensemble: Ensemble, role: str, streams: Streams) -> tuple[Ensemble, list[str]]:
         """With no more neurons than the reference in any population, as more would only be less noisy."""
-        names = np.array(_populations(ensemble, role))
-        own = Counter(ensemble.populations)
-        _check_same(self.counts, own, ("the reference", role))
-        self._check_sizes(own, role)
+        found = Counter(_populations(ensemble, role))
+        _check_same(self.counts, found, ("the reference", role))
+        self._check_sizes(found, role)
         if self.square and ensemble.shape[1] != ensemble.shape[2]:
             raise InputError(f"Pooling needs the same neurons in rows and columns, and {role} is not square.")
         notes = []
-        if fewer := [name for name, count in self.counts.items() if own[name] < 0.9 * count]:
+        if fewer := [name for name, count in self.counts.items() if found[name] < 0.9 * count]:
             notes.append(
                 f"{role.capitalize()} has fewer neurons than the reference in {some(fewer)}. Its means are "
                 "noisier, and it may be told apart for that alone."
             )
-        if any(own[name] > count for name, count in self.counts.items()):
-            drawn = [_drawn(names, self.counts, streams(i)) for i in range(len(ensemble))]
-            places = [(rows, rows if self.square else None) for rows in drawn]
-            ensemble = ensemble._with(
-                _matrices=[take(matrix, *own) for matrix, own in zip(ensemble, places)],
-                _provenance=tuple(Reordered.of(x, *own) for x, own in zip(ensemble._provenance, places)),
-                populations=tuple(names[drawn[0]].tolist()),
-                rows=None,
-                columns=None if self.square else ensemble.columns,
-                _absent=None,
-            )
+        if any(found[name] > count for name, count in self.counts.items()):
+            n_before = ensemble.shape[1]
+            ensemble = self._cut_to_counts(ensemble, streams)
             notes.append(
-                f"{len(drawn[0])} of the {len(names)} neurons of {role} were drawn, as the reference has."
+                f"{ensemble.shape[1]} of the {n_before} neurons of {role} were drawn, as the reference has."
             )
         return ensemble, notes
+
+    def _cut_to_counts(self, ensemble: Ensemble, streams: Streams) -> Ensemble:
+        """Each matrix gets its own draw of neurons."""
+        names = np.array(ensemble.populations)
+        matrices, provenances = [], []
+        for i, (matrix, provenance) in enumerate(zip(ensemble, ensemble._provenance)):
+            rows, columns = _drawn(names, self.counts, streams(i)), None
+            if self.square:
+                columns = rows
+            matrices.append(take(matrix, rows, columns))
+            provenances.append(Reordered.of(provenance, rows, columns))
+        if self.square:
+            ensemble = ensemble._with(columns=None)
+        return ensemble._with(
+            _matrices=matrices,
+            _provenance=tuple(provenances),
+            populations=tuple(names[rows].tolist()),
+            rows=None,
+            _absent=None,
+        )
 
     def pooled(self, matrix: Matrix, populations: Sequence[str]) -> Array:
         """The mean of each block without the diagonal, or of each bin's rows. NaN if unmeasured."""
@@ -154,8 +166,12 @@ class Pooling:
             return to_dense(member @ values @ member.T) - np.diag(member @ values.diagonal())
 
         sizes = np.bincount(bins).astype(float)
-        entries = np.outer(sizes, sizes) - np.diag(sizes) if self.square else sizes[:, None]
-        entries = entries if known is None else sums(known)
+        if known is not None:
+            entries = sums(known)
+        elif self.square:
+            entries = np.outer(sizes, sizes) - np.diag(sizes)
+        else:
+            entries = sizes[:, None]
         totals = sums(matrix)
         return np.divide(totals, entries, out=np.full(totals.shape, np.nan), where=entries > 0)
 
@@ -171,6 +187,6 @@ class Pooling:
                 keys = [size.T @ total, size @ total, outgoing, total]
         order, bins = np.lexsort(keys), np.empty(len(populations), dtype=int)
         for i, name in enumerate(self.counts):
-            own = order[populations[order] == name]
-            bins[own] = i * self.bins + np.arange(len(own)) * self.bins // len(own)
+            members = order[populations[order] == name]
+            bins[members] = i * self.bins + np.arange(len(members)) * self.bins // len(members)
         return bins

@@ -47,36 +47,41 @@ class Steps:
         layout = layout.padded(shape)
         steps = cls(layout, layout, mirror=mirror, no_diagonal=no_diagonal)
         for transform in transforms:
-            if transform != "center" or not pooling:
-                scale = smallest_weight(list(steps._unfilled(reference))) if transform == "log" else 1.0
-                steps = replace(
-                    steps, transforms=(*steps.transforms, transform), scales=(*steps.scales, scale)
-                )
-        measured = layout.measured
-        if pooling:  # centring comes last, since it would make a sparse network dense
-            steps = replace(
-                steps, pooling=pooling, transforms=(*steps.transforms, *["center"] * ("center" in transforms))
-            )
+            if not (pooling and transform == "center"):
+                steps = steps._with_transform(transform, reference)
+        if pooling:
+            steps = replace(steps, pooling=pooling)
+            if "center" in transforms:  # it comes last, since it would make a sparse network dense
+                steps = replace(steps, transforms=(*steps.transforms, "center"))
             pooled = steps._unfilled(reference)
             layout = Layout.of_nodes(pooled.matrix_shape, activity=not pooling.square)
-            measured = measured_entries(pooled)
+            layout = replace(layout, measured=measured_entries(pooled))
+        if mirror:
+            layout = replace(layout, triangle=None)
+        return steps._ending_in(layout)
+
+    def _with_transform(self, transform: Transform, reference: Ensemble) -> Steps:
+        scale = 1.0
+        if transform == "log":
+            scale = smallest_weight(list(self._unfilled(reference)))
+        return replace(self, transforms=(*self.transforms, transform), scales=(*self.scales, scale))
+
+    def _ending_in(self, layout: Layout) -> Steps:
+        """With a last step that drops the rows and columns of which nothing was measured."""
+        measured = layout.measured
         if measured is None:
-            return replace(steps, after=replace(layout, triangle=None) if mirror else layout)
-        rows, columns = np.flatnonzero(measured.any(axis=1)), np.flatnonzero(measured.any(axis=0))
+            return replace(self, after=layout)
         if measured.sum() < 2:
             raise InputError(
                 "Hardly an entry is measured in all matrices. Check ",
                 Option("mask"),
                 ", leave out the matrices with most gaps, or average those that complement each other.",
             )
-        whole = measured.shape == (len(rows), len(columns))
-        after = Layout(
-            layout.row_nodes[rows],
-            layout.column_nodes[columns],
-            measured[np.ix_(rows, columns)],
-            layout.triangle if whole and not mirror else None,
-        )
-        return replace(steps, after=after, kept=None if whole else (rows, columns))
+        rows, columns = np.flatnonzero(measured.any(axis=1)), np.flatnonzero(measured.any(axis=0))
+        if (len(rows), len(columns)) == measured.shape:
+            return replace(self, after=layout)
+        after = Layout(layout.row_nodes[rows], layout.column_nodes[columns], measured[np.ix_(rows, columns)])
+        return replace(self, after=after, kept=(rows, columns))
 
     @property
     def treats_places_alike(self) -> bool:
@@ -89,16 +94,17 @@ class Steps:
         """With `own_neurons`, those of a pooled model, the reference's unmeasured entries do not apply."""
         ensemble = self._unfilled(ensemble, own_neurons)
         if self.kept:
-            times = None if ensemble.times is None else ensemble.times[self.kept[1]]
-            ensemble = ensemble._with(_absent=None)._taken(*self.kept)._with(times=times)
+            rows, columns = self.kept
+            times = ensemble.times
+            if times is not None:
+                times = times[columns]
+            ensemble = ensemble._with(_absent=None)._taken(rows, columns)._with(times=times)
         measured = self.after.measured
         if measured is None and self.pooling:
             measured = np.ones(self.after.shape, dtype=bool)
-        return (
-            ensemble
-            if measured is None
-            else ensemble._with(_matrices=[filled(x, measured) for x in ensemble])
-        )
+        if measured is None:
+            return ensemble
+        return ensemble._with(_matrices=[filled(matrix, measured) for matrix in ensemble])
 
     def _unfilled(self, ensemble: Ensemble, own_neurons: bool = False) -> Ensemble:
         if not self.pooling and ensemble.matrix_shape != self.before.shape:
@@ -108,17 +114,18 @@ class Steps:
             ensemble = ensemble._with(_matrices=[self.before.mirrored(matrix) for matrix in ensemble])
         if not (own_neurons and self.pooling):
             ensemble = blanked(ensemble, self.before.measured)
-        changed = ensemble._with(
-            _matrices=[self._one(x, name, ensemble.populations) for x, name in zip(ensemble, ensemble.names)],
-            units=None if set(self.transforms) - {"center"} else ensemble.units,
-        )
+        populations = ensemble.populations
+        matrices = [self._change(matrix, name, populations) for matrix, name in zip(ensemble, ensemble.names)]
+        ensemble = ensemble._with(_matrices=matrices)
+        if any(transform != "center" for transform in self.transforms):
+            ensemble = ensemble._with(units=None)
         if self.pooling:
-            labels = self.pooling.labels
-            columns = labels if self.pooling.square else ensemble.columns
-            changed = changed._with(rows=labels, columns=columns, populations=self.pooling.populations)
-        return changed
+            ensemble = ensemble._with(rows=self.pooling.labels, populations=self.pooling.populations)
+            if self.pooling.square:
+                ensemble = ensemble._with(columns=self.pooling.labels)
+        return ensemble
 
-    def _one(self, matrix: Matrix, name: str, populations: tuple[str, ...] | None) -> Matrix:
+    def _change(self, matrix: Matrix, name: str, populations: tuple[str, ...] | None) -> Matrix:
         for transform, scale in zip(self.transforms, self.scales):
             matrix = transformed(matrix, transform, scale, name)
         if self.pooling:
@@ -127,5 +134,7 @@ class Steps:
                 matrix = transformed(matrix, transform, 1.0, name)
         elif self.no_diagonal:
             whole = with_mean_diagonal(matrix, self.before)
-            matrix = whole if is_sparse(matrix) else whole.toarray()
+            if is_sparse(matrix):
+                return whole
+            return whole.toarray()
         return matrix

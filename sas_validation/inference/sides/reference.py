@@ -122,15 +122,21 @@ class Reference:
     def sample_of_means(self, means: Sequence[Matrix]) -> Sample:
         """Of matrices that have been through `overlap_steps`. Only their overlaps have a meaning."""
         ensemble = as_ensemble(means, "the means")
-        whole = None if self.overlap_steps is self.steps else ensemble[:]
+        whole = None
+        if self.overlap_steps is not self.steps:
+            whole = ensemble[:]
         return Sample(ensemble, whole, "the means", partial(self._prepare, False, remember=False))
 
     def _prepare(
         self, is_reference: bool, ensemble: Ensemble, purpose: str, remember: bool = True
     ) -> Prepared:
         settings = self.settings
-        measure = "sas" if purpose == "singular" else settings.measure
-        memo = self._memo if remember and measure == "sas" else None
+        measure = settings.measure
+        if purpose == "singular":
+            measure = "sas"
+        memo = None
+        if remember and measure == "sas":
+            memo = self._memo
         key = tuple(map(id, ensemble))
         if memo is not None and key in memo:
             return memo[key][1]

@@ -175,7 +175,9 @@ def score_null(
     if len(used) < len(sources):
         notes.append(f"{len(sources) - len(used)} null matrices are all zero and were left out.")
     values, excess, sources = values[:, used], excess[:, used], sources[used]
-    groups = _number_alike(sources) if sources.any() else None
+    groups = None
+    if sources.any():
+        groups = _number_alike(sources)
     unpaired = sources & ~sources.all(axis=1, keepdims=True)  # the only reference matrix is paired anyway
     values[unpaired.T] = excess[unpaired.T] = np.nan
     return NullScores(

@@ -32,8 +32,9 @@ class PlainScores:
     def fields(self, has_signal: bool) -> dict[str, Any]:
         """Those of a `Comparison`, which holds no infinity."""
         null = float(self.null_values.mean())
-        ceiling = float(self.ceiling_values.mean()) if len(self.ceiling_values) else None
-        top = 1.0 if ceiling is None else ceiling
+        ceiling, top = None, 1.0
+        if len(self.ceiling_values):
+            ceiling = top = float(self.ceiling_values.mean())
         normalized = None
         if has_signal and top - null > RESOLUTION:
             normalized = (self.value - null) / (top - null)
@@ -68,13 +69,16 @@ def score_plainly(
         low, high = min(interval[0], value), max(interval[1], value)
         interval = max(low, MEASURES[settings.measure].lowest), min(high, 1.0)
     ceiling_values = data.distinct_pairs(data.values_within)
+    theta_ceiling = None
+    if len(ceiling_values):
+        theta_ceiling = theta(ceiling_values, values)
     return PlainScores(
         value=value,
         interval=interval,
         p_null=null.values.p_beaten_by(table, settings),
         n_null=null.values.table.shape[1],
         theta_null=theta(values, null.pairs),
-        theta_ceiling=theta(ceiling_values, values) if len(ceiling_values) else None,
+        theta_ceiling=theta_ceiling,
         null_values=null.pairs.copy(),
         ceiling_values=ceiling_values,
         prediction_values=model.distinct_pairs(model.values_within),
