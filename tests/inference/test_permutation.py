@@ -34,7 +34,7 @@ def test_ties_and_rounding_count_against_the_model():
     assert greater_mean_test(np.array([0.1 + 0.2]), np.array([0.3, 0.3, 0.0]), 99, 0) == 3 / 4
 
 
-@pytest.mark.parametrize(("a", "b"), [(4, 5), (5, 3), (4, 4)])
+@pytest.mark.parametrize(("a", "b"), [(4, 5), (5, 3), (4, 4), (2, 12), (9, 2), (3, 8)])
 def test_p_differs_from_its_definition(a, b, rng, either_way):
     scores = np.corrcoef(rng.normal(size=(a + b, 6)) + np.arange(6) * (np.arange(a + b)[:, None] < a) / 3)
     statistics = []
@@ -70,7 +70,8 @@ def test_the_smallest_p_is_what_the_clearest_case_gets():
 
 def test_the_first_of_each_row_is_ranked_among_all_choices():
     table = np.array([[2.0, 0, 5], [4, 2, 0]])  # of the 9 sums, 2 + 4, 5 + 4 and 5 + 2 reach 6
-    assert first_of_each_row_test(table, 8, 0) == pytest.approx(3 / 9)
+    for seed in range(5):
+        assert first_of_each_row_test(table, 8, seed) == pytest.approx(3 / 9)
     assert first_of_each_row_test(table, 7, 0) * 8 in range(1, 9)
 
 

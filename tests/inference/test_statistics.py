@@ -33,6 +33,7 @@ def test_effect_size_is_the_same_in_any_unit(unit):
 
 
 def test_theta_of_scores_that_do_not_vary():
+    assert (sv.effect_size([2, 2], [1]), sv.effect_size([0.1 + 0.2], [0.3])) == (np.inf, 0)
     low, high = np.full(2, 0.3), np.full(3, 0.4)
     assert (theta(high, low), theta(low, high), theta(low, low + 1e-12)) == (np.inf, -np.inf, 0)
     assert theta(np.array([0.4, 0.4 + 1e-12]), low) == np.inf
@@ -62,6 +63,8 @@ def test_the_ends_of_a_ratios_interval_are_where_a_t_test_just_rejects(rng):
     for end in ratio_interval(top.mean(), bottom.mean(), [covariance_of_means(top, bottom)], 0.05):
         assert stats.ttest_1samp(top - end * bottom, 0).pvalue == pytest.approx(0.05)
     assert ratio_interval(1.0, 0.1, [(np.eye(2), 7)], 0.05) is None
+    on_the_edge = half_width([(1.0, 7)], 0.05)
+    assert ratio_interval(0.0, on_the_edge, [(np.eye(2), 7)], 0.05) is None
 
 
 def test_holm():
@@ -111,9 +114,9 @@ def test_without_variance_a_difference_is_certain_and_rounding_is_none():
 
 
 def test_a_ratios_interval_pools_its_degrees_of_freedom_at_the_estimate():
-    """Only the numerator has the first source, and only the denominator the second."""
-    sources = [(np.diag([1e-4, 0.0]), 4), (np.diag([0.0, 1e-4]), 9)]
-    df = (1 + 0.25) ** 2 / (1 / 4 + 0.25**2 / 9)
+    """The first source moves the numerator and the denominator alike, and the second only the latter."""
+    sources = [(np.full((2, 2), 1e-4), 4), (np.diag([0.0, 1e-4]), 9)]
+    df = (0.25 + 0.25) ** 2 / (0.25**2 / 4 + 0.25**2 / 9)  # at 0.5, the sources add (1 - 0.5)^2 and 0.5^2
     low, high = ratio_interval(0.1, 0.2, sources, 0.05)
-    found = [(0.1 - end * 0.2) / np.sqrt(1e-4 * (1 + end**2)) for end in (high, low)]
+    found = [(0.1 - end * 0.2) / np.sqrt(1e-4 * ((1 - end) ** 2 + end**2)) for end in (high, low)]
     assert found == pytest.approx(stats.t.interval(0.95, df))

@@ -80,7 +80,11 @@ def measure_match(aligned: Aligned, overlaps: Array, yardsticks: Yardsticks) -> 
         interval = excess.interval(settings.alpha)
     if has_signal:
         for name, baseline in yardsticks.baselines.items():
-            baselines[name] = _judge_baseline(baseline, excess, table, consistency, settings.alpha)
+            its_match = float(baseline.level.at(s).value - excess.null.mean()) / excess.scale
+            p = _p_above_baseline(baseline, table, consistency)
+            if p < settings.alpha and _can_outdo_level(Surrogates(name), aligned):
+                p = max(p, p_beats_own_surrogates(aligned.before_steps, Surrogates(name), yardsticks))
+            baselines[name] = Baseline(its_match, p, p < settings.alpha, its_match)
     return Match(excess, s, has_signal, interval, baselines, p_level, p_relabellings, p_surrogates, lacking)
 
 
@@ -116,10 +120,17 @@ def _p_above_level(null: HeldNull, table: Array, consistency: Jackknifed) -> flo
     return p_greater(table.mean() - level.value, variances)
 
 
-def _judge_baseline(
-    baseline: HeldNull, excess: Excess, table: Array, consistency: Jackknifed, alpha: float
-) -> Baseline:
+def _p_above_baseline(baseline: HeldNull, table: Array, consistency: Jackknifed) -> float:
     """Its matrices are too few for permutations, so the test against them is the t-test."""
-    match = float(baseline.level.at(consistency.value).value - excess.null.mean()) / excess.scale
-    p = max(baseline.scores.excess.p_by_t_test(table), _p_above_level(baseline, table, consistency))
-    return Baseline(match, p, p < alpha, match)
+    return max(baseline.scores.excess.p_by_t_test(table), _p_above_level(baseline, table, consistency))
+
+
+def _can_outdo_level(baseline: Surrogates, aligned: Aligned) -> bool:
+    """Whether a baseline is worth the cost of the model's own surrogates.
+
+    One function of distance can score above the reference's own, and so above the level. A model with other
+    nodes than the reference has no distances to make them from.
+    """
+    reference = aligned.reference
+    has_same_nodes = not reference.pooling and aligned.before_steps.matrix_shape == reference.layout.shape
+    return baseline.needs_distances and has_same_nodes
