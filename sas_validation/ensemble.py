@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from ._utils import html, memory
 from ._utils.axes import Axes, merge_axes
 from ._utils.convert import Item, is_one_matrix, split_stack, stack_noun, to_item
-from ._utils.description import cautions_first, describe
+from ._utils.description import describe, split_notes
 from ._utils.errors import InputError, Option, check_choice, shape_text, some
 from ._utils.labels import (
     ALIGNMENTS,
@@ -305,7 +305,8 @@ class Ensemble:
         return f"<Ensemble: {self._summary()}>"
 
     def _repr_html_(self) -> str:
-        return html.table(self.name or "Ensemble", describe(self), notes=cautions_first(self.notes))
+        cautions, notes = split_notes(self.notes)
+        return html.table(self.name or "Ensemble", describe(self), notes=notes, cautions=cautions)
 
 
 def _picked(names: tuple[object, ...] | None, positions: Array | None) -> tuple[Any, ...] | None:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from .axes import count_text
-from .errors import Caution, some
+from .errors import Caution, Message, Option, some
+from .headers import names_channels
 from .labels import Positions
 from .matrix import Matrix, is_sparse, is_symmetric, stored_values
+from .smoothness import is_smoother_down
 
 
 def describe(ensemble: Any) -> list[tuple[str, str]]:
@@ -18,10 +20,11 @@ def describe(ensemble: Any) -> list[tuple[str, str]]:
     info = ensemble.info
     facts = [
         ("format", "; ".join(info.get("formats", ()))),
-        ("holds", ensemble._summary()),
+        ("shape", ensemble._summary()),
         ("matrices", f"{count_text(len(ensemble), ensemble.axes.matrix)}: {some(ensemble.names, 3)}"),
         ("rows", _describe_axis(ensemble, 0)),
         ("columns", _describe_axis(ensemble, 1)),
+        ("as activity", _describe_as_activity(ensemble)),
         ("taken over", ensemble.axes.samples_text() or ""),
         ("subjects", some(dict.fromkeys(ensemble.subjects or ()), 8)),
         ("populations", some(dict.fromkeys(ensemble.populations or ()), 8)),
@@ -36,8 +39,28 @@ def describe(ensemble: Any) -> list[tuple[str, str]]:
     return [(heading, text) for heading, text in facts if text]
 
 
-def cautions_first(notes: Iterable[str]) -> list[str]:
-    return sorted(notes, key=lambda note: not isinstance(note, Caution))
+def split_notes(notes: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Return the cautions, and the other notes."""
+    cautions: list[str] = [note for note in notes if isinstance(note, Caution)]
+    return cautions, [note for note in notes if not isinstance(note, Caution)]
+
+
+def _describe_as_activity(ensemble: Any) -> str:
+    """For matrices that may be time series the other way round."""
+    axes = ensemble.axes
+    if axes.kind is not None or axes.transposed is not None or ensemble.times is not None:
+        return ""
+    has_header = names_channels(ensemble.columns) and (axes.has_header_only or not names_channels(ensemble.rows))
+    if ensemble.matrix_shape[0] == ensemble.matrix_shape[1] and _name_symmetry(ensemble[0]) == "symmetric":
+        return ""
+    if has_header:
+        return "a test of activity or correlations takes the rows as times, since only the columns have names"
+    if names_channels(ensemble.rows) or not is_smoother_down(list(ensemble)):
+        return ""
+    return Message(
+        "the numbers change smoothly from row to row, as they would in time; if they are time x channel, "
+        "give ", Option("transpose", True),
+    )  # fmt: skip
 
 
 def _describe_axis(ensemble: Any, axis: int) -> str:

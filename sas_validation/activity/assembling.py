@@ -61,7 +61,10 @@ class Conditions(dict[str, Ensemble]):
 
     def _repr_html_(self) -> str:
         rows = [(name, trials._summary()) for name, trials in self.items()]
-        return html.table("Trials", rows, ("condition", "holds"), self._notes())
+        page = html.table("Trials", rows, ("condition", "holds"), self._notes())
+        if self:  # the others were read in the same way
+            page += next(iter(self.values()))._repr_html_()
+        return page
 
 
 def describe_dropped(dropped: Sequence[tuple[str, str | None, str]]) -> str:
