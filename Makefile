@@ -14,6 +14,7 @@ test: $(VENV)/installed-test
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python tools/write_options.py --check
 	$(BIN)/mypy
 
 docs: $(VENV)/installed-docs

@@ -3,73 +3,79 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
+from typing import Any
 
-from ._utils.convert import to_item
-from ._utils.errors import InputError, SASWarning, check_choice
-from ._utils.keywords import checked
-from ._utils.labels import ALIGNMENTS
+from ._utils.errors import InputError, SASWarning
+from ._utils.keywords import takes
 from ._utils.matrix import Array, pad_to
 from ._utils.types import Align, Matrices, Missing, Similarity, Weight
 from ._utils.workers import Workers
 from .alignment import match_order, match_units, triangle_mismatch
-from .ensemble import Ensemble, as_ensemble, assemble
+from .ensemble import Ensemble
+from .inputs import read_side
 from .layout import Layout
 from .measure.angles import SingularAngles
 from .measure.options import Options
 from .measure.pairs import all_pairs, one_pair
 from .measure.spectra import Spectra
+from .options import Aligning, Measuring, Running
 from .transforms.masks import measured_entries
 from .transforms.steps import Steps
 
 
-@checked
+@takes(Measuring, Aligning)
 def sas(
     a: Matrices,
     b: Matrices,
+    # From options.py, by tools/write_options.py:
     *,
-    align: Align = "exact",
-    missing: Missing = "error",
     weight: Weight = "arithmetic",
     similarity: Similarity = "angular",
     rank: int | None = None,
     decimals: int | None = None,
     rtol: float = 1e-10,
+    align: Align = "exact",
     pad: bool = False,
+    missing: Missing = "error",
 ) -> float:
     """The singular angle similarity of two real matrices, from 0 to 1.
 
     Parameters
     ----------
     a, b
-        Arrays, nested lists, SciPy sparse arrays, Quantities, DataFrames, NetworkX graphs, or ensembles
-        of one matrix. If both have labels, `b` is put in the order of `a`.
-    align
-        For labels that differ: ``"exact"`` refuses them, ``"union"`` counts absent ones as zero, and
-        ``"intersection"`` leaves them out.
-    missing
-        NaN is refused by default. ``"ignore"`` leaves those entries out on both sides, and ``"zero"`` reads
-        them as 0.
-    weight
-        How two singular values make a weight: ``"arithmetic"`` (default), ``"quadratic"``,
-        ``"geometric"``, or a function of the two.
-    similarity
-        ``"angular"`` (default), ``"cosine"``, or a function from the angle in radians to [0, 1].
-    rank
-        Use only this many leading components. Large sparse matrices then stay sparse.
-    decimals
-        Round the singular values to this many decimals first.
-    rtol
-        Neighbouring singular values are tied within `rtol` times the largest. Default 1e-10.
-    pad
-        Append zeros to the smaller matrix.
+        Arrays, nested lists, SciPy sparse arrays, Quantities, DataFrames, NetworkX graphs, or ensembles or
+        files of one matrix. If both have labels, `b` is put in the order of `a`.
 
     Returns
     -------
     float
         1 for a positive multiple of the same matrix. It falls with size, so read it against a null: see
         `compare`.
+
+    Other Parameters
+    ----------------
+    weight
+        How two singular values make a weight: their ``"arithmetic"``, ``"quadratic"`` or ``"geometric"``
+        mean, or a function of the two.
+    similarity
+        How an angle becomes a similarity: ``"angular"``, ``"cosine"``, or a function from radians to [0, 1].
+    rank
+        Use only this many leading components. Large sparse matrices then stay sparse.
+    decimals
+        Round the singular values to this many decimals first.
+    rtol
+        Neighbouring singular values count as tied if they lie within this share of the largest.
+    align
+        For labels that differ: ``"exact"`` refuses them, ``"union"`` counts absent ones as zero, and
+        ``"intersection"`` leaves them out.
+    pad
+        Append zeros to smaller matrices.
+    missing
+        What NaN and empty cells mean. ``"error"`` refuses them, ``"ignore"`` leaves them out on both sides as
+        not measured, and ``"zero"`` reads them as 0.
 
     Raises
     ------
@@ -85,28 +91,56 @@ def sas(
     >>> round(sas([[1, 0, 0]], [[1, 1, 0]]), 12)
     0.75
     """
-    return _angles(a, b, align, missing, Options(weight, similarity, rank, decimals, rtol, pad)).sas
+    return _angles(a, b, locals()).sas
 
 
-@checked
+@takes(Measuring, Aligning)
 def singular_angles(
     a: Matrices,
     b: Matrices,
+    # From options.py, by tools/write_options.py:
     *,
-    align: Align = "exact",
-    missing: Missing = "error",
     weight: Weight = "arithmetic",
     similarity: Similarity = "angular",
     rank: int | None = None,
     decimals: int | None = None,
     rtol: float = 1e-10,
+    align: Align = "exact",
     pad: bool = False,
+    missing: Missing = "error",
 ) -> SingularAngles:
-    """Each component's angle, weight, contribution and vectors. The arguments are those of `sas`.
+    """Each component's angle, weight, contribution and vectors.
+
+    Parameters
+    ----------
+    a, b
+        As for `sas`.
 
     Returns
     -------
     SingularAngles
+
+    Other Parameters
+    ----------------
+    weight
+        How two singular values make a weight: their ``"arithmetic"``, ``"quadratic"`` or ``"geometric"``
+        mean, or a function of the two.
+    similarity
+        How an angle becomes a similarity: ``"angular"``, ``"cosine"``, or a function from radians to [0, 1].
+    rank
+        Use only this many leading components. Large sparse matrices then stay sparse.
+    decimals
+        Round the singular values to this many decimals first.
+    rtol
+        Neighbouring singular values count as tied if they lie within this share of the largest.
+    align
+        For labels that differ: ``"exact"`` refuses them, ``"union"`` counts absent ones as zero, and
+        ``"intersection"`` leaves them out.
+    pad
+        Append zeros to smaller matrices.
+    missing
+        What NaN and empty cells mean. ``"error"`` refuses them, ``"ignore"`` leaves them out on both sides as
+        not measured, and ``"zero"`` reads them as 0.
 
     Examples
     --------
@@ -114,13 +148,14 @@ def singular_angles(
     >>> parts.weight.tolist(), parts.contribution.tolist()
     ([0.75, 0.25], [0.75, 0.0])
     """
-    return _angles(a, b, align, missing, Options(weight, similarity, rank, decimals, rtol, pad))
+    return _angles(a, b, locals())
 
 
-def _angles(a: object, b: object, align: str, missing: str, options: Options) -> SingularAngles:
-    check_choice("align", align, ALIGNMENTS)
+def _angles(a: object, b: object, keywords: Mapping[str, Any]) -> SingularAngles:
+    aligning = Aligning.pick(keywords)
+    options = Options.pick(keywords, pad=aligning.pad)
     roles = "matrix a", "matrix b"
-    pair = _matched(_single(a, roles[0], missing), _single(b, roles[1], missing), roles, align, options)
+    pair = _matched(_read_one(a, roles[0], aligning), _read_one(b, roles[1], aligning), roles, aligning)
     large = min(pair[0].matrix_shape) >= 200 and pair[0].matrix_shape == pair[1].matrix_shape
     workers = Workers(None if large else 1, progress=False)
     if large:  # side by side, and by the shortcut where that is as accurate
@@ -130,19 +165,20 @@ def _angles(a: object, b: object, align: str, missing: str, options: Options) ->
     return one_pair(first, second)
 
 
-@checked
+@takes(Measuring, Aligning, Running)
 def sas_matrix(
     many: Matrices,
     others: Matrices | None = None,
+    # From options.py, by tools/write_options.py:
     *,
-    align: Align = "exact",
-    missing: Missing = "error",
     weight: Weight = "arithmetic",
     similarity: Similarity = "angular",
     rank: int | None = None,
     decimals: int | None = None,
     rtol: float = 1e-10,
+    align: Align = "exact",
     pad: bool = False,
+    missing: Missing = "error",
     n_jobs: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -152,48 +188,69 @@ def sas_matrix(
     Parameters
     ----------
     many, others
-        Ensembles, 3-D stacks, or lists of what `sas` takes.
+        Ensembles, 3-D stacks, files, or lists of what `sas` takes.
+
+    Returns
+    -------
+    numpy.ndarray
+
+    Other Parameters
+    ----------------
+    weight
+        How two singular values make a weight: their ``"arithmetic"``, ``"quadratic"`` or ``"geometric"``
+        mean, or a function of the two.
+    similarity
+        How an angle becomes a similarity: ``"angular"``, ``"cosine"``, or a function from radians to [0, 1].
+    rank
+        Use only this many leading components. Large sparse matrices then stay sparse.
+    decimals
+        Round the singular values to this many decimals first.
+    rtol
+        Neighbouring singular values count as tied if they lie within this share of the largest.
+    align
+        For labels that differ: ``"exact"`` refuses them, ``"union"`` counts absent ones as zero, and
+        ``"intersection"`` leaves them out.
+    pad
+        Append zeros to smaller matrices.
+    missing
+        What NaN and empty cells mean. ``"error"`` refuses them, ``"ignore"`` leaves them out on both sides as
+        not measured, and ``"zero"`` reads them as 0.
     n_jobs
         Local threads. By default one for each core.
     executor
         A ``concurrent.futures`` executor or a Dask client to run on instead.
     progress
         Force the progress bar on or off. By default long work shows one in terminals and notebooks.
-    align, missing, weight, similarity, rank, decimals, rtol, pad
-        As for `sas`.
-
-    Returns
-    -------
-    numpy.ndarray
 
     Examples
     --------
     >>> sas_matrix([[[1, 0]], [[1, 1]]]).round(12).tolist()
     [[1.0, 0.75], [0.75, 1.0]]
     """
-    options = Options(weight, similarity, rank, decimals, rtol, pad)
-    workers = Workers(n_jobs, executor, progress)
-    first = as_ensemble(many, "many", align=align, pad=options.pad, missing=missing)
+    keywords = dict(locals())
+    aligning = Aligning.pick(keywords)
+    options = Options.pick(keywords, pad=aligning.pad)
+    workers = Running.pick(keywords).make_workers()
+    first = read_side(many, "many", aligning)
     if others is None:
         sides = without_gaps(first)
     else:
-        second = as_ensemble(others, "others", align=align, pad=options.pad, missing=missing)
-        sides = _matched(first, second, ("many", "others"), align, options)
+        sides = _matched(first, read_side(others, "others", aligning), ("many", "others"), aligning)
     return all_pairs(*(Spectra(list(x), x.names, options, workers) for x in sides))
 
 
-def _single(value: object, role: str, missing: str) -> Ensemble:
-    if not isinstance(value, Ensemble):
-        return assemble([to_item(value, role, missing)], role)
-    if len(value) > 1:
-        raise InputError(f"{role} is an ensemble of {len(value)} matrices. Use sas_matrix or compare.")
-    return value
+def _read_one(value: object, role: str, aligning: Aligning) -> Ensemble:
+    ensemble = read_side(value, role, aligning)
+    if len(ensemble) > 1:
+        raise InputError(
+            f"{role} is an ensemble of {len(ensemble)} matrices, and not one 2-D matrix. Use sas_matrix or "
+            "compare."
+        )
+    return ensemble
 
 
-def _matched(
-    a: Ensemble, b: Ensemble, roles: tuple[str, str], align: str, options: Options
-) -> list[Ensemble]:
-    a, b, _ = match_order(a, b, roles, align, options.pad)
+def _matched(a: Ensemble, b: Ensemble, roles: tuple[str, str], aligning: Aligning) -> list[Ensemble]:
+    a, b, _ = match_order(a, b, roles, aligning.align, aligning.pad)
     if min(a.matrix_shape) > 5 and (mismatch := triangle_mismatch(a, b, roles)):
         warnings.warn(mismatch, SASWarning, stacklevel=4)
     return without_gaps(a, match_units(a, b, roles, match_scale=None)[0])

@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-import sciunit
-from sciunit.scores import NAScore, NoneScore
-
 from ._utils.errors import InputError
 from ._utils.portable import Portable
 from ._utils.progress import counted
+from ._utils.sciunit_import import sciunit
 from ._utils.types import Model
 from .scores import M2MResult, SuiteResult
 from .scores.entries import distinct_names
@@ -90,7 +88,10 @@ class SASSuite(Portable, sciunit.TestSuite):
             for score in scores:
                 self.set_hooks(test, score)
             columns.append(
-                [scores[judged.index(model)] if model in judged else NoneScore(None) for model in models]
+                [
+                    scores[judged.index(model)] if model in judged else sciunit.scores.NoneScore(None)
+                    for model in models
+                ]
             )
         return SuiteResult(
             self.tests, models, [list(row) for row in zip(*columns)], self.weights_, name=self.name, m2m=m2m
@@ -106,7 +107,10 @@ class SASSuite(Portable, sciunit.TestSuite):
                 raise
             return [FailedScore(error) for _ in models]
         if test.observation is None:
-            return [NAScore(f"it compares models with each other: see m2m[{name!r}]") for _ in models]
+            return [
+                sciunit.scores.NAScore(f"it compares models with each other: see m2m[{name!r}]")
+                for _ in models
+            ]
         return list(matrix.values[0, 1:])
 
     def _facts(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import pytest
 import sas_validation as sv
 from sas_validation import report
 from sas_validation.cli import main
-from sas_validation.cli.flags import keywords
+from sas_validation.cli.flags import collect_options
 from sas_validation.generators import ErdosRenyi, OneCluster, SimulatedV1
 
 import textbook
@@ -152,7 +152,7 @@ def test_a_file_name_is_not_turned_into_a_flag(run):
 
 def test_null_options_have_types():
     given = {"null_options": ["edges=False", "dt=15ms", "sigma=0.002"]}
-    assert keywords(given, given) == {"null_options": {"edges": False, "dt": "15ms", "sigma": 0.002}}
+    assert collect_options(given) == {"null_options": {"edges": False, "dt": "15ms", "sigma": 0.002}}
 
 
 def test_validate_does_not_import_sciunit(run, tmp_path):

@@ -21,7 +21,7 @@ MOVED = {
     "generators.nulls": "nulls.surrogates",
     "inference.example": "inference.outcomes.plot_data",
     "inference.aligning": "inference.sides.aligning",
-    "inference.observables": "inference.sides.observables",
+    "inference.observables": "inference.sides.readers",
     "inference.realisations": "inference.sides.realisations",
     "inference.reference": "inference.sides.reference",
     "inference.sample": "inference.sides.sample",
@@ -39,7 +39,7 @@ MOVED = {
     "inference.statistics": "inference.stats.effects",
 }
 #: Classes that have another name now.
-RENAMED = {"SpikeOrigin": "TrialSpikes", "ActivityOrigin": "TrialActivity"}
+RENAMED = {"SpikeOrigin": "TrialSpikes", "ActivityOrigin": "TrialActivity", "Null": "NullKind"}
 
 
 def old_names(namespace: dict[str, object]) -> Callable[[str], object]:

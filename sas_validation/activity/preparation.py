@@ -2,58 +2,59 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, Option, check_choice, some
+from .._utils.errors import InputError, Option, some
 from .._utils.labels import Labels, label_key
-from .._utils.matrix import MISSING, Array
+from .._utils.matrix import Array
+from ..options import Preparing
 from .recording import Signal, Spikes
 from .times import to_duration, to_hertz, to_span
 
-_ALIGNMENTS = ("start", "zero", "event", "peak", "condition_peak")
 
+@dataclass(eq=False)
+class Preparation(Preparing):
+    """The steps in one form: times in seconds, and rates in Hz."""
 
-@dataclass(frozen=True, eq=False)
-class Preparation:
-    """`load_trials` describes the fields. Times are in seconds and rates in Hz."""
-
-    align: str = "start"
-    event: str | None = None
     window: Any = None
     search: Any = None
     bin_size: Any = None
     smoothing: Any = None
     channels: Any = None
     baseline: Any = None
-    zscore: bool = False
     resample: Any = None
-    unequal: str = "error"
     missing: str = "error"
+    #: Time zero, as `align_to` and `event` settle it.
+    align: str = ""
 
     def __post_init__(self) -> None:
-        def settle(name: str, value: object) -> None:
-            object.__setattr__(self, name, value)
-
-        check_choice("align_to", self.align, _ALIGNMENTS)
-        check_choice("unequal", self.unequal, ("error", "crop", "pad"))
-        check_choice("missing", self.missing, MISSING)
+        super().__post_init__()
+        self.align = self.align or self.align_to or "start"
         if self.event is not None and self.align in ("start", "zero"):
-            settle("align", "event")
-        for name in ("window", "search", "baseline"):
-            settle(name, to_span(getattr(self, name), name))
+            self.align = "event"
+        self.window = to_span(self.window, "window")
+        self.search = to_span(self.search, "search")
+        self.baseline = to_span(self.baseline, "baseline")
         if self.bin_size is not None:
-            settle("bin_size", to_duration(self.bin_size, "bin_size"))
+            self.bin_size = to_duration(self.bin_size, "bin_size")
         if self.resample is not None:
-            settle("resample", to_hertz(self.resample, "resample"))
+            self.resample = to_hertz(self.resample, "resample")
         if self.smoothing is not None and not hasattr(self.smoothing, "sigma"):
-            settle("smoothing", to_duration(self.smoothing, "smoothing"))
-        settle("zscore", bool(self.zscore))
+            self.smoothing = to_duration(self.smoothing, "smoothing")
+        self.zscore = bool(self.zscore)
         if isinstance(self.channels, str | int):
-            settle("channels", [self.channels])
+            self.channels = [self.channels]
         self._check_alignment()
+
+    def changed_by(self, steps: Preparing) -> Preparation:
+        """Return these steps, with those that are given in `steps` in their place."""
+        keywords = {**self.keywords(), "align_to": self.align}
+        if steps.align_to is not None:  # the old time zero's details do not hold for the new one
+            keywords |= {"event": None, "search": None}
+        return Preparation(**keywords | steps.keywords(), missing=self.missing)
 
     def _check_alignment(self) -> None:
         if self.align == "event" and self.event is None:
@@ -83,12 +84,13 @@ class Preparation:
 
     def record(self) -> dict[str, Any]:
         """The options that are set, for a result's record."""
-        given = {}
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if value is not None and (field.default is None or value != field.default):
-                given[field.name] = value
-        return given
+        record = {}
+        if self.align != "start":
+            record["align"] = self.align
+        record |= {name: value for name, value in self.keywords().items() if name != "align_to"}
+        if self.missing != "error":
+            record["missing"] = self.missing
+        return record
 
     def select(self, data: Signal | Spikes) -> tuple[Array | slice, Labels]:
         """The positions and labels of the chosen channels."""
@@ -103,9 +105,6 @@ class Preparation:
         if not data.labels:
             return positions, None
         return positions, tuple(data.labels[i] for i in positions)
-
-
-OPTION_NAMES = tuple(field.name for field in fields(Preparation))
 
 
 def _find_positions(channels: object, labels: Labels, count: int) -> Array:

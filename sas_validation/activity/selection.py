@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from .._utils.errors import InputError, Option, some
 from ..io.paths import is_path
-from ..io.read_options import EDGE_OPTIONS, ReadOptions, either
+from ..io.read_options import ReadOptions
 from ..io.recordings import USUAL_CONDITIONS
 from ..io.tables.columns import accepts, find_name
 from ..io.tables.trial_table import TABLE_OPTIONS, TrialTable, read_trial_table
@@ -18,14 +17,8 @@ from .times import to_hertz
 
 @dataclass(kw_only=True)
 class Selection(ReadOptions):
-    """`load_trials` describes the fields."""
+    """The options for reading a recording, with what a reference tells about reading a model's."""
 
-    table: Any = None
-    epochs: str | Sequence[str] | bool | None = None
-    condition_by: str | bool | None = None
-    units: object = None
-    onset: str | None = None
-    table_options: Mapping[str, Any] | None = None
     for_trials: bool = True
     #: The kind to take where a source has both, and `kind` is not given.
     prefer: str | None = field(default=None, init=False)
@@ -38,7 +31,6 @@ class Selection(ReadOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.condition = either("condition_by", self.condition_by, "condition", self.condition)
         self.continuous = self.table is not None
         if self.sampling_rate is not None:
             self.sampling_rate = to_hertz(self.sampling_rate, "sampling_rate")
@@ -71,7 +63,7 @@ class Selection(ReadOptions):
         """Whether to take a recording's spikes, as opposed to one of its signals."""
         if not (has_signals or has_spikes):
             raise InputError(f"{owner} holds neither a regularly sampled signal nor spike trains.")
-        kind = self.kind
+        kind: str | None = self.kind
         if kind is None and self.signal is not None and not self.lenient:
             kind = "signal"
         if kind is None and has_signals and has_spikes:
@@ -117,10 +109,3 @@ class Selection(ReadOptions):
             if not accepts(wanted)(list(facts.values())[found]):
                 return False
         return True
-
-
-_OF_MATRICES = {*EDGE_OPTIONS, "symmetric", "flattened", "label_file", "rename", "missing"} - {"where"}
-_NOT_FOR_TRIALS = {*_OF_MATRICES, "shared", "for_trials"}
-OPTION_NAMES = tuple(
-    field.name for field in fields(Selection) if field.init and field.name not in _NOT_FOR_TRIALS
-)

@@ -7,11 +7,11 @@ is taken as it is. Any model that has the method has the capability, whichever c
 from __future__ import annotations
 
 import numpy as np
-import sciunit
 
 from .._utils.calling import has_method
+from .._utils.sciunit_import import sciunit
 
-__all__ = ["ProducesActivity", "ProducesConnectivity", "ProducesSpikeTrains"]
+__all__ = ["ProducesActivity", "ProducesActivityOrSpikeTrains", "ProducesConnectivity", "ProducesSpikeTrains"]
 
 
 class _ByMethod(sciunit.Capability):
@@ -22,7 +22,9 @@ class _ByMethod(sciunit.Capability):
         if not has_method(model, cls._method, cls.__name__):
             return False
         extra = (model.extra_capability_checks or {}).get(cls)
-        return bool(getattr(model, extra)()) if extra else not require_extra
+        if extra:
+            return bool(getattr(model, extra)())
+        return not require_extra
 
 
 class ProducesConnectivity(_ByMethod):
@@ -57,3 +59,13 @@ class ProducesSpikeTrains(_ByMethod):
     ) -> object:
         """A ``neo.SpikeTrain`` for each neuron, silent ones too, or one such list for each trial."""
         return self.unimplemented()
+
+
+class ProducesActivityOrSpikeTrains(sciunit.Capability):
+    """What the tests of activity require. A model gets it from either of the two."""
+
+    _method = "produce_activity or produce_spiketrains"
+
+    @classmethod
+    def check(cls, model: sciunit.Model, require_extra: bool = False) -> bool:
+        return ProducesActivity.check(model, require_extra) or ProducesSpikeTrains.check(model, require_extra)

@@ -7,27 +7,29 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .flags import MEASURE, in_shell_words, keywords
+from ..options import Aligning, Measuring
+from .flags import collect_options, in_shell_words
 from .output import PASSED, check_outputs, publish
-from .reading import load_files
 
 
 def score(arguments: dict[str, Any]) -> int:
     """Print the SAS of two files."""
     from ..alignment import match_order
+    from ..inputs import read_side
     from ..similarity import sas, sas_matrix
+    from .reading import make_source
 
-    a, b, options = (
-        load_files(arguments["a"], arguments),
-        load_files(arguments["b"], arguments),
-        keywords(arguments, MEASURE),
-    )
-    a, b, notes = match_order(
-        a, b, (arguments["a"], arguments["b"]), options.get("align", "exact"), "pad" in options
-    )
-    if len(a) * len(b) > 1:
+    keywords, files = collect_options(arguments), (arguments["a"], arguments["b"])
+    aligning = Aligning.pick(keywords)
+    options = Measuring.pick(keywords).keywords() | aligning.keywords()
+    a, b = (read_side(make_source([file], keywords, files), file, aligning) for file in files)
+    a, b, notes = match_order(a, b, files, aligning.align, aligning.pad)
+    if len(a) == len(b) == 1:
+        value = sas(a, b, **options)
+    else:
+        value = sas_matrix(a, b, **options).mean()
         notes.append(f"This is the mean over {len(a)} x {len(b)} pairs of matrices.")
-    print(f"{sas(a, b, **options) if len(a) * len(b) == 1 else sas_matrix(a, b, **options).mean():.12f}")
+    print(f"{value:.12f}")
     for note in dict.fromkeys([*a.notes, *b.notes, *notes]):
         print(f"note: {in_shell_words(note)}", file=sys.stderr)
     return PASSED
@@ -62,10 +64,12 @@ def reproduce(arguments: dict[str, Any]) -> int:
     """Run the paper's experiments, and check its claims."""
     from .. import paper
 
-    out = arguments["out"] or Path("sas-paper", "quick" * arguments["quick"])
-    options = keywords(
-        arguments, ["quick", "rng", "v1_data", "mouse_data", "reach_data", "gratings_data", "overwrite"]
-    )
+    out = Path("sas-paper")
+    if arguments["quick"]:
+        out = out / "quick"
+    out = arguments["out"] or out
+    names = ["quick", "rng", "v1_data", "mouse_data", "reach_data", "gratings_data", "overwrite"]
+    options = {name: arguments[name] for name in names}
     page = paper.reproduce(arguments["names"], out, log=lambda line: print(line, flush=True), **options)
     print(f"Wrote {page}")
     return PASSED

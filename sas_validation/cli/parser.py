@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import argparse
 from typing import Any
 
 from .._version import __version__
+from ..options import Aligning, FileReading, MatrixReading, Measuring
 from . import commands, validation
-from .flags import JUDGING, MEASURE, add_flags
-from .reading import FILES, PREPARING, RECORDINGS
+from .flags import Parser
 
 
-def make_parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        "sas-validation", description="Validate matrices by singular angle similarity (SAS)."
-    )
+def make_parser() -> Parser:
+    parser = Parser("sas-validation", description="Validate matrices by singular angle similarity (SAS).")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(function: Any, name: str, usage: str) -> argparse.ArgumentParser:
+    def command(function: Any, name: str, usage: str, writes: bool = True) -> Any:
         sub = subparsers.add_parser(
             name,
             prog=f"sas-validation {name}",
@@ -27,59 +24,19 @@ def make_parser() -> argparse.ArgumentParser:
             description=function.__doc__,
         )
         sub.set_defaults(run=function)
-        if name != "score":
+        if writes:
             sub.add_argument(
                 "--overwrite", action="store_true", help="replace files that would otherwise be kept"
             )
         return sub
 
-    score = command(commands.score, "score", "A B [options]")
-    score.add_argument("a", metavar="A")
-    score.add_argument("b", metavar="B")
-    add_flags(score, "the measure", MEASURE)
-    add_flags(score, "reading files", FILES)
+    usage = "--reference FILES --model NAME=FILES [NAME=FILES ...] [options]"
+    validation.add_arguments(command(validation.validate, "validate", usage))
 
-    validate = command(
-        validation.validate, "validate", "--reference FILES --model NAME=FILES [--model ...] [options]"
-    )
-    validate.add_argument(
-        "--reference",
-        nargs="+",
-        action="extend",
-        required=True,
-        metavar="FILES",
-        help="files, folders or patterns",
-    )
-    validate.add_argument(
-        "--model", nargs="+", action="append", required=True, metavar="NAME=FILES", help="one for each model"
-    )
-    validate.add_argument(
-        "--test",
-        choices=("connectivity", "activity", "correlation", "covariance"),
-        help="by default, as the reference suggests",
-    )
-    validate.add_argument(
-        "--v1-bars", action="store_true", help="the reference is a V1 session, to prepare as in the paper"
-    )
-    validate.add_argument(
-        "--condition", nargs="+", action="extend", help="the conditions to judge (default: all)"
-    )
-    for side in ("reference", "model"):
-        validate.add_argument(
-            f"--{side}-option",
-            action="append",
-            metavar="NAME[=VALUE]",
-            help=f"a reading option for the {side} files only, such as key=W",
-        )
-    for name, what in (("report", "an HTML report"), ("json", "the whole result"), ("csv", "the table")):
-        validate.add_argument(f"--{name}", metavar="FILE", help=f"write {what}")
-    for title, flags in (
-        ("judging", JUDGING),
-        ("the measure", MEASURE),
-        ("reading files", FILES),
-        ("activity", {**RECORDINGS, **PREPARING}),
-    ):
-        add_flags(validate, title, flags)
+    score = command(commands.score, "score", "A B [options]", writes=False)
+    score.add_argument("a", metavar="A", help="a file of one matrix or several")
+    score.add_argument("b", metavar="B", help="another")
+    score.add_options(Measuring, Aligning, FileReading, MatrixReading)
 
     report = command(commands.report, "report", "FILE [--out FILE]")
     report.add_argument("file", metavar="FILE", help="from validate --json")

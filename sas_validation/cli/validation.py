@@ -1,27 +1,54 @@
-"""The command ``validate``: from flags to a test and its models."""
+"""The command ``validate``: from flags to a reference and its models."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._utils.errors import InputError, Message
 from .._utils.progress import counted
-from .flags import JUDGING, MEASURE, keywords
+from ..options import Aligning, Judging, Measuring, Preparing, Reading, RecordingReading, Running, Testing
+from .flags import Parser, collect_options, parse_side_options
 from .output import BAD_INPUT, FAILED, PASSED, check_outputs, complain, publish
-from .reading import (
-    is_recording,
-    load_files,
-    load_recording,
-    model_activity,
-    model_arguments,
-    own_flags,
-    preparing_options,
-)
 
 if TYPE_CHECKING:
     from ..inference.engine import Engine
+    from ..inputs import Source
+
+KINDS = ("connectivity", "activity", "correlation", "covariance")
+
+
+def add_arguments(parser: Parser) -> None:
+    several: dict[str, Any] = {"nargs": "+", "required": True}
+    parser.add_argument(
+        "--reference", action="extend", metavar="FILES", help="files, folders or patterns", **several
+    )
+    parser.add_argument(
+        "--model", action="append", metavar="NAME=FILES", help="the files of each model", **several
+    )
+    parser.add_argument(
+        "--test", choices=KINDS, metavar="KIND", help=f"{', '.join(KINDS)}; by default as the reference is"
+    )
+    parser.add_argument("--report", metavar="FILE", help="write an HTML report")
+    parser.add_argument("--json", metavar="FILE", help="write the whole result")
+    parser.add_rare_argument("--csv", metavar="FILE", help="write the table")
+    parser.add_rare_argument(
+        "--v1-bars",
+        action="store_true",
+        help="the reference is a V1 session with moving bars, for load_v1_bars",
+    )
+    for side in ("reference", "model"):
+        parser.add_rare_argument(
+            f"--{side}-option",
+            action="append",
+            metavar="NAME[=VALUE]",
+            help=f"a reading option for the {side} files only, such as key=W",
+        )
+    parser.add_options(
+        Judging, Testing.only("require", "condition"), Measuring, Aligning, Running, Reading, Preparing
+    )
 
 
 def validate(arguments: dict[str, Any]) -> int:
@@ -29,24 +56,21 @@ def validate(arguments: dict[str, Any]) -> int:
 
     The exit status is 0 if all pass, 1 if one fails, and 2 for bad input.
     """
-    models = _models(arguments["model"])
-    check_outputs(arguments, [*arguments["reference"], *(file for own in models.values() for file in own)])
     from ..inference.outcomes.results import Entry, Results, describe_error, scored_entries
 
-    test, engine, reading = _engine(arguments)
-    entries, files = [], _files(engine.references.values())
-    for name, paths in counted(models.items(), test):
+    line = _Line(arguments)
+    check_outputs(
+        arguments, [*arguments["reference"], *(file for own in line.models.values() for file in own)]
+    )
+    test, engine = line.make_engine()
+    entries, files = [], _list_files(engine.references.values())
+    for name, paths in counted(line.models.items(), test):
         try:
-            read = (
-                model_activity(paths, reading)
-                if engine.observable.of_activity
-                else load_files(paths, model_arguments(reading))
+            predictions = engine.read(
+                line.make_model_source(paths, engine.reader.of_activity), f"model {name!r}"
             )
-            predictions = engine.read(_masked(read, engine), f"model {name!r}")
-            entries += scored_entries(
-                test, name, *engine.compare(predictions), arguments["require"] or "above null"
-            )
-            files |= _files(predictions.values())
+            entries += scored_entries(test, name, *engine.compare(predictions), engine.reader.testing.require)
+            files |= _list_files(predictions.values())
         except Exception as error:  # one broken model must not lose the others' scores
             entries += [Entry(test, name, x, None, "error", describe_error(error)) for x in engine.references]
     results = Results("SAS validation", tuple(entries), files=files, command=arguments["command"])
@@ -54,78 +78,92 @@ def validate(arguments: dict[str, Any]) -> int:
     errors = {entry.model: entry.message for entry in entries if entry.status == "error"}
     for name, message in errors.items():
         complain(Message(f"{name}: ", message))
-    return BAD_INPUT if errors else PASSED if results.passed else FAILED
+    if errors:
+        return BAD_INPUT
+    if not results.passed:
+        return FAILED
+    return PASSED
 
 
-def _files(ensembles: Iterable[Any]) -> dict[str, str]:
+def _list_files(ensembles: Iterable[Any]) -> dict[str, str]:
     return {name: digest for x in ensembles for name, digest in x.info.get("files", {}).items()}
 
 
-def _masked(read: Any, engine: Engine) -> Any:
-    return engine.settings.within_mask(read) if hasattr(read, "matrix_shape") else read
+class _Line:
+    """The files and options of one command line."""
 
+    def __init__(self, arguments: Mapping[str, Any]) -> None:
+        from .reading import parse_named_files
 
-def _engine(arguments: dict[str, Any]) -> tuple[str, Engine, dict[str, Any]]:
-    """The test's name, its engine, and the arguments for reading files."""
-    from ..inference.engine import Engine
-    from ..inference.sides.observables import Activity, Connectivity, Correlations
-    from ..nulls import NULLS
+        self._arguments = arguments
+        self._keywords = collect_options(arguments)
+        self._of_reference = parse_side_options(arguments["reference_option"], "reference_option")
+        self._of_models = parse_side_options(arguments["model_option"], "model_option")
+        self.models: dict[str, list[str]] = {}
+        for words in arguments["model"]:
+            named = parse_named_files(words, "model", "--model mine=runs/")
+            if twice := set(named) & set(self.models):
+                raise InputError(f"Each model needs a name of its own. {twice.pop()!r} is given twice.")
+            self.models |= named
+        self._files = [*arguments["reference"], *(own[0] for own in self.models.values())]
 
-    options = keywords(arguments, [*JUDGING, *MEASURE])
-    options.pop("require", None)
-    if options.get("mask", "diagonal") != "diagonal":
-        options["mask"] = load_files(options["mask"], {})
-    if "mask" in options and options.get("missing", "error") == "error":  # what it leaves out may be NaN
-        arguments = arguments | {"missing": "ignore"}
-    own = arguments | own_flags(arguments["reference_option"], "reference_option")
-    files, kind, steps = arguments["reference"], arguments["test"], preparing_options(arguments)
-    reference: Any
-    if arguments["v1_bars"]:
-        from ..datasets import load_v1_bars
+    def make_model_source(self, files: Sequence[str], is_activity: bool) -> Source:
+        """With the flags for reading, less the reference's own, and with --model-option."""
+        from ..inputs import REFERENCE_ONLY
+        from .reading import make_source, reading_keywords
 
-        if len(files) > 1:
-            raise InputError(f"--v1-bars takes one file or folder as the reference, not {len(files)}.")
-        steps = {"align" if key == "align_to" else key: value for key, value in steps.items()}
-        reference, kind = load_v1_bars(files[0], table=own["table"], **steps), kind or "activity"
-    elif kind != "connectivity" and is_recording(files, own):
-        reference, kind = load_recording(files, own), kind or "activity"
-    else:
-        reference, kind = load_files(files, own), kind or ("activity" if steps else "connectivity")
-        if kind == "connectivity" and (steps or arguments["condition"]):
-            raise InputError("Conditions and the options for cutting trials need --test activity.")
-        options |= steps
-    null = options.pop("null", "relabel" if kind in ("correlation", "covariance") else "shuffle")
-    if null not in NULLS and (not null.isidentifier() or Path(null).exists()):
-        null = (
-            load_files([null], model_arguments(arguments))
-            if kind == "connectivity"
-            else model_activity([null], arguments)
-        )
-    if kind == "connectivity":
-        observable = Connectivity(reference, options)
-    elif kind == "activity":
-        observable = Activity(reference, options | {"condition": arguments["condition"]})
-    else:
-        observable = Correlations(
-            reference, options | {"condition": arguments["condition"], "statistic": kind}
-        )
-    engine = Engine(observable, null)
-    _masked(reference, engine)
-    return kind.capitalize(), engine, arguments
+        inherited = {
+            name: x for name, x in reading_keywords(self._keywords).items() if name not in REFERENCE_ONLY
+        }
+        may_not_apply = ["populations"]
+        if is_activity:  # finished matrices may meet a recording
+            may_not_apply += RecordingReading.names()
+        shared = [name for name in inherited if name in may_not_apply and name not in self._of_models]
+        return make_source(files, inherited | self._of_models, self._files, shared)
 
+    def make_engine(self) -> tuple[str, Engine]:
+        """Return the test's name and its engine."""
+        from ..inference.engine import Engine
+        from ..inference.sides.readers import ActivityReader, ConnectivityReader, CorrelationReader
+        from ..nulls import NULLS
 
-def _models(given: list[list[str]]) -> dict[str, list[str]]:
-    models: dict[str, list[str]] = {}
-    for first, *rest in given:
-        name, equals, file = first.partition("=")
-        if not equals or Path(first).exists():
-            name, file = first, first
-        elif not name:  # the name itself starts with an equals sign
-            name, _, file = first.rpartition("=")
-        files = [file] * bool(file) + rest
-        if not name or not files or name in models:
-            raise InputError(
-                f"Each model needs a name of its own, and files, as in --model mine=runs/. Check {first!r}."
-            )
-        models[name] = files
-    return models
+        kind, reference = self._read_reference()
+        keywords = dict(self._keywords)
+        if kind in ("correlation", "covariance"):
+            keywords = {"null": "relabel", "statistic": kind} | keywords
+        null = keywords.get("null", "shuffle")
+        if null not in NULLS and (not null.isidentifier() or Path(null).exists()):
+            keywords["null"] = self.make_model_source([null], kind != "connectivity")
+
+        if kind == "connectivity":
+            reader = ConnectivityReader(reference, keywords)
+            if self._arguments["test"] is None and reader.holds_activity:
+                kind, reader = "activity", ActivityReader(reference, keywords)
+        elif kind == "activity":
+            reader = ActivityReader(reference, keywords)
+        else:
+            reader = CorrelationReader(reference, keywords)
+        return kind.capitalize(), Engine(reader)
+
+    def _read_reference(self) -> tuple[str, Source]:
+        """The kind of test, and the reference with its options."""
+        from ..inputs import Source, is_recording
+        from .reading import make_source
+
+        files, kind = self._arguments["reference"], self._arguments["test"]
+        source = make_source(files, self._keywords | self._of_reference, self._files)
+        if self._arguments["v1_bars"]:
+            from ..datasets import load_v1_bars
+
+            if len(files) > 1:
+                raise InputError(f"--v1-bars takes one file or folder as the reference, not {len(files)}.")
+            trials = load_v1_bars(files[0], table=source.reading.table, **source.steps.keywords())  # type: ignore[arg-type]
+            return kind or "activity", Source(trials)
+        if kind is None:
+            kind = "connectivity"
+            if source.steps.keywords() or is_recording(source):
+                kind = "activity"
+        if kind != "connectivity":  # what is for recordings may be meant for a model's
+            meant = [x for x in RecordingReading.names() if x in self._keywords and not is_recording(source)]
+            source = replace(source, shared=[*source.shared, *meant])
+        return kind, source

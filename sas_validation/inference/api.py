@@ -3,118 +3,70 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from concurrent.futures import Executor
-from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
-from .._utils.keywords import documented, implemented_by
-from .._utils.random import Seed
+from .._utils.keywords import takes
 from .._utils.types import (
     Align,
     Baselines,
     By,
+    Distances,
+    Executor,
+    Files,
+    Keywords,
     Mask,
     Matrices,
     MeasureName,
     Missing,
-    Names,
     Null,
-    Populations,
+    Places,
+    RowPopulations,
+    Seed,
     Similarity,
+    Subjects,
     Transforms,
     Weight,
 )
 from ..ensemble import Ensemble
+from ..options import Aligning, FileReading, Judging, Measuring, Running
 from .engine import Engine
 from .outcomes.comparison import Comparison
-from .settings import Settings
-from .sides.observables import observable_of
+from .sides.readers import choose_reader
 
 if TYPE_CHECKING:
     import pandas as pd
 
-#: For the docstrings of `compare` and of the tests.
-OPTIONS = """
-    null
-        What earns no credit: ``"shuffle"``, ``"degree"``, ``"strength"``, ``"relabel"``, ``"rates"``,
-        ``"channel_shuffle"``, ``"time_shift"``, ``"phase"``, ``"trial_shuffle"``, one of Elephant's
-        surrogates, matrices, files, a function ``(matrix, rng)``, a generator ``(rng)``, or a SciUnit model.
-    n_null, null_options
-        How many null matrices to make, and keywords for Elephant's surrogates, such as ``{"dt": "15 ms"}``.
-    baselines
-        Names of nulls to judge as if they were models. ``"auto"`` chooses them for dense matrices.
-    min_match
-        A stricter pass: the lower end of the interval of the match must reach this share.
-    measure
-        ``"sas"``, ``"pearson"``, ``"cosine"``, ``"cka"`` or ``"procrustes"``.
-    transform
-        ``"log"``, ``"center"``, ``"binary"``, ``"rank"``, a function of a matrix, or a list of these.
-    missing, mask
-        NaN is refused, unless it is to be left out (``"ignore"``) or read as ``"zero"``. A mask leaves out
-        the ``"diagonal"``, or is an array that is True where the reference was measured.
-    pool, populations
-        For neurons that do not correspond: compare the means of `pool` bins of each population.
-        `populations` names that of each row, for the reference and for models that bring none. It may be a
-        file or a column, as for `load`, and so may `subjects`.
-    subjects
-        For each reference matrix, whom it is from. A model's come with its `Ensemble`.
-    locate
-        Whether a result names the worst of each ``"row"``, ``"column"`` or ``"block"`` of populations.
-    align, match_scale, pad
-        For labels that differ: ``"exact"``, ``"union"`` or ``"intersection"``. Whether to scale the model to
-        the reference's mean norm, as is always done if units cannot be converted. Whether to append zeros
-        to the smaller side.
-    alpha, n_resamples, rng
-        The level of all tests and intervals, the most permutations for one test, and a seed or generator.
-        A seed gives the same numbers wherever the work runs.
-    weight, similarity, rank, decimals, rtol
-        As for `sas`.
-    n_jobs, executor, progress
-        As for `sas_matrix`.
-"""
+_OF_THE_REFERENCE = FileReading.only("populations", "subjects")
 
 
-def _engine(reference: object, null: object, options: dict[str, Any]) -> Engine:
-    settings = Settings.from_keywords(
-        **{k: x for k, x in options.items() if k not in ("subjects", "populations")}
-    )
-    reference = settings.ensemble(reference, "the reference")
-    return Engine(observable_of(reference, options | {"rng": settings.seed}), null)
-
-
-def _compare(
-    reference: object, prediction: object, null: object = "shuffle", **options: object
-) -> Comparison:
-    engine = _engine(reference, null, options)
-    (condition,) = engine.references
-    return engine.compare_one(engine.observable.finished(prediction, "the prediction"), condition)
-
-
-@documented(options=OPTIONS)
-@implemented_by(_compare)
-def compare(  # type: ignore[empty-body]
-    reference: Matrices,
-    prediction: Matrices,
+@takes(Judging, _OF_THE_REFERENCE, Aligning, Measuring, Running)
+def compare(
+    reference: Matrices | Files,
+    prediction: Matrices | Files,
     null: Null = "shuffle",
+    # From options.py, by tools/write_options.py:
     *,
+    measure: MeasureName = "sas",
+    with_sas: bool = True,
     n_null: int = 100,
-    null_options: Mapping[str, object] | None = None,
+    null_options: Keywords | None = None,
+    distances: Distances | None = None,
     baselines: Baselines | None = "auto",
     min_match: float | None = None,
-    measure: MeasureName = "sas",
+    max_scale: float | None = None,
     transform: Transforms | None = None,
-    missing: Missing = "error",
     mask: Mask | None = None,
     pool: int | None = None,
-    populations: Populations | PathLike[str] | None = None,
-    subjects: Names | PathLike[str] | None = None,
-    locate: By | Literal["auto"] | None = "auto",
-    align: Align = "exact",
+    locate: Places | None = "auto",
     match_scale: bool = False,
-    pad: bool = False,
     alpha: float = 0.05,
     n_resamples: int = 9999,
     rng: Seed = 0,
+    populations: RowPopulations | None = None,
+    subjects: Subjects | None = None,
+    align: Align = "exact",
+    pad: bool = False,
+    missing: Missing = "error",
     weight: Weight = "arithmetic",
     similarity: Similarity = "angular",
     rank: int | None = None,
@@ -129,13 +81,89 @@ def compare(  # type: ignore[empty-body]
     Parameters
     ----------
     reference, prediction
-        One matrix or many, in any form that `Ensemble` takes.
-    {options}
+        One matrix or many, in any form that `Ensemble` takes, or files. For files that need options, use
+        `load`.
 
     Returns
     -------
     Comparison
         The verdict, the match, the measure between its null and ceiling, and notes.
+
+    Other Parameters
+    ----------------
+    measure
+        What to judge by: ``"sas"``, ``"pearson"``, ``"cosine"``, ``"cka"`` or ``"procrustes"``.
+    with_sas
+        Under another measure, whether to give SAS beside it. Without it, nothing is decomposed.
+    null
+        What earns no credit, such as ``"shuffle"`` or ``"degree"``. The others are ``"strength"``,
+        ``"distance"``, ``"relabel"``, ``"rates"``, ``"channel_shuffle"``, ``"time_shift"``, ``"phase"``,
+        ``"trial_shuffle"`` and Elephant's surrogates. It may also be matrices, files, a function ``(matrix,
+        rng)``, a generator ``(rng)``, or a SciUnit model.
+    n_null
+        How many null matrices to make.
+    null_options
+        Keywords for one of Elephant's surrogates, such as its ``dt``.
+    distances
+        The distances between the nodes: a matrix, one position for each node, or a file of either. They give
+        the null ``"distance"``, and that baseline.
+    baselines
+        Names of nulls to judge as if they were models, or none. ``"auto"`` chooses them for dense matrices.
+    min_match
+        Pass only if the match is surely this share. That is, the lower end of its interval must reach it.
+    max_scale
+        Pass only if the model's size is surely within this factor of the data's, up or down.
+    transform
+        Score the ``"log"``, ``"center"``, ``"binary"`` or ``"rank"`` of the values. It may also be a function
+        of a matrix, or several of these in turn.
+    mask
+        Leave out the ``"diagonal"``, or what was not measured. For that, give an array or a file, laid out as
+        the reference is, that is 1 or True where measured.
+    pool
+        For neurons that do not correspond: compare the means of so many bins of each population.
+    locate
+        Whether a result names the worst of each ``"row"``, ``"column"`` or ``"block"`` of populations, or
+        none.
+    match_scale
+        Scale the model to the reference's mean norm, as is always done if units cannot be converted.
+    alpha
+        The level of all tests and intervals.
+    n_resamples
+        The most permutations for one test.
+    rng
+        A seed, or a NumPy generator. A seed gives the same numbers wherever the work runs.
+    populations
+        The population of each row. Give a list, a dict by label, a file of either, or the name of a column,
+        variable or annotation. The reference's also serve models that bring none.
+    subjects
+        Whom each matrix or trial is from, since those of one subject are not independent. Give a list with an
+        entry for each or for each file, a dict by file name, a file of either, or the name of a column, field
+        or annotation. In a comparison they are the reference's.
+    align
+        For labels that differ: ``"exact"`` refuses them, ``"union"`` counts absent ones as zero, and
+        ``"intersection"`` leaves them out.
+    pad
+        Append zeros to smaller matrices.
+    missing
+        What NaN and empty cells mean. ``"error"`` refuses them, ``"ignore"`` leaves them out on both sides as
+        not measured, and ``"zero"`` reads them as 0.
+    weight
+        How two singular values make a weight: their ``"arithmetic"``, ``"quadratic"`` or ``"geometric"``
+        mean, or a function of the two.
+    similarity
+        How an angle becomes a similarity: ``"angular"``, ``"cosine"``, or a function from radians to [0, 1].
+    rank
+        Use only this many leading components. Large sparse matrices then stay sparse.
+    decimals
+        Round the singular values to this many decimals first.
+    rtol
+        Neighbouring singular values count as tied if they lie within this share of the largest.
+    n_jobs
+        Local threads. By default one for each core.
+    executor
+        A ``concurrent.futures`` executor or a Dask client to run on instead.
+    progress
+        Force the progress bar on or off. By default long work shows one in terminals and notebooks.
 
     Raises
     ------
@@ -149,37 +177,42 @@ def compare(  # type: ignore[empty-body]
     >>> compare(simulated, ErdosRenyi(60).sample(8, rng=1)).verdict
     'at null'
     """
+    engine, predicted, condition = _read_sides(reference, prediction, locals())
+    return engine.compare_one(predicted, condition)
 
 
-def _locate(reference: object, prediction: object, by: str = "row", **options: object) -> pd.DataFrame:
-    named = options.get("populations") is not None or (
-        isinstance(reference, Ensemble) and reference.populations
-    )
-    if by == "block" and named and options.get("pool") is None:
-        options["pool"] = 1
-    engine = _engine(reference, "shuffle", options)
+def _read_sides(
+    reference: object, prediction: object, keywords: Mapping[str, Any]
+) -> tuple[Engine, Ensemble, object]:
+    """Return the engine of the reference, the prediction's matrices, and the one condition."""
+    engine = Engine(choose_reader(reference, keywords))
     (condition,) = engine.references
-    return engine.locate(engine.observable.finished(prediction, "the prediction"), condition, by)
+    return engine, engine.reader.finished(prediction, "the prediction"), condition
 
 
-@implemented_by(_locate)
+@takes(
+    Judging.only("transform", "mask", "pool", "match_scale", "alpha", "n_resamples", "rng"),
+    _OF_THE_REFERENCE,
+    Aligning,
+)
 def locate(
-    reference: Matrices,
-    prediction: Matrices,
+    reference: Matrices | Files,
+    prediction: Matrices | Files,
     by: By = "row",
+    # From options.py, by tools/write_options.py:
     *,
     transform: Transforms | None = None,
-    missing: Missing = "error",
     mask: Mask | None = None,
     pool: int | None = None,
-    populations: Populations | PathLike[str] | None = None,
-    subjects: Names | PathLike[str] | None = None,
-    align: Align = "exact",
     match_scale: bool = False,
-    pad: bool = False,
     alpha: float = 0.05,
     n_resamples: int = 9999,
     rng: Seed = 0,
+    populations: RowPopulations | None = None,
+    subjects: Subjects | None = None,
+    align: Align = "exact",
+    pad: bool = False,
+    missing: Missing = "error",
 ) -> pd.DataFrame:
     """Say where the prediction's mean differs from the reference's.
 
@@ -189,7 +222,7 @@ def locate(
     Parameters
     ----------
     reference, prediction
-        As for `compare`, as are the keywords.
+        As for `compare`.
     by
         ``"row"`` (a region or channel), ``"column"`` (a target or time bin), or ``"block"`` of populations.
         Blocks are pooled, by default into one bin.
@@ -201,6 +234,40 @@ def locate(
         sides' means, and ``effect`` that over the spread within the sides. ``p`` is corrected for the number
         of places, and ``differs`` says whether it is below alpha. ``attrs["notes"]`` has the notes.
 
+    Other Parameters
+    ----------------
+    transform
+        Score the ``"log"``, ``"center"``, ``"binary"`` or ``"rank"`` of the values. It may also be a function
+        of a matrix, or several of these in turn.
+    mask
+        Leave out the ``"diagonal"``, or what was not measured. For that, give an array or a file, laid out as
+        the reference is, that is 1 or True where measured.
+    pool
+        For neurons that do not correspond: compare the means of so many bins of each population.
+    match_scale
+        Scale the model to the reference's mean norm, as is always done if units cannot be converted.
+    alpha
+        The level of all tests and intervals.
+    n_resamples
+        The most permutations for one test.
+    rng
+        A seed, or a NumPy generator. A seed gives the same numbers wherever the work runs.
+    populations
+        The population of each row. Give a list, a dict by label, a file of either, or the name of a column,
+        variable or annotation. The reference's also serve models that bring none.
+    subjects
+        Whom each matrix or trial is from, since those of one subject are not independent. Give a list with an
+        entry for each or for each file, a dict by file name, a file of either, or the name of a column, field
+        or annotation. In a comparison they are the reference's.
+    align
+        For labels that differ: ``"exact"`` refuses them, ``"union"`` counts absent ones as zero, and
+        ``"intersection"`` leaves them out.
+    pad
+        Append zeros to smaller matrices.
+    missing
+        What NaN and empty cells mean. ``"error"`` refuses them, ``"ignore"`` leaves them out on both sides as
+        not measured, and ``"zero"`` reads them as 0.
+
     Examples
     --------
     >>> from sas_validation.generators import Uncorrelated
@@ -210,3 +277,9 @@ def locate(
     >>> locate(data, runs).query("differs").index.tolist()
     [7]
     """
+    keywords = dict(locals())
+    has_populations = populations is not None or getattr(reference, "populations", None) is not None
+    if by == "block" and has_populations and pool is None:
+        keywords["pool"] = 1
+    engine, predicted, condition = _read_sides(reference, prediction, keywords)
+    return engine.locate(predicted, condition, by)

@@ -5,20 +5,22 @@ from __future__ import annotations
 import zlib
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from .._utils.calling import plain
-from .._utils.errors import AllZeroError, check_choice, check_count
+from .._utils.errors import AllZeroError, check_choice
 from .._utils.progress import counted
+from .._utils.types import By
 from ..ensemble import Ensemble
-from ..nulls import describe_null, resolve_null
+from ..inputs import REFERENCE_ONLY, Source, is_path
+from ..nulls import Surrogates, describe_null, resolve_null
 from .judging import Finding, Judge, conclude
 from .locating import places_table
 from .outcomes.comparison import Comparison
-from .settings import PLACES
-from .sides.observables import ByCondition, Connectivity
+from .sides.readers import ByCondition, ConnectivityReader
 from .sides.realisations import realise, run_model
 from .sides.reference import Memo
+from .stats.yardsticks import NullSource
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,56 +30,83 @@ Outcome = tuple[dict[Any, Comparison], dict[Any, str]]
 
 
 class Engine:
-    def __init__(self, observable: Connectivity, null: object, n_realizations: int | None = None) -> None:
-        if n_realizations is not None:
-            check_count("n_realizations", n_realizations)
-        self.observable, self._null, self._count = observable, null, n_realizations
-        self.settings, self.references = observable.settings, observable.references
-        self._record = {"null": describe_null(null), **self.settings.record()}
-        self._record |= {"n_realizations": n_realizations} if n_realizations else {}
+    """Holds a judge for each condition of a reference, and runs and reads models for them."""
+
+    def __init__(self, reader: ConnectivityReader, runs_models: bool = False) -> None:
+        """If it `runs_models`, its results say how often it asked them."""
+        self.reader = reader
+        self.settings = reader.settings
+        self.references = reader.references
         self._judges = {key: self.make_judge(x, key) for key, x in self.references.items() if x is not None}
+        null = next(iter(reader.snapshot.nulls.values()), self.settings.null)
+        self._record = {"null": describe_null(null), **self.settings.record()}
+        if runs_models:
+            self._record["n_realizations"] = reader.testing.n_realizations
 
     def make_judge(
         self, reference: Ensemble, condition: object, role: str = "the reference", memo: Memo | None = None
     ) -> Judge:
+        return Judge(reference, self.reader.kind, self._resolve_null(condition), self.settings, role, memo)
+
+    def _resolve_null(self, condition: object) -> NullSource:
+        """Files are read at once, and only once."""
+        from_files = self.reader.snapshot.nulls
+        if condition in from_files:
+            return lambda: from_files[condition]
+        given = self.settings.null
         null = resolve_null(
-            self._null,
+            given,
             self.settings.null_options,
             lambda model: self._draw(model, condition, self.settings.n_null, "the null", ("null",)),
-            lambda given: self.observable.converter(condition, "the null")(given)[0],
+            lambda matrices: self._read_null(matrices, condition),
         )
-        return Judge(reference, self.observable.kind, null, self.settings, role, memo)
+        if isinstance(null, Surrogates) or not is_path(Source.of(given).value):
+            return null
+        from_files[condition] = null()
+        return lambda: from_files[condition]
+
+    def _read_null(self, given: object, condition: object) -> Ensemble:
+        """Beside a reference of finished matrices, files are read with the reference's options."""
+        is_cut = any(x is not None and "recipe" in x.info for x in self.reader.snapshot.references.values())
+        if is_path(given) and not is_cut:
+            keywords = self.reader.source.reading.keywords()
+            lent = {name: x for name, x in keywords.items() if name not in (*REFERENCE_ONLY, "populations")}
+            given = Source.of(given, lent, shared=list(lent))
+        ensemble, _ = self.reader.converter(condition, "the null")(given)
+        return ensemble
 
     def _draw(self, model: Any, condition: Any, count: int, role: str, key: tuple[object, ...]) -> Ensemble:
-        run = partial(
-            run_model, model, self.observable.of_activity, None if condition == "all" else condition
-        )
-        own = () if condition is None else (zlib.crc32(str(condition).encode()),)
-        convert = self.observable.converter(condition, role)
-        return realise(
-            run, convert, count, self.settings, role, (*key, *own), self.observable.kind == "activity"
-        )
+        """`key` selects the random streams."""
+        if condition is not None:
+            key = (*key, zlib.crc32(str(condition).encode()))
+        asked_for = condition
+        if condition == "all":  # trials without a condition
+            asked_for = None
+        run = partial(run_model, model, self.reader.of_activity, asked_for)
+        convert = self.reader.converter(condition, role)
+        return realise(run, convert, count, self.settings, role, key, self.reader.kind == "activity")
 
     def predict(
         self, model: object, name: str, position: int = 0, conditions: Iterable[object] = ()
     ) -> ByCondition:
         """Run a model. Each `position` draws differently."""
-        role, key = f"model {name!r}", ("model", position)
-        return {c: self._draw(model, c, self._count or 1, role, key) for c in conditions or self.references}
+        count, role, key = self.reader.testing.n_realizations, f"model {name!r}", ("model", position)
+        return {c: self._draw(model, c, count, role, key) for c in conditions or self.references}
 
     def read(self, output: object, role: str) -> ByCondition:
-        """What a model has given already, such as its files."""
-        return {c: self.observable.converter(c, role)(output)[0] for c in self.references}
+        """Read what a model has given already, such as its files."""
+        return {c: self.reader.converter(c, role)(output)[0] for c in self.references}
 
     def by_condition(self, value: object, role: str) -> ByCondition:
-        """Finished matrices: a dict of them by condition, or the same for all."""
-        parts = value if isinstance(value, Mapping) else dict.fromkeys(self.references, value)
-        return {condition: self.observable.finished(parts[condition], role) for condition in self.references}
+        """Read finished matrices: a dict of them by condition, or the same for all."""
+        if not isinstance(value, Mapping):
+            value = dict.fromkeys(self.references, value)
+        return {condition: self.reader.finished(value[condition], role) for condition in self.references}
 
     def examine(
         self, judge: Judge, prediction: Ensemble, condition: object, role: str = "the prediction"
     ) -> Finding:
-        return judge.examine(prediction, self._record | plain(self.observable.record(condition)), role)
+        return judge.examine(prediction, self._record | plain(self.reader.record(condition)), role)
 
     def compare_one(self, prediction: Ensemble, condition: object) -> Comparison:
         finding = self.examine(self._judges[condition], prediction, condition)
@@ -96,5 +125,5 @@ class Engine:
         return conclude(findings, self.settings.alpha), unscored
 
     def locate(self, prediction: Ensemble, condition: object, by: str) -> pd.DataFrame:
-        check_choice("by", by, PLACES)
+        check_choice("by", by, get_args(By))
         return places_table(self._judges[condition].aligner.align(prediction), by)

@@ -1,5 +1,5 @@
 """Reading matrices, edges, signals and spikes. `formats` has the table of what is read."""
 
-from .loading import load
+from .api import load
 
 __all__ = ["load"]

@@ -1,21 +1,21 @@
-"""`load`: files of any supported kind as one ensemble."""
+"""From files to one ensemble, for `load`."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from .._utils.axes import count_text
 from .._utils.convert import Item
-from .._utils.errors import InputError, Message, Option, check_choice
-from .._utils.labels import ALIGNMENTS, find_case_twins
+from .._utils.errors import InputError, Message, Option
+from .._utils.labels import find_case_twins
 from .._utils.matrix import FOR_INFINITE, FOR_MISSING, Matrix, as_matrix, is_instance, is_sparse, is_symmetric
 from .._utils.units import unit_text
 from ..ensemble import Ensemble, assemble, with_unmeasured_rows
+from ..options import Aligning
 from . import side_files
 from .calls import given_keywords, write_call
 from .contents import Edges, Numbers
@@ -23,32 +23,9 @@ from .edges import compact, to_numbers
 from .flattened import unflatten
 from .formats import Content
 from .paths import file_digests, file_names, reading
-from .read_options import (
-    EDGE_OPTIONS,
-    TEXT_OPTIONS,
-    FileName,
-    Flattened,
-    FormatName,
-    Label,
-    LabelAxes,
-    Nodes,
-    Populations,
-    ReadOptions,
-    StackAxis,
-    Subjects,
-    Where,
-    either,
-)
+from .read_options import EDGE_OPTIONS, TEXT_OPTIONS, ReadOptions
 from .sources import find_sources, name_formats, read, refuse_idle
 from .tables.edge_list import missing_text
-
-if TYPE_CHECKING:
-    import networkx as nx
-    import pandas as pd
-    import quantities as pq
-    import xarray as xr
-
-    Loadable: TypeAlias = FileName | pd.DataFrame | nx.Graph | xr.DataArray
 
 #: Where these cannot apply, the result stands with a warning. Any other option is then an error.
 _TOLERATED = (
@@ -57,146 +34,19 @@ _TOLERATED = (
 )  # fmt: skip
 
 
-def load(
-    path: Loadable | Sequence[Loadable],
-    *,
-    format: FormatName | None = None,
-    key: str | None = None,
-    sheet: str | int | None = None,
-    stack_axis: StackAxis | None = None,
-    labels: LabelAxes | None = None,
-    blank: Literal["skip", "keep"] | None = None,
-    cells: str | None = None,
-    skip_rows: int = 0,
-    delimiter: str | None = None,
-    decimal: Literal[".", ","] | None = None,
-    encoding: str | None = None,
-    source: Label | None = None,
-    target: Label | None = None,
-    weight_column: Label | bool | None = None,
-    where: Where | None = None,
-    repeats: Literal["sum", "mean"] | None = None,
-    nodes: Nodes | tuple[Nodes, Nodes] | None = None,
-    ids: Literal[0, 1, "labels"] | None = None,
-    rectangular: bool | None = None,
-    symmetric: bool | None = None,
-    flattened: Flattened | None = None,
-    transpose: bool | None = None,
-    missing: Literal["error", "ignore", "zero"] = "error",
-    label_file: FileName | None = None,
-    rename: Mapping[Label, Label] | FileName | None = None,
-    subjects: Subjects | None = None,
-    populations: Populations | None = None,
-    align: Literal["exact", "union", "intersection"] = "exact",
-    pad: bool = False,
-    units: str | pq.Quantity | None = None,
-    name: str | None = None,
-    weight: Label | bool | None = None,
-) -> Ensemble:
-    """Read matrices from files. Where a file could mean two things, the error names the option to set.
-
-    Reads delimited text, workbooks, Parquet, Feather, NumPy, MATLAB, HDF5, netCDF-4, CIFTI, Matrix Market,
-    GraphML, GEXF, GML, Pajek, SONATA and The Virtual Brain, gzipped or not, whatever the extension.
-    docs/files.md has the rules.
-
-    Parameters
-    ----------
-    path
-        A file, a folder, a pattern such as ``"mice/*.edgelist"``, a DataFrame, a DataArray, a graph, or a
-        list of these.
-    format
-        ``"matrix"`` or ``"edgelist"`` for a table; or a file type, to overrule what the content suggests.
-    key, sheet
-        The variable, data set or worksheet, where there are several.
-    stack_axis
-        ``"first"`` or ``"last"``: the axis of a 3-D array that counts its matrices.
-    labels
-        Which of a table's axes have labels: ``"both"``, ``"rows"``, ``"columns"`` or ``"none"``.
-    blank
-        ``"skip"`` or ``"keep"`` wholly empty rows and columns of a table without labels.
-    cells
-        The range that holds the table with its labels, such as ``"C3:K11"`` or ``"A3:A11,D3:K11"``.
-    skip_rows, delimiter, decimal, encoding
-        For text that is not recognised by itself.
-    source, target, weight_column
-        An edge list's columns, by name or by number from 0. ``weight_column=False`` counts each edge as 1.
-        For SONATA the weight is ``syn_weight`` times ``nsyns``, and naming either takes it alone.
-    where
-        Keep only some edges, as in ``{"type": "chemical"}``. A list or a range allows several values.
-    repeats
-        Edges that are listed more than once give their ``"sum"``, the default, or their ``"mean"``.
-    nodes
-        All nodes, isolated ones too: a count, a list of labels, or a ``(sources, targets)`` tuple of those.
-    ids
-        Numeric node ids count from ``0`` or from ``1``, or are mere ``"labels"``.
-    rectangular
-        Sources and targets are different sets of nodes.
-    symmetric
-        The network is undirected. Edges are entered both ways, and a triangular matrix is mirrored.
-    flattened
-        Each row is a matrix: a ``"square"``, or its ``"lower"`` or ``"upper"`` triangle, listed row by row.
-        Rows that all fold into symmetric squares are read so by default, and False keeps them a table.
-    transpose
-        The files hold target x source, or time x channel. By default, as the file or its format states.
-    missing
-        ``"ignore"`` keeps NaN, empty cells and an infinite diagonal as not measured, and likewise the nodes
-        of an edge list that are never a target, or never a source. ``"zero"`` reads NaN and empty cells as 0.
-    label_file
-        A file with the label of each row, in order or beside its number.
-    rename
-        New labels by old ones: a dict, or a file of two columns.
-    subjects
-        Whom each matrix is from: a list with an entry for each matrix or file, a dict by file name, a file of
-        either, or the name of a struct field, a variable or a column of an edge list, which is split by it.
-    populations
-        The population of each row: a list, a dict by label, a file of either, or the name of a variable or
-        of an attribute of the nodes.
-    align, pad, units, name
-        As for `Ensemble`.
-    weight
-        Another spelling of `weight_column`.
-
-    Returns
-    -------
-    Ensemble
-        One matrix for each that the files hold. Its ``notes`` say what was assumed, and ``info["files"]`` has
-        the SHA-256 of each file.
-
-    Raises
-    ------
-    InputError
-        For a file that is damaged, ambiguous or a recording, and for an option that cannot apply.
-    ImportError
-        For a format whose reader is an extra that is not installed.
-
-    Examples
-    --------
-    >>> import pandas as pd
-    >>> edges = pd.DataFrame({"pre": ["a", "b", "a"], "post": ["b", "a", "b"], "weight": [1, 5, 2]})
-    >>> load(edges, repeats="mean")[0].tolist()
-    [[0.0, 1.5], [5.0, 0.0]]
-    """
-    options = ReadOptions(
-        format=format, key=key, sheet=sheet, stack_axis=stack_axis, labels=labels, blank=blank, cells=cells,
-        skip_rows=skip_rows, delimiter=delimiter, decimal=decimal, encoding=encoding, source=source,
-        target=target, weight_column=either("weight_column", weight_column, "weight", weight), where=where,
-        repeats=repeats, nodes=nodes, ids=ids, rectangular=rectangular, symmetric=symmetric,
-        transpose=transpose, missing=missing, label_file=label_file, rename=rename, subjects=subjects,
-        populations=populations, flattened=flattened,
-    )  # fmt: skip
-    return read_ensemble(path, options, align, pad, units, name)
-
-
 def read_ensemble(
     path: object,
     options: ReadOptions,
-    align: str = "exact",
-    pad: bool = False,
-    units: object = None,
+    aligning: Aligning,
     name: str | None = None,
+    *,
+    in_memory: bool = False,
 ) -> Ensemble:
-    check_choice("align", align, ALIGNMENTS)
-    sources, names = _sources(path)
+    """With `in_memory`, `path` is an array or a list of them, to be read as if a file held it."""
+    align, pad, units = aligning.align, aligning.pad, options.units
+    sources, names = [path], ["the array"]
+    if not in_memory or _is_loadable(path):
+        sources, names = _sources(path)
     with options.open_files:
         found = list(read(sources, names, options))
     refuse_idle(found, options, _TOLERATED)
@@ -272,10 +122,22 @@ def _note_case_twins(ensemble: Ensemble) -> list[str]:
     ]  # fmt: skip
 
 
-def _sources(path: object) -> tuple[list[object], list[str]]:
-    members = list(path) if isinstance(path, list | tuple) else [path]
+def _list_members(path: object) -> list[object]:
+    if isinstance(path, list | tuple):
+        return list(path)
+    return [path]
+
+
+def _is_loadable(path: object) -> bool:
+    """Whether it is one or more of the objects that `load` takes beside files."""
+    members = _list_members(path)
     kinds = ("pandas", "DataFrame"), ("networkx", "Graph"), ("xarray", "DataArray")
-    if members and all(any(is_instance(x, *kind) for kind in kinds) for x in members):
+    return bool(members) and all(any(is_instance(x, *kind) for kind in kinds) for x in members)
+
+
+def _sources(path: object) -> tuple[list[object], list[str]]:
+    if _is_loadable(path):
+        members = _list_members(path)
         names = [f"the {type(member).__name__}" for member in members]
         if len(members) > 1:
             names = [f"{name} {i}" for i, name in enumerate(names)]

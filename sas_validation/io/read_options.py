@@ -3,81 +3,36 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from os import PathLike
 from pathlib import Path
-from typing import Literal, TypeAlias, TypeVar, get_args
+from typing import TypeVar, get_args
 
-from .._utils.errors import Caution, InputError, Message, Option, SASWarning, check_choice, check_count, some
-from .._utils.labels import Label
-from .._utils.matrix import MISSING
+from .._utils.errors import Caution, InputError, Message, Option, SASWarning, check_choice, some
+from .._utils.types import FormatName
+from .._utils.types import Keywords as Where
+from ..options import Reading
+
+__all__ = ["EDGE_OPTIONS", "LAYOUT_OPTIONS", "SPIKE_OPTIONS", "TEXT_OPTIONS", "ReadOptions", "Where"]
 
 T = TypeVar("T")
-FileName: TypeAlias = str | PathLike[str]
-Nodes: TypeAlias = int | Iterable[Label]
-Subjects: TypeAlias = FileName | Iterable[Label] | Mapping[str, Label]
-Populations: TypeAlias = FileName | Iterable[Label] | Mapping[Label, Label]
-Where: TypeAlias = Mapping[str, object]
-FormatName: TypeAlias = Literal[
-    "matrix", "edgelist", "spikes", "text", "xlsx", "xls", "npy", "npz", "mat", "hdf5", "mtx", "graphml",
-    "gexf", "gml", "pajek",
-]  # fmt: skip
-StackAxis: TypeAlias = Literal["first", "last", 0, 2, -1]
-Flattened: TypeAlias = Literal["square", "lower", "upper", False]
-LabelAxes: TypeAlias = Literal["both", "rows", "columns", "none"]
-TimeUnit: TypeAlias = Literal["s", "ms", "us", "samples"]
 
 TEXT_OPTIONS = ("skip_rows", "delimiter", "decimal", "encoding")
 LAYOUT_OPTIONS = ("labels", "blank", "cells")
 EDGE_OPTIONS = ("source", "target", "weight_column", "where", "nodes", "ids", "rectangular", "repeats")
 SPIKE_OPTIONS = ("time_unit", "spike_columns", "neurons")
-_ALIASES = {"edges": "edgelist", "csv": "text", "tsv": "text"}
 
 
 @dataclass(kw_only=True)
-class ReadOptions:
-    """`load` and `load_trials` describe the fields."""
+class ReadOptions(Reading):
+    """The options for reading, with what the readers need beside them and what they leave."""
 
-    format: str | None = None
-    key: str | None = None
-    sheet: str | int | None = None
-    stack_axis: str | int | None = None
-    labels: str | None = None
-    blank: str | None = None
-    cells: str | None = None
-    skip_rows: int = 0
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    transpose: bool | None = None
-    where: Where | None = None
-    subjects: Subjects | None = None
-    populations: Populations | None = None
-
-    source: Label | None = None
-    target: Label | None = None
-    weight_column: Label | bool | None = None
-    symmetric: bool | None = None
-    flattened: str | bool | None = None
-    nodes: Nodes | tuple[Nodes, Nodes] | None = None
-    ids: Label | None = None
-    rectangular: bool | None = None
-    repeats: str | None = None
-    label_file: FileName | None = None
-    rename: FileName | Mapping[Label, Label] | None = None
-    missing: str = "error"
-
-    kind: str | None = None
-    signal: str | int | None = None
-    condition: str | bool | None = None
+    #: In Hz.
     sampling_rate: float | None = None
-    time_unit: str | None = None
-    spike_columns: Sequence[Label] | None = None
-    neurons: Nodes | None = None
-    cluster_groups: Collection[str] | None = None
-
+    missing: str = "error"
+    #: What holds the conditions: `condition_by`, or else what held the reference's.
+    condition: str | bool | None = None
     #: Options that need not apply, since they were given for other files too.
     shared: Collection[str] = ()
     #: Whether the numbers are to become trials, as opposed to being finished matrices.
@@ -97,36 +52,14 @@ class ReadOptions:
     open_files: ExitStack = field(default_factory=ExitStack, init=False)
 
     def __post_init__(self) -> None:
-        self.format = _ALIASES.get(self.format or "", self.format)
-        self.stack_axis = {0: "first", -1: "last", 2: "last"}.get(self.stack_axis, self.stack_axis)  # type: ignore[arg-type]
-        for name in ("subjects", "populations", "neurons"):  # they are gone through more than once
-            if isinstance(getattr(self, name), Iterator):
-                setattr(self, name, list(getattr(self, name)))
-        self.ids = None if self.ids is None else str(self.ids)
-        foreign = "edgelist" if self.for_trials else "spikes"
-        for argument, allowed in {
-            "format": [name for name in get_args(FormatName) if name != foreign],
-            "stack_axis": ("first", "last"),
-            "labels": get_args(LabelAxes),
-            "blank": ("skip", "keep"),
-            "decimal": (".", ","),
-            "ids": ("0", "1", "labels"),
-            "repeats": ("sum", "mean"),
-            "missing": MISSING,
-            "kind": ("signal", "spikes"),
-            "time_unit": get_args(TimeUnit),
-        }.items():
-            if getattr(self, argument) is not None:
-                check_choice(argument, getattr(self, argument), allowed)
-        if self.flattened not in (None, False):
-            check_choice("flattened", self.flattened, ("square", "lower", "upper"), "False")
-        check_count("skip_rows", self.skip_rows, least=0)
-        if self.delimiter is not None and len(self.delimiter) != 1:
-            raise InputError(Option("delimiter"), f" must be one character, not {self.delimiter!r}.")
-        if not isinstance(self.where, Mapping | None):
-            raise InputError(
-                "Give a dict, as in ", Option("where", {"type": "chemical"}), f", not {self.where!r}."
-            )
+        super().__post_init__()
+        if self.condition_by is not None:
+            self.condition = self.condition_by
+        if self.format is not None:
+            foreign = "spikes"
+            if self.for_trials:
+                foreign = "edgelist"
+            check_choice("format", self.format, [name for name in get_args(FormatName) if name != foreign])
 
     @property
     def is_matrix(self) -> bool:
@@ -194,10 +127,3 @@ class ReadOptions:
                 self.remind(message, ", and was not used.")
             else:
                 raise InputError(message, ". Leave it out.")
-
-
-def either(new: str, value: T | None, old: str, old_value: T | None) -> T | None:
-    """The value of an option that has two spellings."""
-    if value is not None and old_value is not None:
-        raise InputError(f"{old}= is another spelling of ", Option(new), ". Give only one of them.")
-    return old_value if value is None else value

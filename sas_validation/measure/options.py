@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from .._utils.errors import InputError, check_choice, check_count
+from .._utils.errors import InputError
 from .._utils.matrix import Array
+from ..options import Measuring
 from .geometry import folded_angle
 
 _WEIGHTS: dict[str, Callable[[Array, Array], Array]] = {
@@ -24,30 +24,11 @@ _SIMILARITIES: dict[str, Callable[[Array], Array]] = {
 }
 
 
-@dataclass(frozen=True)
-class Options:
-    """The measure options, checked. `sas_validation.sas` describes them."""
+@dataclass
+class Options(Measuring):
+    """The variants of SAS, and whether matrices of different shapes may meet."""
 
-    weight: str | Callable[..., Any] = "arithmetic"
-    similarity: str | Callable[..., Any] = "angular"
-    rank: int | None = None
-    decimals: int | None = None
-    rtol: float = 1e-10
     pad: bool = False
-
-    def __post_init__(self) -> None:
-        if not callable(self.weight):
-            check_choice("weight", self.weight, _WEIGHTS, "a function of two singular values")
-        if not callable(self.similarity):
-            check_choice("similarity", self.similarity, _SIMILARITIES, "a function of the angle")
-        if self.rank is not None:
-            check_count("rank", self.rank)
-        if isinstance(self.decimals, bool) or not isinstance(self.decimals, Integral | None):
-            raise InputError(f"decimals must be a whole number or None, not {self.decimals!r}.")
-        if not (isinstance(self.rtol, Real) and 0 <= self.rtol < 1):
-            raise InputError(f"rtol must be a number from 0 up to, but not including, 1, not {self.rtol!r}.")
-        if not isinstance(self.pad, bool | np.bool_):
-            raise InputError(f"pad must be True or False, not {self.pad!r}.")
 
     @property
     def custom(self) -> bool:

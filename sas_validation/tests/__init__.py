@@ -1,5 +1,6 @@
 """SciUnit tests that judge a model against reference matrices, or models against each other."""
 
+from .._utils import sciunit_import  # noqa: F401 (before anything else imports SciUnit)
 from .activity import ActivityTest, ActivityTestM2M
 from .base import SASTest
 from .connectivity import ConnectivityTest, ConnectivityTestM2M

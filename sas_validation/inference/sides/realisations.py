@@ -21,13 +21,16 @@ Convert = Callable[[Any], tuple[Ensemble, bool]]
 
 def run_model(model: Any, activity: bool, condition: str | None, rng: np.random.Generator) -> Any:
     """One call of a SciUnit model, or of a function."""
-    offered = {"condition": condition, "rng": rng} if activity else {"rng": rng}
+    offered = {"condition": condition, "rng": rng}
     if not is_model(model):
+        if not activity:
+            del offered["condition"]
         return call(model, offered, {})
+    if hasattr(model, "_provide_to_test") and (source := model._provide_to_test(condition, rng)) is not None:
+        return source
     has_activity = has_method(model, "produce_activity", "ProducesActivity")
     if has_method(model, "produce_connectivity", "ProducesConnectivity") and not (activity and has_activity):
         return call(model.produce_connectivity, {"rng": rng}, {})
-    offered = {"condition": condition, "rng": rng}
     if has_activity:
         return call(model.produce_activity, offered, {})
     if not activity:
