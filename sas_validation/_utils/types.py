@@ -32,6 +32,7 @@ NullName: TypeAlias = Literal[
     "degree",
     "strength",
     "relabel",
+    "distance",
     "rates",
     "channel_shuffle",
     "time_shift",
