@@ -242,10 +242,7 @@ def sas_matrix(
 def _read_one(value: object, role: str, aligning: Aligning) -> Ensemble:
     ensemble = read_side(value, role, aligning)
     if len(ensemble) > 1:
-        raise InputError(
-            f"{role} is an ensemble of {len(ensemble)} matrices, and not one 2-D matrix. Use sas_matrix or "
-            "compare."
-        )
+        raise InputError(f"{role} is an ensemble of {len(ensemble)} matrices. Use sas_matrix or compare.")
     return ensemble
 
 

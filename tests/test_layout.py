@@ -7,11 +7,12 @@ from helpers import ROOT, run_python
 
 LAYERS = [
     ["_utils"],
+    ["options"],
     ["measure"],
     ["layout", "ensemble", "alignment"],
     ["io"],
     ["activity"],
-    ["transforms"],
+    ["inputs", "transforms"],
     ["similarity"],
     ["nulls"],
     ["generators"],

@@ -122,4 +122,4 @@ def test_every_flag_with_its_choices(command):
     (commands,) = (x for x in make_parser()._actions if isinstance(x, argparse._SubParsersAction))
     now = commands.choices[command]._option_string_actions
     for flag, choices in FLAGS[command].items():
-        assert now[flag].choices is None or set(choices) <= set(now[flag].choices), flag
+        assert now[flag].choices is None or set(choices or ()) <= set(now[flag].choices), flag

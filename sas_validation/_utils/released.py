@@ -53,6 +53,17 @@ def old_names(namespace: dict[str, object]) -> Callable[[str], object]:
     return find
 
 
+def moved_name(old_home: str, name: str, home: str) -> Callable[[str], object]:
+    """The ``__getattr__`` of a module from which a released name has moved."""
+
+    def find(wanted: str) -> object:
+        if wanted != name:
+            raise AttributeError(f"module {old_home!r} has no attribute {wanted!r}")
+        return getattr(importlib.import_module(_PACKAGE + home), name)
+
+    return find
+
+
 class _Aliases(MetaPathFinder, Loader):
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         moved = name.startswith(_PACKAGE) and name.removeprefix(_PACKAGE) in MOVED

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from .._utils.errors import InputError, Option
+from .._utils.released import moved_name
 from ..io.calls import given_keywords, write_call
 from ..io.paths import file_digests, find_files, is_path
 from .assembling import Conditions, prepare
@@ -59,3 +60,6 @@ def prepare_reference(
     recipe = Recipe.of(sampler, data, selection, any(trial.zero is not None for trial in trials))
     info = {"files": file_digests(dict.fromkeys(files)), "recipe": recipe, **(info or {})}
     return prepare(trials, sampler, selection.notes, info)
+
+
+__getattr__ = moved_name(__name__, "load_trials", "activity.api")

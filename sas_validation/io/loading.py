@@ -13,6 +13,7 @@ from .._utils.convert import Item
 from .._utils.errors import InputError, Message, Option
 from .._utils.labels import find_case_twins
 from .._utils.matrix import FOR_INFINITE, FOR_MISSING, Matrix, as_matrix, is_instance, is_sparse, is_symmetric
+from .._utils.released import moved_name
 from .._utils.units import unit_text
 from ..ensemble import Ensemble, assemble, with_unmeasured_rows
 from ..options import Aligning
@@ -234,3 +235,6 @@ def _refuse_by_place(numbers: Numbers, missing: str) -> None:
                 "For one triangle of an undirected network, use ", Option("symmetric", True), ". ", advice
             )
         raise InputError(missing_text(len(absent), place(*absent[0])), advice)
+
+
+__getattr__ = moved_name(__name__, "load", "io.api")

@@ -293,7 +293,7 @@ def test_options_are_compared_by_value():
     reference = sv.load_trials(trials[:3], **options)
     assert judged(reference, trials[3:], **options).score == judged(reference, trials[3:]).score
     with pytest.raises(sv.InputError, match="zscore"):
-        judged(sv.load_trials(trials[:3], zscore=True), trials[3:], zscore=False)
+        judged(reference, trials[3:], zscore=True)
 
 
 @pytest.fixture

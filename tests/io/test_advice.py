@@ -82,7 +82,7 @@ def test_commands_take_what_they_suggest(line, sources, capsys):
         main([word.format(source) for word in line.split()])
     printed = "".join(capsys.readouterr())
     with pytest.raises(SystemExit):
-        make_parser().parse_args([line.split()[0], "--help"])
+        make_parser().parse_args([line.split()[0], "--help-all"])
     flag = re.compile(r"(?<![\w-])--[a-z-]+")
     suggested = set(flag.findall(printed))
     assert len(suggested) > 5 and suggested - set(flag.findall(capsys.readouterr().out)) == set()
