@@ -42,6 +42,7 @@ TESTS_OF = {
     "stats/levels.py": ["test_ladder.py", "test_levels.py"],
     "stats/match.py": ["test_excess.py", "test_levels.py"],
     "stats/matching.py": ["test_matching.py", "test_levels.py"],
+    "stats/ties.py": ["test_ties.py"],
     "stats/own_surrogates.py": ["test_own_surrogates.py"],
 }
 #: Of files that do other things too, the functions and classes that are mutated.

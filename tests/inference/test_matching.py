@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import sas_validation as sv
+from sas_validation.inference.stats import matching
 from sas_validation.inference.stats.relabelling import Relabeller
 from sas_validation.inference.stats.yardsticks import Yardsticks
 
@@ -159,3 +160,16 @@ def test_a_model_without_trials_cannot_meet_its_own_surrogates(examine, rng):
     correlations = sv.activity.correlate(sv.Ensemble(trials, times=np.arange(60)))
     bare = examine(correlations[:4], np.asarray(correlations[4:]), "time_shift", n_null=12).match
     assert (bare.lacking, bare.p_surrogates) == ("trials", None)
+
+
+def test_a_function_of_distance_does_not_beat_the_distance_baseline(examine, monkeypatch, rng):
+    """Even if it is above the baseline's level, as it can be under SAS."""
+    monkeypatch.setattr(matching, "_p_above_baseline", lambda *_: 0.001)
+    places = np.arange(10.0)
+    distances = np.abs(places - places[:, None])
+    falling, pattern = np.exp(-distances / 3) * (distances > 0), rng.lognormal(0, 0.5, (10, 10))
+    reference = sv.Ensemble(falling * pattern * rng.gamma(50, size=(4, 10, 10)))
+    reference.info["distances"] = distances
+    for model, beaten in ((falling, False), (falling * pattern, True)):
+        found = examine(reference, model, baselines=["distance", "strength"], n_null=40).result.baselines
+        assert (found["distance"].beaten, found["strength"].p) == (beaten, 0.001)

@@ -15,6 +15,7 @@ from .intervals import p_greater, variance_of_mean
 from .levels import Level
 from .match import Baseline, Excess
 from .own_surrogates import p_beats_own_surrogates
+from .ties import break_ties
 from .yardsticks import HeldNull, Yardsticks
 
 
@@ -42,7 +43,13 @@ def measure_match(aligned: Aligned, overlaps: Array, yardsticks: Yardsticks) -> 
     """`overlaps` is reference matrices x model matrices."""
     data, model, settings = aligned.reference.sample, aligned.sample, yardsticks.settings
     relabeller, null = yardsticks.relabeller, yardsticks.null
-    chance = relabeller.draw_chance(data, model)
+    p_relabellings = relabeller.p_value(model)
+    untied = model
+    if p_relabellings < 1:  # or its ties have won it nothing, as with the identity
+        untied = break_ties(model, aligned.reference)
+    if untied is not model:
+        overlaps = data.overlaps(untied)
+    chance = relabeller.draw_chance(data, untied)
     table = data.by_subject(overlaps - chance.mean(axis=2), model)
     within = relabeller.excess_within(model)
     consistency = estimate_consistency(model, within, yardsticks.is_inner_product)
@@ -66,7 +73,6 @@ def measure_match(aligned: Aligned, overlaps: Array, yardsticks: Yardsticks) -> 
     has_signal = yardsticks.has_signal and excess.scale > RESOLUTION
 
     p_level = max(null.scores.excess.p_beaten_by(table, settings), _p_above_level(null, table, consistency))
-    p_relabellings = relabeller.p_value(model)
     p_surrogates, lacking = None, None
     surrogates = yardsticks.null_source
     still_open = has_signal and max(p_level, p_relabellings) < settings.alpha
