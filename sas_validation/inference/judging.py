@@ -4,18 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
 
+from .._utils.errors import Caution, Message
 from .._utils.matrix import Array
 from ..ensemble import Ensemble
+from ..layout import Layout
 from ..measure.pairs import one_pair
 from ..nulls import Surrogates
-from .locating import worst_places
+from ..transforms.pooling import Pooling
+from .locating import check_can_locate, worst_places
 from .outcomes.cautions import Cautions
+from .outcomes.compared import record_sides, say_what_was_compared
 from .outcomes.comparison import MATCH_DEFINITION, Comparison
+from .outcomes.distance_profile import profile_by_distance
 from .outcomes.notes import notes_on_evidence, notes_on_match, notes_on_scores
 from .outcomes.plot_data import make_example
 from .settings import Settings
@@ -53,16 +58,26 @@ class Judge:
         memo: Memo | None = None,
     ) -> None:
         null_shape: Callable[[], tuple[int, int]] | None = None
-        if isinstance(null, Surrogates):
-            null.check(reference, kind == "correlation")
-        else:
-            null = get_matrices = cache(null)
-            null_shape = lambda: get_matrices().matrix_shape  # noqa: E731
-        for name in settings.baseline_names or ():
-            Surrogates(name).check(reference, kind == "correlation")
+        if not isinstance(null, Surrogates):
+            null = cache(null)
+            null_shape = partial(_find_shape, null)
         self._null = null
         self.aligner = Aligner(reference, kind, settings, role, memo, null_shape)
+        self._refuse_idle(reference, kind, settings)
+        self._doubts = _list_doubts(reference, role)
         self._worked_out: dict[Reference, tuple[Yardsticks, Cautions]] = {}
+
+    def _refuse_idle(self, reference: Ensemble, kind: str, settings: Settings) -> None:
+        """Refuse options that this reference cannot serve, before any model is run."""
+        if isinstance(self._null, Surrogates):
+            self.aligner.check_null(self._null)
+        for name in settings.baseline_names or ():
+            self.aligner.check_null(Surrogates(name))
+        check_can_locate(reference, settings.locate)
+        if settings.pool:
+            is_activity = kind == "activity"
+            nodes = Layout.of_nodes(reference.matrix_shape, reference.rows, reference.columns, is_activity)
+            Pooling.of(reference, settings.pool, nodes, is_activity)
 
     def examine(
         self, prediction: Ensemble, record: Mapping[str, object], role: str = "the prediction"
@@ -72,11 +87,25 @@ class Judge:
         reference = aligned.reference
         if reference not in self._worked_out:
             self._worked_out[reference] = Yardsticks(reference, self._null), Cautions(reference)
-        return _examine(aligned, *self._worked_out[reference], record)
+        doubts = [*self._doubts, *_list_doubts(prediction, role)]
+        return _examine(
+            aligned, *self._worked_out[reference], {**record, **record_sides(aligned, prediction)}, doubts
+        )
+
+
+def _find_shape(get_matrices: Callable[[], Ensemble]) -> tuple[int, int]:
+    return get_matrices().matrix_shape
+
+
+def _list_doubts(side: Ensemble, role: str) -> list[str]:
+    """What was assumed in reading it, although its numbers speak against that."""
+    return [
+        Message(f"{role[0].upper()}{role[1:]}: ", note) for note in side.notes if isinstance(note, Caution)
+    ]
 
 
 def _examine(
-    aligned: Aligned, yardsticks: Yardsticks, cautions: Cautions, record: Mapping[str, object]
+    aligned: Aligned, yardsticks: Yardsticks, cautions: Cautions, record: dict[str, object], doubts: list[str]
 ) -> Finding:
     reference, model = aligned.reference, aligned.sample
     data, settings, null = reference.sample, reference.settings, yardsticks.null.scores
@@ -84,36 +113,55 @@ def _examine(
     plain = score_plainly(values, data, model, null, settings)
     match = measure_match(aligned, overlaps, yardsticks)
     p_differs, smallest_p_differs = permute_sides(data, model, overlaps, settings)
+    # Without SAS, the singular values are worked out only where the verdict hangs on them.
+    may_be_near = plain.theta_ceiling is not None and plain.theta_ceiling < 1
+    checks_spectra = p_differs is not None and (settings.with_sas or may_be_near)
     evidence = Evidence(
         has_signal=match.has_signal,
         p_match=match.p_match,
         p_differs=p_differs,
         smallest_p_differs=smallest_p_differs,
         theta_ceiling=plain.theta_ceiling,
-        spectra_differ=p_differs is not None and spectra_differ(data, model),
+        spectra_differ=checks_spectra and spectra_differ(data, model),
         mostly_unjudged=aligned.mostly_unjudged,
     )
 
-    sas_values = values
-    if settings.measure != "sas":
-        sas_values, _ = data.singular.scores(model.singular)
-    i, j = _typical_pair(sas_values)
-    angles = one_pair(data.singular.spectra, model.singular.spectra, i, j)
-    may_differ = p_differs is None or p_differs < settings.alpha
-    first_lines = cautions.for_first_lines(aligned)
+    sas = sas_values = rival_values = angles = None
+    if settings.measure == "sas":
+        sas_values = values
+    else:
+        rival_values = values
+        if settings.with_sas:
+            sas_values, _ = data.singular.scores(model.singular)
+    if sas_values is None:
+        i, j = _find_typical_pair(values)
+    else:
+        sas = float(sas_values.mean())
+        i, j = _find_typical_pair(sas_values)
+        angles = one_pair(data.singular.spectra, model.singular.spectra, i, j)
+
+    share = worst = None
+    if match.has_signal:
+        share = match.excess.match
+    if settings.locate and (p_differs is None or p_differs < settings.alpha):
+        worst = worst_places(aligned)
+    first_lines = [*doubts, *cautions.for_first_lines(aligned)]
     fields = {
         **plain.fields(match.has_signal),
-        "sas": float(sas_values.mean()),
+        "compared": say_what_was_compared(aligned),
+        "sas": sas,
         "sas_values": sas_values,
-        "rival_values": None if settings.measure == "sas" else values,
-        "match": match.excess.match if match.has_signal else None,
+        "rival_values": rival_values,
+        "match": share,
         "match_interval": match.interval,
         "match_definition": MATCH_DEFINITION,
         "baselines": match.baselines,
         "excess": match.excess,
         "distance": estimate_distance(match.excess, match.has_signal),
-        "worst": worst_places(aligned) if may_differ and settings.locate else None,
-        "options": {**record, **_fitted_options(aligned)},
+        "worst": worst,
+        "by_distance": profile_by_distance(aligned),
+        "reference_subjects": tuple(dict.fromkeys(data.ensemble.subjects or ())),
+        "options": record,
         "digests": {"reference": reference.digest, "prediction": aligned.ensemble.digest()},
         "example": make_example(data.ensemble[[i]], model.ensemble[j], null.picture, angles),
         "cautions": tuple(first_lines),
@@ -129,21 +177,9 @@ def _examine(
     return Finding(evidence, fields)
 
 
-def _typical_pair(values: Array) -> tuple[int, int]:
+def _find_typical_pair(values: Array) -> tuple[int, int]:
     i, j = np.unravel_index(np.abs(values - values.mean()).argmin(), values.shape)
     return int(i), int(j)
-
-
-def _fitted_options(aligned: Aligned) -> dict[str, Any]:
-    reference, model = aligned.reference, aligned.sample
-    fitted: dict[str, Any] = {}
-    if "log" in reference.steps.transforms:
-        fitted["log_scale"] = reference.steps.scales[reference.steps.transforms.index("log")]
-    if reference.pooling:
-        fitted["populations"] = dict(reference.pooling.counts)
-    if reference.sample.ensemble.subjects or model.ensemble.subjects:
-        fitted["subjects"] = [reference.sample.n_subjects, model.n_subjects]
-    return fitted
 
 
 def conclude(findings: Mapping[Condition, Finding], alpha: float) -> dict[Condition, Comparison]:

@@ -22,6 +22,10 @@ _OUR_CKA = Message(
     "This CKA is the symmetric one of Albers, Kurth et al., which needs rows and columns to correspond. It "
     "is not the usual CKA, which ignores the order of neurons."
 )
+_POOLED_ACTIVITY = (
+    "Pooling averages over a population's neurons, so it cannot see their tuning. To judge that, use "
+    "GeometryTest or compare_geometry, over all conditions."
+)
 
 
 class Cautions:
@@ -43,7 +47,7 @@ class Cautions:
             found.append(_OUR_CKA)
         return [caution for caution in found if caution]
 
-    def for_notes(self, aligned: Aligned, angles: SingularAngles) -> list[str]:
+    def for_notes(self, aligned: Aligned, angles: SingularAngles | None) -> list[str]:
         """`angles` are those of a typical pair."""
         reference, model = self._reference, aligned.sample
         found = [
@@ -54,7 +58,9 @@ class Cautions:
             found.append(
                 "Both sides have subjects of the same name. They were taken to be different subjects."
             )
-        if reference.settings.measure == "sas":
+        if reference.pooling and reference.kind == "activity":
+            found.append(_POOLED_ACTIVITY)
+        if reference.settings.measure == "sas" and angles is not None:
             found += [_ties(reference.sample, model, angles), _offset(angles)]
         return [note for note in found if note]
 
