@@ -69,6 +69,14 @@ def decompose(
     return Decomposition(u[: len(s)], s, right[: len(s)], tied, by_shortcut is not None, symmetric)
 
 
+def singular_values(matrix: Matrix) -> Array:
+    """From the largest down. Without the vectors they take a third of the time."""
+    dense = np.require(to_dense(matrix), requirements="A")
+    if is_symmetric_within_rounding(dense):
+        return np.sort(np.abs(np.linalg.eigvalsh(dense)))[::-1]
+    return np.linalg.svd(dense, compute_uv=False)
+
+
 def _try_shortcut(matrix: Array, rtol: float) -> tuple[tuple[Array, Array, Array] | None, bool]:
     """What a shortcut gives, if anything, and whether it is that for symmetric matrices."""
     if not allows_shortcut(matrix):

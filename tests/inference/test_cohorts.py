@@ -5,6 +5,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.linalg import svdvals
+from scipy.sparse import csr_array
 
 import sas_validation as sv
 from sas_validation.inference.stats import relabelling
@@ -95,3 +97,15 @@ def test_every_subject_brings_equally_many_matrices_to_p_differs(rng):
     pairs = with_subjects(runs.reshape(4, 2, 10, 10))
     assert p_differs(with_subjects(sessions), pairs) == p_differs(with_subjects(sessions[:, ::2]), pairs)
     assert p_differs(with_subjects(sessions), pairs) != p_differs(sessions[:, 0], runs[::2])
+
+
+@pytest.mark.parametrize("kind", ["symmetric", "wide", "sparse"])
+def test_singular_values_without_sas(kind, examine, rng):
+    many = rng.normal(size=(2, 3, 10, 10))
+    many = {"symmetric": many + many.swapaxes(2, 3), "wide": many[:, :, :6], "sparse": many}[kind]
+    expected = [svdvals(matrix) for matrix in many[0]]
+    if kind == "sparse":
+        many = [list(map(csr_array, side)) for side in many]
+    for with_sas in (True, False):
+        found = examine(*many, measure="pearson", with_sas=with_sas, n_null=2).yardsticks.reference.sample
+        np.testing.assert_allclose(found.singular_values, expected, rtol=0, atol=1e-12)

@@ -104,7 +104,8 @@ class Reference:
         scored = self.steps(ensemble, own_neurons=not is_reference)
         kept, notes = usable(scored._with(notes=()), role)
         whole = self._whole(ensemble[kept], own_neurons=not is_reference)
-        return Sample(scored[kept], whole, role, partial(self._prepare, is_reference)), kept, notes
+        prepare = partial(self._prepare, is_reference)
+        return Sample(scored[kept], whole, role, prepare, self.settings), kept, notes
 
     def sample_of(self, prediction: Ensemble, role: str) -> tuple[Sample, Array, list[str]]:
         """A model's matrices as they are scored, which of them those are, and notes on the others."""
@@ -117,7 +118,7 @@ class Reference:
         if not len(used):
             return None, used
         prepare = partial(self._prepare, False, remember=False)
-        return Sample(scored[used], whole and whole[used], "the null", prepare), used
+        return Sample(scored[used], whole and whole[used], "the null", prepare, self.settings), used
 
     def sample_of_means(self, means: Sequence[Matrix]) -> Sample:
         """Of matrices that have been through `overlap_steps`. Only their overlaps have a meaning."""
@@ -125,7 +126,8 @@ class Reference:
         whole = None
         if self.overlap_steps is not self.steps:
             whole = ensemble[:]
-        return Sample(ensemble, whole, "the means", partial(self._prepare, False, remember=False))
+        prepare = partial(self._prepare, False, remember=False)
+        return Sample(ensemble, whole, "the means", prepare, self.settings)
 
     def _prepare(
         self, is_reference: bool, ensemble: Ensemble, purpose: str, remember: bool = True

@@ -11,8 +11,13 @@ import numpy as np
 from ..._utils.errors import AllZeroError, Message, some
 from ..._utils.matrix import Array, are_equal, is_zero
 from ...ensemble import Ensemble
-from ...measure.interface import Prepared
+from ...measure.decompose import singular_values
+from ...measure.prepared import Prepared
 from ...measure.singular import Singular
+from ..settings import Settings
+
+#: So many matrices of a side show how its singular values are spread.
+_MOST_SPECTRA = 64
 
 
 def usable(ensemble: Ensemble, role: str) -> tuple[Array, list[str]]:
@@ -48,12 +53,14 @@ class Sample:
         whole: Ensemble | None,
         role: str,
         prepare: Callable[[Ensemble, str], Prepared],
+        settings: Settings,
     ) -> None:
         """`prepare` takes the matrices and the name of the attribute that its result is for."""
         self.ensemble = ensemble
         self.whole = whole or ensemble
         self.role = role
         self._prepare = prepare
+        self._settings = settings
         #: For each matrix, the number of its subject. Without subjects, each is its own.
         self.subjects = subject_numbers(ensemble)
         self.n_subjects = int(self.subjects.max()) + 1
@@ -77,6 +84,15 @@ class Sample:
         if isinstance(self.for_values, Singular):
             return self.for_values
         return cast(Singular, self._prepare(self.ensemble, "singular"))
+
+    @cached_property
+    def singular_values(self) -> Array:
+        """Of its first matrices, as matrices x components."""
+        settings = self._settings
+        if settings.with_sas:
+            return self.singular.spectra.stack.s[:_MOST_SPECTRA, : settings.options.rank]
+        tasks = [(matrix,) for matrix in self.ensemble[:_MOST_SPECTRA]]
+        return np.array(list(settings.workers.map(singular_values, tasks, "Finding singular values")))
 
     def scores(self, other: Sample) -> tuple[Array, Array]:
         """The measure and the overlap of each of its matrices with each of `other`."""

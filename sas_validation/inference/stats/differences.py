@@ -11,9 +11,6 @@ from .effects import RESOLUTION
 from .match import Excess
 from .permutation import smallest_p, two_sample_test
 
-#: So many matrices of a side show how its singular values are spread.
-_MOST_SPECTRA = 64
-
 
 def permute_sides(
     data: Sample, model: Sample, overlaps: Array, settings: Settings
@@ -78,8 +75,7 @@ def spectra_differ(data: Sample, model: Sample) -> bool:
 
 def _shares_of_spectrum(sample: Sample) -> Array:
     """Matrices x components: the singular values over their sum."""
-    spectra = sample.singular.spectra
-    values = spectra.stack.s[:_MOST_SPECTRA, : spectra.options.rank]
+    values = sample.singular_values
     return values / values.sum(axis=1, keepdims=True)
 
 
