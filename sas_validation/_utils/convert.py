@@ -66,6 +66,13 @@ class Item:
         )
 
 
+def is_path(value: object) -> bool:
+    """Whether it is a path, or a list of paths."""
+    if isinstance(value, list | tuple):
+        return bool(value) and all(isinstance(item, str | PathLike) for item in value)
+    return isinstance(value, str | PathLike)
+
+
 def is_one_matrix(value: object) -> bool:
     """Whether `value` is meant as a single matrix, well-formed or not, and not as a collection of them."""
     if isinstance(value, np.ndarray):

@@ -50,7 +50,9 @@ def _describe_as_activity(ensemble: Any) -> str:
     axes = ensemble.axes
     if axes.kind is not None or axes.transposed is not None or ensemble.times is not None:
         return ""
-    has_header = names_channels(ensemble.columns) and (axes.has_header_only or not names_channels(ensemble.rows))
+    has_header = names_channels(ensemble.columns) and (
+        axes.has_header_only or not names_channels(ensemble.rows)
+    )
     if ensemble.matrix_shape[0] == ensemble.matrix_shape[1] and _name_symmetry(ensemble[0]) == "symmetric":
         return ""
     if has_header:

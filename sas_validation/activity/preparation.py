@@ -80,7 +80,9 @@ class Preparation(Preparing):
     @property
     def first_time(self) -> float:
         """Of a matrix's first column, from time zero."""
-        return self.window[0] if self.window else 0.0
+        if self.window:
+            return self.window[0]
+        return 0.0
 
     def record(self) -> dict[str, Any]:
         """The options that are set, for a result's record."""

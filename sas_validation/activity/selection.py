@@ -44,7 +44,10 @@ class Selection(ReadOptions):
         return self.read_table(self.table)
 
     def read_table(self, table: object) -> TrialTable:
-        given = {} if self.reads_table else {name: getattr(self, name) for name in self.given(TABLE_OPTIONS)}
+        if self.reads_table:
+            given = {}
+        else:
+            given = {name: getattr(self, name) for name in self.given(TABLE_OPTIONS)}
         options = ReadOptions(
             **{**given, **(self.table_options or {})}, where=self.where, condition=self.condition
         )
@@ -77,8 +80,9 @@ class Selection(ReadOptions):
         if kind is None:
             return has_spikes
         if (kind == "spikes" and not has_spikes) or (kind == "signal" and not has_signals):
+            other = {"signal": "spikes", "spikes": "signals"}[kind]
             raise InputError(
-                f"{owner} holds no {kind}, only {'spikes' if has_spikes else 'signals'}. Change ",
+                f"{owner} holds no {kind}, only {other}. Change ",
                 Option("kind"), " or ", Option("signal"), ".",
             )  # fmt: skip
         return kind == "spikes"

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._version import __version__
 from ..options import Aligning, FileReading, MatrixReading, Measuring
-from . import commands, validation
+from . import commands, inspection, validation
 from .flags import Parser
 
 
@@ -37,6 +37,8 @@ def make_parser() -> Parser:
     score.add_argument("a", metavar="A", help="a file of one matrix or several")
     score.add_argument("b", metavar="B", help="another")
     score.add_options(Measuring, Aligning, FileReading, MatrixReading)
+
+    inspection.add_arguments(command(inspection.inspect_files, "inspect", "FILE [FILE ...] [options]"))
 
     report = command(commands.report, "report", "FILE [--out FILE]")
     report.add_argument("file", metavar="FILE", help="from validate --json")

@@ -22,7 +22,8 @@ from .calls import given_keywords, write_call
 from .contents import Edges, Numbers
 from .edges import compact, to_numbers
 from .flattened import unflatten
-from .formats import Content
+from .formats import Content, Format
+from .inputs import Input
 from .paths import file_digests, file_names, reading
 from .read_options import EDGE_OPTIONS, TEXT_OPTIONS, ReadOptions
 from .sources import find_sources, name_formats, read, refuse_idle
@@ -51,15 +52,11 @@ def read_ensemble(
     with options.open_files:
         found = list(read(sources, names, options))
     refuse_idle(found, options, _TOLERATED)
-    contents: list[Content] = []
-    owners: list[int] = []  # for each matrix, the position of its source
-    for owner, (given, _, own) in enumerate(found):
-        with reading(given.file or given.name):
-            for content in own:
-                parts = unflatten(content, options) if isinstance(content, Numbers) else [content]
-                contents += parts
-                owners += [owner] * len(parts)
-    with reading(names[0] if len(names) == 1 else f"{names[0]} and the other files"):
+    contents, owners = _split_contents(found, options)
+    whole_name = names[0]
+    if len(names) > 1:
+        whole_name += " and the other files"
+    with reading(whole_name):
         numbers = _as_numbers(contents, options)
     subjects = side_files.subjects_of([x.facts for x in numbers], owners, names, options)
     items = []
@@ -69,13 +66,15 @@ def read_ensemble(
         items.append(replace(item, subject=subject, units=item.units or unit_text(units)))
     if all(item.axes.kind == "activity" for item in items) and not pad:
         _refuse_unequal_lengths(items)
-        if options.missing == "ignore" and align == "exact":
-            items = with_unmeasured_rows(items, options.notes)
+    if options.missing == "ignore" and align == "exact":
+        items = with_unmeasured_rows(items, options.notes)
     ensemble = assemble(items, names[0], align=align, pad=pad, notes=options.notes)
     if units is not None and ensemble.units != unit_text(units):
         ensemble = Ensemble(ensemble, units=units)
 
     files = [source for source in sources if isinstance(source, Path)]
+    if not name and len(files) == 1:
+        name = files[0].name
     keywords = given_keywords(options)
     others = {"align": align, "pad": pad, "units": unit_text(units)}
     keywords |= {keyword: value for keyword, value in others.items() if value and value != "exact"}
@@ -83,7 +82,7 @@ def read_ensemble(
     if side_files.is_one_for_each_subject(subjects, [names[owner] for owner in owners]):
         axes = replace(axes, matrix="subject")
     return ensemble._with(
-        name=name or (files[0].name if len(files) == 1 else None),
+        name=name,
         notes=(*ensemble.notes, *_note_case_twins(ensemble)),
         axes=axes,
         info={
@@ -92,6 +91,23 @@ def read_ensemble(
             "call": write_call("load", path, keywords),
         },
     )
+
+
+def _split_contents(
+    found: Sequence[tuple[Input, Format, Sequence[Content]]], options: ReadOptions
+) -> tuple[list[Content], list[int]]:
+    """Return one content for each matrix, and the position of the source that each is from."""
+    contents: list[Content] = []
+    owners: list[int] = []
+    for owner, (given, _, own) in enumerate(found):
+        with reading(given.file or given.name):
+            for content in own:
+                parts: Sequence[Content] = [content]
+                if isinstance(content, Numbers):
+                    parts = unflatten(content, options)
+                contents += parts
+                owners += [owner] * len(parts)
+    return contents, owners
 
 
 def _refuse_unequal_lengths(items: Sequence[Item]) -> None:
@@ -154,11 +170,16 @@ def _as_numbers(contents: Sequence[Content], options: ReadOptions) -> list[Numbe
         options.refuse_idle(EDGE_OPTIONS, f"{matrices[0].name}, a matrix", EDGE_OPTIONS)
     if lists and not matrices:
         options.refuse_idle(["flattened"], f"{lists[0].name}, an edge list", ["flattened"])
-    from_edges = iter(to_numbers(lists, options) if lists else ())
-    return [
-        _mirrored(side_files.relabelled(x, options), options) if isinstance(x, Numbers) else next(from_edges)
-        for x in contents
-    ]
+    from_edges = []
+    if lists:
+        from_edges = to_numbers(lists, options)
+    numbers = []
+    for content in contents:
+        if isinstance(content, Numbers):
+            numbers.append(_mirrored(side_files.relabelled(content, options), options))
+        else:
+            numbers.append(from_edges.pop(0))
+    return numbers
 
 
 def _mirrored(numbers: Numbers, options: ReadOptions) -> Numbers:
@@ -181,10 +202,15 @@ def _mirrored(numbers: Numbers, options: ReadOptions) -> Numbers:
     if values.shape[0] == values.shape[1] and len(filled) == 1:
         options.note(f"{numbers.name} holds one triangle, which was mirrored.")
         whole = filled[0] + filled[0].T
-        whole = whole.tolil() if is_sparse(whole) else whole
-        whole[np.diag_indices(values.shape[0])] = values.diagonal()
-        return replace(numbers, values=whole.tocsr() if is_sparse(whole) else whole)
-    if not is_symmetric(values if is_sparse(values) else np.nan_to_num(values, posinf=0, neginf=0), 1e-6):
+        if is_sparse(whole):
+            whole = whole.tolil()
+            whole.setdiag(values.diagonal())
+            return replace(numbers, values=whole.tocsr())
+        np.fill_diagonal(whole, values.diagonal())
+        return replace(numbers, values=whole)
+    if not is_sparse(values):
+        values = np.nan_to_num(values, posinf=0, neginf=0)
+    if not is_symmetric(values, 1e-6):
         options.warn(
             f"{numbers.name} is neither a triangle nor symmetric, and was read as it is in spite of ",
             Option("symmetric", True), ".",
@@ -203,7 +229,10 @@ def _finished(numbers: Numbers, options: ReadOptions) -> Item:
     item = Item.checked(
         values, numbers.name, options.missing, numbers.rows, numbers.columns, units=numbers.units
     )
-    is_transposed = numbers.stored_transposed if options.transpose is None else options.transpose
+    if options.transpose is None:
+        is_transposed = numbers.stored_transposed
+    else:
+        is_transposed = options.transpose
     if is_transposed:
         item = item.transposed()
         item = replace(item, values=as_matrix(item.values, item.name, "ignore"))

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import glob
 import hashlib
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from .._utils.convert import is_path as is_path
 from .._utils.errors import InputError, TooLargeError, some
 
 _NOT_DATA = re.compile(
@@ -26,13 +26,6 @@ def natural_key(text: str) -> tuple[list[Any], str]:
     parts: list[Any] = _DIGITS.split(text.casefold())
     parts[1::2] = map(int, parts[1::2])
     return parts, text
-
-
-def is_path(value: object) -> bool:
-    """Whether it is a path, or a list of paths."""
-    if isinstance(value, list | tuple):
-        return bool(value) and all(isinstance(item, str | os.PathLike) for item in value)
-    return isinstance(value, str | os.PathLike)
 
 
 def find_files(where: object, in_folder: Callable[[Path], list[Path]] = lambda _: []) -> list[Path]:

@@ -109,7 +109,10 @@ class ReadOptions(Reading):
         else:
             found = [value for name, value in named if self.signal in (name, name.rsplit("/", 1)[-1])]
         if len(found) != 1:
-            fault = "several signals" if found else f"no signal {self.signal!r}"
+            if found:
+                fault = "several signals"
+            else:
+                fault = f"no signal {self.signal!r}"
             raise InputError(
                 f"{owner} has {fault}. Give ",
                 Option("signal"),

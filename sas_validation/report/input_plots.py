@@ -50,6 +50,8 @@ def _draw_row(part: Any, ensemble: Ensemble) -> None:
     panels = part.subplots(1, len(pictures), sharey=True, squeeze=False)[0]
     for axes, picture, name in zip(panels, pictures, short_labels(ensemble.names, 36)):
         image = axes.imshow(picture, extent=(left, right, n_rows - 0.5, -0.5), aspect="auto", **colours)
+        if n_rows == n_columns:
+            axes.set_box_aspect(1)
         axes.set_title(literal(name), fontsize=9)
         _label_columns(axes, ensemble)
     panels[0].set_ylabel(_name_axis(ensemble.axes.row, "source", ensemble))

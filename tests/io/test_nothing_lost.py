@@ -88,7 +88,6 @@ def test_a_region_that_one_person_lacks_is_unmeasured(column, rate, series, tmp_
     np.testing.assert_allclose(found, [table.corr() for table in series], atol=1e-12)
 
 
-@pytest.mark.xfail(reason="load does not do so yet", strict=True)
 def test_so_it_is_in_finished_matrices(series, tmp_path):
     own = [table.dropna(axis=1).corr() for table in series]
     for i, matrix in enumerate(own):
