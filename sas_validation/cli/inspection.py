@@ -74,7 +74,7 @@ def _show(files: Sequence[str], keywords: Mapping[str, Any], others: Sequence[st
         conditions = _read(files, {**keywords, "missing": "ignore"}, others)
         cautions.append(Caution("Shown with ", Option("missing", "ignore"), ". Without it: ", error))
 
-    titled = {}
+    titled: dict[str, Ensemble] = {}
     printed: set[str] = set()
     for condition, ensemble in conditions.items():
         own_title = title
