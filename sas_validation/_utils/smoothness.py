@@ -19,9 +19,9 @@ _ROUNDING = 1e-24
 def measure_smoothness(matrix: Array) -> float:
     """How much more two rows differ when they are two apart than when they are neighbours.
 
-    `matrix` is scaled to at most 1. This is the ratio of the variogram at lags 2 and 1 (Cressie 1993,
-    Statistics for Spatial Data, section 2.4). It is 1 for rows in any order, 1 + r for a first-order
-    autoregressive series with the correlation r, and up to 4 for a smooth one.
+    `matrix` is scaled to at most 1. This is the ratio of the variogram at lags 2 and 1. It is 1 for rows in
+    any order, 1 + r for a first-order autoregressive series with the correlation r, and up to 4 for a smooth
+    one.
 
     Over pairs of rows, a mean is raised by the few borders between populations of like channels, and a median
     by chance where channels differ in size. Time raises both, so the smaller counts.
