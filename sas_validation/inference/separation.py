@@ -3,33 +3,38 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from concurrent.futures import Executor
 from dataclasses import replace
+from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
 
+from .. import inputs
 from .._utils.calling import plain
-from .._utils.errors import InputError, Option, check_choice
-from .._utils.keywords import implemented_by
+from .._utils.errors import Caution, InputError, Option, check_choice
+from .._utils.keywords import takes
 from .._utils.matrix import Array
-from .._utils.random import Seed
 from .._utils.types import (
     Align,
+    Executor,
+    Files,
     Key,
     Mask,
     Matrices,
     MeasureName,
     Missing,
-    Names,
+    Seed,
     Similarity,
+    Subjects,
     Transforms,
     Weight,
 )
-from ..ensemble import Ensemble, as_ensemble
+from ..ensemble import Ensemble, Reordered, as_ensemble
 from ..layout import Layout
 from ..measure.interface import MEASURES, Context
 from ..measure.rivals import EIGENANGLE, Cosine, check_positive_definite
+from ..nulls.surrogates import has_trials
+from ..options import Aligning, Judging, Measuring, Reading, Running
 from ..transforms.masks import measured_entries, read_mask
 from ..transforms.steps import Steps
 from ..transforms.values import as_transforms
@@ -41,97 +46,174 @@ from .settings import Settings
 Measure = str | Callable[[Array, Array], float]
 
 
-def _separability(
-    groups: Any, measure: Measure = "sas", subjects: Any = None, **options: Any
-) -> Separability:
-    settings = _make_settings(measure, options)
-    if not isinstance(groups, Mapping) or len(groups) < 2:
-        raise InputError('groups must be a dict of two or more ensembles, such as {"B6": b6, "CAST": cast}.')
-    read = {name: settings.ensemble(group, f"group {name!r}") for name, group in groups.items()}
-    if subjects is not None:
-        read = {name: Ensemble(group, subjects=subjects[name]) for name, group in read.items()}
-    return _separate(read, measure, settings)
+_OWN_OPTIONS = Judging.only("transform", "mask", "alpha", "n_resamples", "rng")
 
 
-@implemented_by(_separability)
-def separability(  # type: ignore[empty-body]
-    groups: Mapping[Key, Matrices],
+@takes(_OWN_OPTIONS, Aligning, Measuring, Running)
+def separability(
+    groups: Mapping[Key, Matrices | Files],
     measure: MeasureName | Literal["frobenius", "eigenangle"] | str | Callable[[Array, Array], float] = "sas",
     *,
+    subjects: Subjects | Mapping[Key, Subjects] | None = None,
+    weight: Weight | None = None,
+    # From options.py, by tools/write_options.py:
+    transform: Transforms | None = None,
+    mask: Mask | None = None,
+    alpha: float = 0.05,
+    n_resamples: int = 9999,
+    rng: Seed = 0,
     align: Align = "exact",
+    pad: bool = False,
     missing: Missing = "error",
-    weight: Weight = "arithmetic",
     similarity: Similarity = "angular",
     rank: int | None = None,
     decimals: int | None = None,
     rtol: float = 1e-10,
-    transform: Transforms | None = None,
-    mask: Mask | None = None,
-    subjects: Mapping[Key, Names] | None = None,
-    alpha: float = 0.05,
-    n_resamples: int = 9999,
-    rng: Seed = 0,
-    pad: bool = False,
     n_jobs: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Separability:
-    """Set each group's self-similarity against its similarity to every other group.
+    """Say which groups differ, and set each one's self-similarity against its similarity to every other.
 
     Parameters
     ----------
     groups
-        Two or more named ensembles of two or more matrices each.
+        Two or more by name, each of two or more matrices: in any form that `Ensemble` takes, or files. For
+        files that need options, use `load`, and for recordings `load_trials`.
     measure
-        One of those of `compare`, ``"frobenius"`` (a distance), ``"eigenangle"``, or a
-        symmetric function of two matrices.
-    align, missing, pad, n_jobs, executor, progress
-        As for `sas_matrix`.
-    transform, mask, subjects, alpha, n_resamples, rng
-        As for `compare`.
-    weight, similarity, rank, decimals, rtol
-        As for `sas`. The other measures do not take them.
+        One of those of `compare`, ``"frobenius"`` (a distance), ``"eigenangle"``, or a symmetric function of
+        two matrices.
+    subjects
+        Whom each matrix is from: a dict with a list for each group, or one list for all groups in turn. For
+        files, also what `load` takes. A name that is in two groups is one subject, and makes their test
+        paired.
+    weight
+        As for `sas`. By default ``"arithmetic"``, and for the eigenangle score ``"quadratic"``.
 
     Returns
     -------
     Separability
-        All scores, and the tables ``theta``, ``mean`` and ``separated``.
+        All scores, and the tables ``p_differs``, ``theta``, ``mean`` and ``separated``.
+
+    Other Parameters
+    ----------------
+    transform
+        Score the ``"log"``, ``"center"``, ``"binary"`` or ``"rank"`` of the values. It may also be a function
+        of a matrix, or several of these in turn.
+    mask
+        Leave out the ``"diagonal"``, or what was not measured. For that, give an array or a file, laid out as
+        the reference is, that is 1 or True where measured.
+    alpha
+        The level of all tests and intervals.
+    n_resamples
+        The most permutations for one test.
+    rng
+        A seed, or a NumPy generator. A seed gives the same numbers wherever the work runs.
+    align
+        For labels that differ: ``"exact"`` refuses them, ``"union"`` counts absent ones as zero, and
+        ``"intersection"`` leaves them out.
+    pad
+        Append zeros to smaller matrices.
+    missing
+        What NaN and empty cells mean. ``"error"`` refuses them, ``"ignore"`` leaves them out on both sides as
+        not measured, and ``"zero"`` reads them as 0.
+    similarity
+        How an angle becomes a similarity: ``"angular"``, ``"cosine"``, or a function from radians to [0, 1].
+    rank
+        Use only this many leading components. Large sparse matrices then stay sparse.
+    decimals
+        Round the singular values to this many decimals first.
+    rtol
+        Neighbouring singular values count as tied if they lie within this share of the largest.
+    n_jobs
+        Local threads. By default one for each core.
+    executor
+        A ``concurrent.futures`` executor or a Dask client to run on instead.
+    progress
+        Force the progress bar on or off. By default long work shows one in terminals and notebooks.
 
     Examples
     --------
     >>> from sas_validation.generators import ErdosRenyi, OneCluster
-    >>> groups = {"OC": OneCluster(90).sample(8, rng=0), "ER": ErdosRenyi(90).sample(8, rng=0)}
-    >>> bool(separability(groups).separated.loc["OC", "ER"])
+    >>> simulated = {"clustered": OneCluster(90).sample(8, rng=0), "uniform": ErdosRenyi(90).sample(8, rng=0)}
+    >>> result = separability(simulated)
+    >>> bool(result.p_differs.loc["clustered", "uniform"] < 0.05)
     True
     """
+    settings = _make_settings(measure, locals())
+    if not isinstance(groups, Mapping) or len(groups) < 2:
+        raise InputError('groups must be a dict of two or more ensembles, such as {"B6": b6, "CAST": cast}.')
+    return _separate(_read_groups(groups, subjects, settings), measure, settings)
 
 
-def _make_settings(measure: Measure, options: dict[str, Any]) -> Settings:
+def _make_settings(measure: Measure, keywords: Mapping[str, Any]) -> Settings:
+    """Their own `measure` stays SAS, since they do not know all of those here."""
     if not callable(measure):
         check_choice("measure", measure, (*MEASURES, "frobenius", "eigenangle"), "a function of two matrices")
-    of_sas = [name for name in ("weight", "similarity", "rank", "decimals", "rtol") if name in options]
-    if of_sas and measure not in ("sas", "eigenangle"):
+    keywords = {**keywords, "measure": "sas", "mask": inputs.read_mask(keywords["mask"], Reading())}
+    if keywords["weight"] is None:
+        del keywords["weight"]
+    if measure == "eigenangle":
+        keywords = EIGENANGLE | keywords
+    settings = Settings.from_keywords(**keywords)
+    if measure not in ("sas", "eigenangle") and (of_sas := settings.options.keywords()):
         raise InputError(
             Option("measure", plain(measure)),
             f" does not take {', '.join(of_sas)}: those are options of SAS.",
         )
-    if measure == "eigenangle":
-        options = EIGENANGLE | options
-    return Settings.from_keywords(**options)
+    return settings
+
+
+def _read_groups(groups: Mapping[Any, object], subjects: Any, settings: Settings) -> dict[Hashable, Ensemble]:
+    is_by_group = isinstance(subjects, Mapping) and any(name in subjects for name in groups)
+    is_one_list = not (subjects is None or isinstance(subjects, Mapping | str | PathLike))
+    read = {}
+    for name, group in groups.items():
+        own = subjects
+        if is_one_list:
+            own = None
+        elif is_by_group and name not in subjects:
+            raise InputError(Option("subjects"), f" has no entry for the group {name!r}. Add one.")
+        elif is_by_group:
+            own = subjects[name]
+        read[name] = settings.ensemble(inputs.Source.of(group, {"subjects": own}), f"group {name!r}")
+    if is_one_list:
+        return _deal_subjects(read, list(subjects))
+    return read
+
+
+def _deal_subjects(groups: dict[Hashable, Ensemble], subjects: list[object]) -> dict[Hashable, Ensemble]:
+    """`subjects` has an entry for each matrix of all groups in turn."""
+    n_matrices = sum(map(len, groups.values()))
+    if len(subjects) != n_matrices:
+        raise InputError(
+            Option("subjects"),
+            f" has {len(subjects)} entries, and the groups have {n_matrices} matrices together. Name the "
+            "subject of each matrix, one group after another.",
+        )
+    places = _find_places(groups)
+    return {name: Ensemble(group, subjects=subjects[places[name]]) for name, group in groups.items()}
+
+
+def _find_places(groups: dict[Hashable, Ensemble]) -> dict[Hashable, slice]:
+    """Where each group lies, when all stand one after another."""
+    places, start = {}, 0
+    for name, group in groups.items():
+        places[name] = slice(start, start + len(group))
+        start += len(group)
+    return places
 
 
 def _separate(groups: dict[Hashable, Ensemble], measure: Measure, settings: Settings) -> Separability:
-    places, start = {}, 0
     for name, group in groups.items():
         if len(group) < 2:
             raise InputError(f"Group {name!r} has one matrix, and self-similarity needs at least two.")
-        places[name] = slice(start, start + len(group))
-        start += len(group)
     pooled = as_ensemble(list(groups.values()), "the groups", align=settings.align, pad=settings.options.pad)
     steps = _fit_steps(pooled, settings)
     scores, overlaps = _score_all_pairs(steps(pooled), steps.after, measure, settings)
 
-    notes = list(pooled.notes)
+    of_reading = [note for note in pooled.notes if isinstance(note, Caution)]
+    notes = [note for note in pooled.notes if note not in of_reading]
     options = _record_options(groups, pooled, steps, settings)
     if "left_out" in options:
         size = np.prod(pooled.matrix_shape)
@@ -139,14 +221,14 @@ def _separate(groups: dict[Hashable, Ensemble], measure: Measure, settings: Sett
     result = Separability(
         plain(measure),
         scores,
-        places,
+        _find_places(groups),
         subjects=pooled.subjects or _copies_as_subjects(groups),
         overlaps=overlaps,
         options=options,
         versions=installed_versions(),
         files={name: digest for x in groups.values() for name, digest in x.info.get("files", {}).items()},
     )
-    cautions = write_cautions(result)
+    cautions = [*of_reading, *write_cautions(result)]
     return replace(result, cautions=tuple(cautions), notes=(*cautions, *notes, *write_notes(result)))
 
 
@@ -232,7 +314,18 @@ def _record_options(
         options["log_scale"] = steps.scales[steps.transforms.index("log")]
     if steps.before.measured is not None:
         options["left_out"] = int((~steps.before.measured).sum())
-    first = next(iter(groups.values()))
-    if "recipe" in first.info:
-        options["preparation"] = plain(first.info["recipe"].record())
-    return options
+    return options | _record_origin(next(iter(groups.values())))
+
+
+def _record_origin(group: Ensemble) -> dict[str, Any]:
+    """How its matrices were made from trials, if they were."""
+    record = {}
+    trials = group
+    if has_trials(group):
+        provenance = group._provenance[0]
+        while isinstance(provenance, Reordered):
+            provenance = provenance.provenance
+        trials, record["matrices"] = provenance.activity, provenance.statistic
+    if "recipe" in trials.info:
+        record["preparation"] = plain(trials.info["recipe"].record())
+    return record

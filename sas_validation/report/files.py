@@ -8,9 +8,11 @@ from pathlib import Path
 
 from .._utils.errors import InputError, Option
 
+_LONGEST_START = 1000
 
-def check_target(path: str | os.PathLike[str], start: str, overwrite: bool) -> Path:
-    """A file may be replaced if it is empty or begins with `start`, as our own of that kind do."""
+
+def check_target(path: str | os.PathLike[str], start: str | tuple[str, ...], overwrite: bool) -> Path:
+    """A file may be replaced if it is empty or has such a `start` as our own of that kind have."""
     target = Path(path).expanduser()
     if target.is_dir():
         raise InputError(f"{target} is a folder. Give the name of a file.")
@@ -22,8 +24,8 @@ def check_target(path: str | os.PathLike[str], start: str, overwrite: bool) -> P
         )
     if target.is_file() and not overwrite:
         with target.open("rb") as file:
-            head = file.read(len(start.encode()))
-        if head and head != start.encode():
+            head = file.read(_LONGEST_START).decode("utf-8", "replace")
+        if head and not head.startswith(start):
             raise InputError(
                 f"{target} exists, and is not an earlier file of this kind. Choose another name, or use ",
                 Option("overwrite", True),

@@ -25,6 +25,8 @@ def describe_groups(result: Separability) -> list[str]:
         if options.get("has_subjects"):
             sizes[-1] += f" from {count_of([len(set(subjects))], 'subject', 'subjects')}"
     matrices = "matrices"
+    if "matrices" in options:
+        matrices = f"{options['matrices']} matrices"
     if "shape" in options:
         matrices += " of {} x {}".format(*options["shape"])
     sentences = [f"We compared {len(sizes)} groups of {matrices} ({'; '.join(sizes)})."]
