@@ -160,12 +160,15 @@ def _gather_test(results: Results, section: Section, heading: str | None, n_in_d
     if len(section.groups) > 1 and scored:
         folds.append(Fold("Intervals and p-values in each condition", table=tabulate_conditions(section)))
     folds += [_fold_details(standing) for standing in scored[:n_in_detail]]
+    cautions = section.cautions()
+    if not section.has_match:
+        cautions.append("Judged by version 0.1, which had no match.")
     aside = ""
     if 0 < n_in_detail < len(scored):
         aside = "Only the best models have figures of their own here."
     return Part(
         heading=heading,
-        cautions=section.cautions(),
+        cautions=cautions,
         facts=_list_facts(section),
         pictures=_draw_overview(results, section),
         remarks=_remark_on(standings),
