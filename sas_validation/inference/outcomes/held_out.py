@@ -52,8 +52,8 @@ class HeldOut:
         times = Counter(self.chosen)[self.best]
         return (
             f"On reference data that did not choose it, the best of the {self.n_models} has a match of "
-            f"{number(self.match, '.2f')}{interval}. {self.best} has {number(self.best_match, '.2f')} on all, "
-            f"and stays the best in {times} of {len(self.chosen)} turns of leaving one out."
+            f"{number(self.match, '.2f')}{interval}. {self.best} has {number(self.best_match, '.2f')} on "
+            f"all, and stays the best in {times} of {len(self.chosen)} turns of leaving one out."
         )
 
 
