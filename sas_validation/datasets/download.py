@@ -26,7 +26,9 @@ _PASSING_STATUS = (408, 429, 500, 502, 503, 504)
 
 def local_copy(path: str | os.PathLike[str] | None) -> Path | None:
     local = path or os.environ.get(DATA_VARIABLE)
-    return Path(local).expanduser() if local else None
+    if not local:
+        return None
+    return Path(local).expanduser()
 
 
 def _base_name(file: str) -> str:
@@ -54,28 +56,37 @@ class Remote:
         return cls(name, f"https://raw.githubusercontent.com/{repository}/{commit}", files, None, local_name)
 
     def url(self, file: str) -> str:
-        mirror = os.environ.get(MIRROR_VARIABLE)
-        return f"{mirror.rstrip('/') + urlsplit(self.base).path if mirror else self.base}/{quote(file)}"
+        base = self.base
+        if mirror := os.environ.get(MIRROR_VARIABLE):
+            base = mirror.rstrip("/") + urlsplit(self.base).path
+        return f"{base}/{quote(file)}"
 
     def fetch(self, path: str | os.PathLike[str] | None, progress: bool | None) -> dict[str, Path]:
         """The files by their local names."""
         if folder := local_copy(path):
             return {self.local_name(file): self._find(file, folder) for file in self.files}
         # Many small files share one bar. A few large ones get one each, in bytes.
-        many, show = len(self.files) > 4, watched() if progress is None else progress
-        files = counted(self.files, f"Fetching {self.name}", progress if many else False)
-        return {self.local_name(file): self._download(file, show and not many) for file in files}
+        if len(self.files) > 4:
+            files = counted(self.files, f"Fetching {self.name}", progress)
+            return {self.local_name(file): self._download(file, show=False) for file in files}
+        if progress is None:
+            progress = watched()
+        return {self.local_name(file): self._download(file, progress) for file in self.files}
 
     def _place(self, file: str) -> str:
         # Files of different sessions can share a name, so without a checksum the folders have to match too.
-        return self.local_name(file) if self.files[file] else file
+        if self.files[file]:
+            return self.local_name(file)
+        return file
 
     def locate(self, file: str, folder: Path) -> Path | None:
         """Where a local copy has the file: under its local name, or under any end of its path at the host."""
         if folder.is_file() and len(self.files) == 1:
             return folder
         parts = PurePosixPath(file).parts
-        tails = [Path(*parts[i:]) for i in range(len(parts) if self.files[file] else 1)]
+        tails = [Path(*parts)]
+        if self.files[file]:
+            tails += [Path(*parts[i:]) for i in range(1, len(parts))]
         places = (
             root / tail for root in (folder / self.name, folder) for tail in (Path(self._place(file)), *tails)
         )

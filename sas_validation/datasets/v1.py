@@ -107,10 +107,10 @@ def load_v1_bars(
         kind = file_kind(file)
         if kind not in ("nix", "mat"):
             raise InputError("This is neither a NIX nor a MAT file. For other recordings, use load_trials.")
-        selection = Selection(
-            table=_find_table(file, session) if table is None and kind == "mat" else table, kind="signal"
-        )
-        trials, simulated = (_from_nix if kind == "nix" else _from_mat)(file, selection)
+        if table is None and kind == "mat":
+            table = _find_table(file, session)
+        selection = Selection(table=table, kind="signal")
+        trials, simulated = {"nix": _from_nix, "mat": _from_mat}[kind](file, selection)
         if selection.table is not None:  # its onsets are the bar's
             trials = [
                 replace(t, start=t.start - BEFORE / 1000, stop=t.start + (TRIAL - BEFORE) / 1000)
@@ -132,7 +132,9 @@ def load_v1_bars(
         selection.notes.append(f"Array {number[1]} of this monkey lies in V4.")
     align = align_to or align
     if search is ...:
-        search = (BEFORE / 1000, (BEFORE + SWEEP) / 1000) if align.endswith("peak") else None
+        search = None
+        if align.endswith("peak"):
+            search = BEFORE / 1000, (BEFORE + SWEEP) / 1000
     if channels is ...:
         channels = sorted(trials[0].data.labels or ())
     with reading(file):
@@ -145,12 +147,18 @@ def load_v1_bars(
         *(name for name in result if name not in DIRECTIONS),
     ]:
         result[direction] = result.pop(direction)
-        result[direction].info.update({"simulated": True} if simulated else {"citation": _CITATION})
+        if simulated:
+            result[direction].info["simulated"] = True
+        else:
+            result[direction].info["citation"] = _CITATION
     return result
 
 
 def _session_of(file: Path) -> str | None:
-    return file.resolve().parents[1].name if file.resolve().parent.name == "MUAe" else None
+    folder = file.resolve().parent
+    if folder.name == "MUAe":
+        return folder.parent.name
+    return None
 
 
 def _choose_file(path: Path, session: str | None, array: int) -> Path:
@@ -172,7 +180,9 @@ def _choose_file(path: Path, session: str | None, array: int) -> Path:
         if x.stem.endswith(f"_array{array}_MUAe") and (not session or _session_of(x) in (None, session))
     ]
     if not files:
-        held = f" It holds {some(str(x.relative_to(path)) for x in everything)}." if everything else ""
+        held = ""
+        if everything:
+            held = f" It holds {some(str(x.relative_to(path)) for x in everything)}."
         raise InputError(
             f"{path} has no {_remote_path(session or '<session>', array)}, nor its .mat.{held} Check ",
             Option("session"),
@@ -221,9 +231,8 @@ def _from_nix(file: Path, selection: Selection) -> tuple[list[Trial], bool]:
         raise InputError(
             f"It has no signal with a {_ELECTRODE} for each channel. For other recordings, use load_trials."
         )
-    selection.condition = (
-        "name" if selection.table is None and any(s.epochs for b in blocks for s in b.segments) else None
-    )
+    if selection.table is None and any(segment.epochs for block in blocks for segment in block.segments):
+        selection.condition = "name"
     trials = neo_trials(blocks, selection)
     selection.condition = None
     return trials, bool(blocks[0].annotations.get("simulated"))

@@ -42,17 +42,23 @@ class _Entries:
             rows, columns = np.nonzero(matrix)
             values = matrix[rows, columns]
         symmetric = layout.is_symmetric(matrix)
-        moving = layout.is_free(rows, columns) & (rows > columns if symmetric else True)
+        moving = layout.is_free(rows, columns)
+        if symmetric:
+            moving &= rows > columns
         on = layout.diagonal
         if layout.measured is not None:
             on = on[0][layout.measured[on]], on[1][layout.measured[on]]
-        diagonal = np.asarray(matrix[on]).ravel() if len(on[0]) else np.zeros(0)
+        diagonal = np.zeros(0)
+        if len(on[0]):
+            diagonal = np.asarray(matrix[on]).ravel()
         return cls(
             layout, is_sparse(matrix), symmetric, rows[moving], columns[moving], values[moving], diagonal, on
         )
 
     def free(self) -> Array:
-        return np.tril(self.layout.free()) if self.symmetric else self.layout.free()
+        if self.symmetric:
+            return np.tril(self.layout.free())
+        return self.layout.free()
 
     @property
     def places(self) -> int:
@@ -81,7 +87,7 @@ class _Entries:
         if self.sparse:
             from scipy.sparse import csr_array
 
-            index = np.int32 if max(shape) < 2**31 else np.int64
+            index = np.promote_types(np.int32, np.min_scalar_type(-max(shape)))
             matrix = csr_array((values, (rows.astype(index), columns.astype(index))), shape=shape)
         else:
             matrix = np.zeros(shape)
@@ -101,7 +107,9 @@ def relabel(matrix: Matrix, rng: np.random.Generator, layout: Layout | None = No
     layout = layout or Layout.of_nodes(matrix.shape).with_entries([matrix])
     rows, columns = layout.relabelling(rng)
     moved = layout.stored(layout.mirrored(matrix)[rows][:, columns])
-    return moved.sorted_indices() if is_sparse(moved) else moved
+    if is_sparse(moved):
+        return moved.sorted_indices()
+    return moved
 
 
 def distance(matrix: Matrix, rng: np.random.Generator, layout: Layout, distances: Array) -> Matrix:
@@ -129,15 +137,16 @@ def strength(matrix: Matrix, rng: np.random.Generator, layout: Layout | None = N
     entries = _Entries.of(matrix, layout)
     rows, columns, values = _rewired(entries, rng)
     # Rows and columns get one list of nodes, in which they coincide if the matrix is symmetric.
-    offset = 0 if entries.symmetric else entries.layout.shape[0]
+    offset = entries.layout.shape[0]
+    if entries.symmetric:
+        offset = 0
     for sign in (1, -1):
         old, new = entries.values * sign > 0, values * sign > 0
         if old.any():
             ends = np.r_[entries.rows[old], entries.columns[old] + offset]
             wanted = np.bincount(ends, np.tile(entries.values[old] * sign, 2))
-            values[new] = sign * _scaled(
-                rows[new], columns[new] + offset, values[new] * sign, wanted, not offset
-            )
+            scaled = _scaled(rows[new], columns[new] + offset, values[new] * sign, wanted, entries.symmetric)
+            values[new] = sign * scaled
     return entries.rebuilt(rows, columns, values, entries.diagonal)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,9 @@ def resolve_null(
         return Surrogates(null, options or {})
     if options:
         raise InputError("This null has no ", Option("null_options"), ": they are for Elephant's surrogates.")
-    return lambda: run(null) if is_model(null) or callable(null) else read(null)
+    if is_model(null) or callable(null):
+        return partial(run, null)
+    return partial(read, null)
 
 
 def _names_files(text: str) -> bool:
@@ -55,4 +58,6 @@ def describe_null(null: object) -> str:
         return f"model {getattr(null, 'name', type(null).__name__)}"
     if isinstance(null, str) or callable(null):
         return plain(null)
-    return f"matrices {null.name}" if isinstance(null, Ensemble) and null.name else "matrices"
+    if isinstance(null, Ensemble) and null.name:
+        return f"matrices {null.name}"
+    return "matrices"

@@ -37,7 +37,9 @@ def rewire(
 def _mix_undirected(a: Array, b: Array, kinds: Array, layout: Layout, rng: np.random.Generator) -> _Edges:
     """Split the nodes in two, and trade the edges between the halves, where trades cannot collide."""
     n = layout.shape[0]
-    is_free = None if layout.measured is None else layout.is_free
+    is_free = None
+    if layout.measured is not None:
+        is_free = layout.is_free
     for _ in range(2 * _ROUNDS):
         half = rng.permutation(n)[: (n + 1) // 2]
         inside = np.zeros(n, dtype=bool)

@@ -60,8 +60,7 @@ class Aligner:
     ) -> None:
         """`null_shape` is that of a null's own matrices, which padding must make room for."""
         kept, self._notes = usable(ensemble, role)
-        given = getattr(settings, "distances", None)
-        self._ensemble = with_distances(ensemble[kept]._with(notes=()), kind, given, settings.options.pad)
+        self._ensemble = with_distances(ensemble[kept]._with(notes=()), kind, settings.distances, settings.pad)
         self._kind, self._settings, self._role, self._memo = kind, settings, role, memo
         self._null_shape = null_shape
         self._references: dict[Any, Reference] = {}

@@ -165,7 +165,7 @@ class Yardsticks:
     def _has_distances(self) -> bool:
         """Those that were given must fit. Those that came with the reference count if they do."""
         reference = self.reference
-        if getattr(self.settings, "distances", None) is not None:
+        if self.settings.distances is not None:
             return True
         distances = distances_of(reference.ensemble)
         if distances is None or reference.pooling:
