@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from argparse import ArgumentTypeError
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -19,13 +20,13 @@ if TYPE_CHECKING:
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("reference", nargs="+", metavar="FILES", help="the pilot: files, folders or patterns")
     parser.add_argument(
-        "--n", "-n", type=read_list, metavar="N,N,...", help="the numbers of subjects; by default 4,8,16,32"
+        "--n", "-n", type=_read_counts, metavar="N,N,...", help="the numbers of subjects; by default 4,8,16,32"
     )
     parser.add_argument(
         "--measures", type=read_list, metavar="NAME,...", help="the measures; by default sas,pearson"
     )
     parser.add_argument(
-        "--runs", type=read_list, metavar="N,N,...", help="the runs of the model; by default as many as subjects"
+        "--runs", type=_read_counts, metavar="N,N,...", help="the runs of the model; by default as many as subjects"
     )
     parser.add_argument(
         "--test", choices=KINDS, metavar="KIND", help=f"{', '.join(KINDS)}; by default as the pilot is"
@@ -35,6 +36,13 @@ def add_arguments(parser: Parser) -> None:
         "null", "n_null", "null_options", "distances", "min_match", "transform", "mask", "pool", "alpha", "rng"
     )
     parser.add_options(judging, Testing.only("condition"), Measuring, Aligning, Running, Reading, Preparing)
+
+
+def _read_counts(word: str) -> list[int]:
+    counts = read_list(word)
+    if not all(count.isdecimal() for count in counts):
+        raise ArgumentTypeError(f"give whole numbers with commas between them, such as 4,8,16, not {word!r}")
+    return [int(count) for count in counts]
 
 
 def plan(arguments: dict[str, Any]) -> int:

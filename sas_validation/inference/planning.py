@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .._utils.errors import InputError, Message, Option, check_choice, check_count
 from .._utils.keywords import takes
 from .._utils.random import stream, to_seed
-from .._utils.types import Files, Matrices, MeasureName
+from .._utils.types import Align, Distances, Executor, Files, Keywords, Mask, Matrices, MeasureName, Missing, Null, RowPopulations, Seed, Similarity, Subjects, Transforms, Weight
 from ..measure.interface import MEASURES
 from ..nulls import describe_null
 from ..options import Aligning, FileReading, Judging, Measuring, Running
@@ -22,6 +22,7 @@ from .stats.yardsticks import Yardsticks
 if TYPE_CHECKING:
     import pandas as pd
 
+#: The defaults, which the signature of `plan` spells out for editors.
 SIZES, MEASURE_NAMES, MIN_MATCH = (4, 8, 16, 32), ("sas", "pearson"), 0.8
 #: The options of a comparison that bear on a plan.
 JUDGING = Judging.only(
@@ -35,11 +36,11 @@ _ENOUGH = 0.8
 @takes(JUDGING, FileReading.only("populations", "subjects"), Aligning, Measuring, Running)
 def plan(
     pilot: Matrices | Files | Mapping[Any, Matrices],
-    n: int | Sequence[int] = SIZES,
+    n: int | Sequence[int] = (4, 8, 16, 32),
     measures: MeasureName | Sequence[MeasureName] = ("sas", "pearson"),
     *,
     runs: int | Sequence[int] | None = None,
-    min_match: float = MIN_MATCH,
+    min_match: float = 0.8,
     # From options.py, by tools/write_options.py:
 ) -> pd.DataFrame:
     """Project how sure a true model's match would be, for each measure and size of a study.

@@ -35,25 +35,28 @@ class _Entries:
     def of(cls, matrix: Matrix, layout: Layout | None) -> _Entries:
         layout = layout or Layout.of_nodes(matrix.shape).with_entries([matrix])
         matrix = layout.mirrored(matrix)
+        symmetric = layout.is_symmetric(matrix)
         if is_sparse(matrix):
             listed = matrix.sorted_indices().tocoo()
-            rows, columns, values = listed.row.astype(np.int64), listed.col.astype(np.int64), listed.data
+            rows, columns = listed.row.astype(np.int64), listed.col.astype(np.int64)
+            moving = layout.is_free(rows, columns)
+            if symmetric:
+                moving &= rows > columns
+            rows, columns, values = rows[moving], columns[moving], listed.data[moving]
         else:
-            rows, columns = np.nonzero(matrix)
-            values = matrix[rows, columns]
-        symmetric = layout.is_symmetric(matrix)
-        moving = layout.is_free(rows, columns)
-        if symmetric:
-            moving &= rows > columns
+            moving = (matrix != 0) & layout.free()
+            if symmetric:
+                moving = np.tril(moving)
+            places = np.flatnonzero(moving)  # several times faster than rows and columns from `np.nonzero`
+            rows = places // matrix.shape[1]
+            columns, values = places - rows * matrix.shape[1], matrix.take(places)
         on = layout.diagonal
         if layout.measured is not None:
             on = on[0][layout.measured[on]], on[1][layout.measured[on]]
         diagonal = np.zeros(0)
         if len(on[0]):
             diagonal = np.asarray(matrix[on]).ravel()
-        return cls(
-            layout, is_sparse(matrix), symmetric, rows[moving], columns[moving], values[moving], diagonal, on
-        )
+        return cls(layout, is_sparse(matrix), symmetric, rows, columns, values, diagonal, on)
 
     def free(self) -> Array:
         if self.symmetric:
@@ -91,7 +94,7 @@ class _Entries:
             matrix = csr_array((values, (rows.astype(index), columns.astype(index))), shape=shape)
         else:
             matrix = np.zeros(shape)
-            matrix[rows, columns] = values
+            matrix.put(rows * shape[1] + columns, values)
         return self.layout.stored(matrix)
 
 

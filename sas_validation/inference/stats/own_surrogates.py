@@ -16,6 +16,7 @@ from ..sides.batches import surrogate_batches
 from ..sides.reference import layout_of
 from ..sides.sample import evenly_spaced, subject_numbers
 from .permutation import first_of_each_row_test
+from .ties import break_ties
 from .yardsticks import Yardsticks
 
 
@@ -66,5 +67,5 @@ def _excess(matrices: Ensemble, yardsticks: Yardsticks) -> Array:
     excess = np.zeros(len(matrices))
     sample, nonzero = yardsticks.reference.sample_of_batch(matrices, own_neurons=True)
     if sample is not None:
-        excess[nonzero] = yardsticks.relabeller.comparable_excess(sample)
+        excess[nonzero] = yardsticks.relabeller.comparable_excess(break_ties(sample, yardsticks.reference))
     return excess
