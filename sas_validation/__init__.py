@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .activity import load_trials
     from .ensemble import Ensemble
     from .inference import Comparison, compare, effect_size, locate, separability
+    from .inference.planning import plan
     from .io import load
     from .measure.angles import SingularAngles
     from .similarity import sas, sas_matrix, singular_angles
@@ -44,6 +45,7 @@ _HOMES = {
     "load": "io",
     "locate": "inference",
     "load_trials": "activity",
+    "plan": "inference.planning",
     "sas": "similarity",
     "sas_matrix": "similarity",
     "separability": "inference",
@@ -79,6 +81,7 @@ __all__ = [
     "load",
     "load_trials",
     "locate",
+    "plan",
     "report",
     "sas",
     "sas_matrix",

@@ -220,6 +220,12 @@ def read_mask(mask: object, reading: Reading) -> Ensemble | str | None:
 
 def read_distances(distances: object) -> object:
     """Read a file of distances or positions. Anything else stays as it is."""
-    if is_path(distances):
-        return read_side(distances, "the distances", Aligning(missing="ignore"))
-    return distances
+    if not is_path(distances):
+        return distances
+    # Whole-numbered coordinates would otherwise look like a list of edges.
+    source = Source.of(distances, {"format": "matrix"}, shared=["format"])
+    try:
+        return read_side(source, "the distances", Aligning(missing="ignore"))
+    except InputError as error:
+        advice = " takes a file of one table, without reading options. For others, pass what load returns. "
+        raise InputError(Option("distances"), advice, error) from error

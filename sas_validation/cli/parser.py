@@ -6,7 +6,7 @@ from typing import Any
 
 from .._version import __version__
 from ..options import Aligning, FileReading, MatrixReading, Measuring
-from . import commands, groups, inspection, validation
+from . import commands, groups, inspection, planning, validation
 from .flags import Parser
 
 
@@ -34,6 +34,8 @@ def make_parser() -> Parser:
     validation.add_arguments(command(validation.validate, "validate", usage))
 
     groups.add_arguments(command(groups.groups, "groups", "NAME=FILES NAME=FILES ... [options]"))
+
+    planning.add_arguments(command(planning.plan, "plan", "FILES [--n N,N,...] [options]"))
 
     score = command(commands.score, "score", "A B [options]", writes=False)
     score.add_argument("a", metavar="A", help="a file of one matrix or several")

@@ -10,7 +10,24 @@ from typing import TYPE_CHECKING, Any
 from .._utils.errors import InputError, Message, Option, check_choice, check_count
 from .._utils.keywords import takes
 from .._utils.random import stream, to_seed
-from .._utils.types import Align, Distances, Executor, Files, Keywords, Mask, Matrices, MeasureName, Missing, Null, RowPopulations, Seed, Similarity, Subjects, Transforms, Weight
+from .._utils.types import (
+    Align,
+    Distances,
+    Executor,
+    Files,
+    Keywords,
+    Mask,
+    Matrices,
+    MeasureName,
+    Missing,
+    Null,
+    RowPopulations,
+    Seed,
+    Similarity,
+    Subjects,
+    Transforms,
+    Weight,
+)
 from ..measure.interface import MEASURES
 from ..nulls import describe_null
 from ..options import Aligning, FileReading, Judging, Measuring, Running
@@ -42,6 +59,28 @@ def plan(
     runs: int | Sequence[int] | None = None,
     min_match: float = 0.8,
     # From options.py, by tools/write_options.py:
+    null: Null = "shuffle",
+    n_null: int = 100,
+    null_options: Keywords | None = None,
+    distances: Distances | None = None,
+    transform: Transforms | None = None,
+    mask: Mask | None = None,
+    pool: int | None = None,
+    alpha: float = 0.05,
+    rng: Seed = 0,
+    populations: RowPopulations | None = None,
+    subjects: Subjects | None = None,
+    align: Align = "exact",
+    pad: bool = False,
+    missing: Missing = "error",
+    weight: Weight = "arithmetic",
+    similarity: Similarity = "angular",
+    rank: int | None = None,
+    decimals: int | None = None,
+    rtol: float = 1e-10,
+    n_jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: bool | None = None,
 ) -> pd.DataFrame:
     """Project how sure a true model's match would be, for each measure and size of a study.
 
@@ -69,6 +108,65 @@ def plan(
         if most intervals have no ends, and the chance ``p_pass`` of meeting `min_match`. Both are NaN where
         the pilot has no signal. ``runs`` is a column if it was given, and ``condition`` if there are several.
         ``attrs["notes"]`` has the notes.
+
+    Other Parameters
+    ----------------
+    null
+        What earns no credit, such as ``"shuffle"`` or ``"degree"``. The others are ``"strength"``,
+        ``"distance"``, ``"relabel"``, ``"rates"``, ``"channel_shuffle"``, ``"time_shift"``, ``"phase"``,
+        ``"trial_shuffle"`` and Elephant's surrogates. It may also be matrices, files, a function ``(matrix,
+        rng)``, a generator ``(rng)``, or a SciUnit model.
+    n_null
+        How many null matrices to make.
+    null_options
+        Keywords for one of Elephant's surrogates, such as its ``dt``.
+    distances
+        The distances between the nodes: a matrix, one position for each node, or a file of either. They give
+        the null ``"distance"``, and that baseline.
+    transform
+        Score the ``"log"``, ``"center"``, ``"binary"`` or ``"rank"`` of the values. It may also be a function
+        of a matrix, or several of these in turn.
+    mask
+        Leave out the ``"diagonal"``, or what was not measured. For that, give an array or a file, laid out as
+        the reference is, that is 1 or True where measured.
+    pool
+        For neurons that do not correspond: compare the means of so many bins of each population.
+    alpha
+        The level of all tests and intervals.
+    rng
+        A seed, or a NumPy generator. A seed gives the same numbers wherever the work runs.
+    populations
+        The population of each row. Give a list, a dict by label, a file of either, or the name of a column,
+        variable or annotation. The reference's also serve models that bring none.
+    subjects
+        Whom each matrix or trial is from, since those of one subject are not independent. Give a list with an
+        entry for each or for each file, a dict by file name, a file of either, or the name of a column, field
+        or annotation. In a comparison they are the reference's.
+    align
+        For labels that differ: ``"exact"`` refuses them, ``"union"`` counts absent ones as zero, and
+        ``"intersection"`` leaves them out.
+    pad
+        Append zeros to smaller matrices.
+    missing
+        What NaN and empty cells mean. ``"error"`` refuses them, ``"ignore"`` leaves them out on both sides as
+        not measured, and ``"zero"`` reads them as 0.
+    weight
+        How two singular values make a weight: their ``"arithmetic"``, ``"quadratic"`` or ``"geometric"``
+        mean, or a function of the two.
+    similarity
+        How an angle becomes a similarity: ``"angular"``, ``"cosine"``, or a function from radians to [0, 1].
+    rank
+        Use only this many leading components. Large sparse matrices then stay sparse.
+    decimals
+        Round the singular values to this many decimals first.
+    rtol
+        Neighbouring singular values count as tied if they lie within this share of the largest.
+    n_jobs
+        Local threads. By default one for each core.
+    executor
+        A ``concurrent.futures`` executor or a Dask client to run on instead.
+    progress
+        Force the progress bar on or off. By default long work shows one in terminals and notebooks.
 
     Raises
     ------
@@ -125,7 +223,9 @@ def make_plan(
                 half_width = p_pass = math.nan
                 if pilot is not None:
                     rng = stream(settings.seed, "sample", n_subjects, n_runs)
-                    half_width, p_pass = project(pilot, n_subjects, n_runs, least, settings.alpha, _SIMULATIONS, rng)
+                    half_width, p_pass = project(
+                        pilot, n_subjects, n_runs, least, settings.alpha, _SIMULATIONS, rng
+                    )
                 design = {"condition": condition, "measure": measure, "n": n_subjects, "runs": n_runs}
                 rows.append({**design, "half_width": half_width, "p_pass": p_pass})
 

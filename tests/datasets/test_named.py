@@ -1,6 +1,7 @@
 """The macaque and human data sets, against their files read by hand."""
 
 import csv
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from scipy.io import loadmat, savemat
 
 import sas_validation as sv
-from sas_validation import datasets
+from sas_validation import SASWarning, datasets
 from sas_validation.datasets import human
 from sas_validation.datasets.download import Remote
 
@@ -52,6 +53,17 @@ def test_human_from_a_copy_with_finished_correlations():
     # A region is most like its mirror image far more often than the 1 in 79 of mislabelled ones.
     partners = (np.mean(bold, axis=0) - np.eye(80)).argmax(axis=1)
     assert np.mean([bold.rows[i][:-1] == bold.rows[j][:-1] for i, j in enumerate(partners)]) > 0.3
+
+
+def test_human_brings_its_distances_by_label_and_an_old_copy_still_opens(tmp_path):
+    data, lengths = datasets.fetch_human(shared("human")), np.load(shared("human/mean_fibre_lengths.npy"))
+    regions = data["tractography"].rows
+    for ensemble in data.values():
+        own = [regions.index(region) for region in ensemble.rows]
+        np.testing.assert_array_equal(ensemble.info["distances"], lengths[np.ix_(own, own)])
+    shutil.copytree(shared("human"), tmp_path / "old", ignore=shutil.ignore_patterns("*lengths*"))
+    with pytest.warns(SASWarning, match="without its distances.*lengths/101309.mat"):
+        assert "distances" not in datasets.fetch_human(tmp_path / "old")["tractography"].info
 
 
 def test_bold_correlations_are_those_of_the_slow_band(tmp_path, rng):

@@ -9,11 +9,13 @@ import scipy.sparse as sp
 from scipy.spatial.distance import cdist
 
 import sas_validation as sv
+from sas_validation.cli import main
 from sas_validation.layout import Layout
 from sas_validation.measure.interface import MEASURES
 from sas_validation.models import ConnectivityModel
 from sas_validation.nulls import graphs
 from sas_validation.nulls.spatial import shuffle_by_distance
+from sas_validation.report.study_plots import plot_distance
 from sas_validation.tests import ConnectivityTest
 
 from helpers import shared
@@ -136,6 +138,44 @@ def test_every_form_of_the_distances_gives_one_result(form):
     np.testing.assert_array_equal(judged(FORMS[form]).null_values, judged(POSITIONS).null_values)
 
 
+def test_files_and_the_command(tmp_path):
+    grid = (1000 * POSITIONS).round().astype(int)
+    wanted = judged(grid, baselines="auto")
+    pd.DataFrame(grid, NAMES, ["x", "y"]).rename_axis("region").iloc[ORDER].to_csv(tmp_path / "named.csv")
+    np.savetxt(tmp_path / "bare.txt", np.column_stack([grid, np.zeros(N)]), "%d")
+    np.save(tmp_path / "matrix.npy", cdist(grid, grid))
+    pd.DataFrame(cdist(grid, grid), NAMES, NAMES).iloc[ORDER].to_csv(tmp_path / "matrix.csv")
+    for name in ("named.csv", "bare.txt", "matrix.npy", "matrix.csv"):
+        np.testing.assert_array_equal(judged(tmp_path / name).null_values, wanted.null_values)
+    np.save(tmp_path / "data.npy", DATA)
+    np.save(tmp_path / "true.npy", TRUE)
+    words = "validate --reference {0}/data.npy --model true={0}/true.npy --distances {0}/bare.txt --json {0}/out"
+    options = ["--null", "distance", "--measure", "pearson", "--n-null", "20"]
+    assert main([*(word.format(tmp_path) for word in words.split()), *options]) == 0
+    loaded = sv.report.load(tmp_path / "out").entries[0].comparison
+    assert loaded.match == pytest.approx(wanted.match)
+    np.testing.assert_allclose(loaded.by_distance.prediction, wanted.by_distance.prediction)
+
+
+def test_the_plot_shows_the_entries_after_their_transform():
+    line = np.arange(N)
+    steps = np.abs(line - line[:, None])
+    c = judged(line, np.sqrt(steps), np.sqrt(2.0 * steps)[None], transform=np.square, null="shuffle")
+    reference, model = plot_distance(c).lines
+    np.testing.assert_allclose(reference.get_ydata(), reference.get_xdata())
+    np.testing.assert_allclose(model.get_ydata(), 2 * model.get_xdata())
+    with pytest.raises(sv.InputError, match="distances="):
+        plot_distance(judged(None, null="shuffle"))
+
+
+def test_a_lattice_does_not_pass_by_its_ties():
+    """On a ring, a function of distance has tied singular values, which SAS turns to fit."""
+    angles = np.linspace(0, 2 * np.pi, N, endpoint=False)
+    ring = np.column_stack([np.cos(angles), np.sin(angles)])
+    lattice = np.exp(-2 * cdist(ring, ring)) * OFF
+    assert not judged(ring, noisy(lattice * WIRING, 6, 0), lattice, measure="sas").passed
+
+
 def test_positions_along_a_line():
     depth = POSITIONS[:, 0]
     wanted = judged(np.abs(depth - depth[:, None])).null_values
@@ -156,9 +196,9 @@ def test_distances_follow_the_labels_into_an_intersection():
 def test_a_rectangular_reference_takes_its_part_by_label():
     targets = [NAMES[i] for i in ORDER[:8]]
     data, model = (sv.Ensemble(np.asarray(x)[:, :, ORDER[:8]], NAMES, targets) for x in (DATA, TRUE))
-    whole, part = (judged(x, data, model) for x in (FRAME, DISTANCES[:, ORDER[:8]]))
+    whole, part = (judged(x, data, model, transform="log") for x in (FRAME, DISTANCES[:, ORDER[:8]]))
     np.testing.assert_array_equal(whole.null_values, part.null_values)
-    assert whole.passed and not judged(FRAME, data, RULE[:, ORDER[:8]]).passed
+    assert whole.passed and not judged(FRAME, data, RULE[:, ORDER[:8]], transform="log").passed
 
 
 def test_an_ensemble_brings_its_own_and_a_pickle_keeps_them():
@@ -184,6 +224,7 @@ def test_unknown_distances_are_only_for_unmeasured_entries():
 
 def test_padding_needs_the_distances_of_the_larger_side():
     small, large = np.asarray(DATA)[:, :-2, :-2], np.asarray(TRUE)
+    large[:, -2:] = large[:, :, -2:] = 0
     assert judged(POSITIONS, small, large, pad=True).passed
     assert not judged(POSITIONS, small, RULE, pad=True).passed
     assert judged(POSITIONS, large, small, pad=True).passed
