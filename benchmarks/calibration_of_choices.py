@@ -21,7 +21,7 @@ TEXT = """## Choosing among models
 The data are matrices of 10 x 12, a signal of rank 3 under noise, and a cell is {runs} runs.
 
 For the held-out match, {n_models} fixed models have errors of one size. The truth is the match of the chosen
-model with as many new subjects. The bias is the mean of the estimate less that, and its standard error follows.
+model with as many new subjects. The bias is the mean of the estimate less that, with its standard error.
 
 For `pairwise`, two models of the true source meet 3 conditions, in which each subject and each run keeps its
 gain and half of its noise. Power is against a model with a third of the signal misplaced.
@@ -42,7 +42,12 @@ def one_run(measure, size, number):
     found = {"best": np.nan, "held": np.nan, "fresh": np.nan, "interval": None}
     if held is not None:
         fresh = sv.compare(draw(size, rng)["a"], MODELS[int(held.best)], **options).match
-        found = {"best": held.best_match, "held": held.match, "fresh": fresh or np.nan, "interval": held.interval}
+        found = {
+            "best": held.best_match,
+            "held": held.match,
+            "fresh": fresh or np.nan,
+            "interval": held.interval,
+        }
 
     weaker = (2 * SIGNAL + SIGNAL[::-1, ::-1]) / np.sqrt(5)
     sources = {"true": draw(size, rng), "twin": draw(size, rng), "weaker": draw(size, rng, weaker)}
@@ -69,7 +74,9 @@ def measure(arguments, pool):
             covered, n_intervals = count([covers(run["interval"], truth) for run in runs])
             false, power = (count([run[kind] for run in runs]) for kind in ("false", "power"))
             biases = describe_bias(runs, "best"), describe_bias(runs, "held")
-            rows.append([name, size, *biases, percent(covered, n_intervals), percent(*false), percent(*power)])
+            rows.append(
+                [name, size, *biases, percent(covered, n_intervals), percent(*false), percent(*power)]
+            )
             if is_above(MOST_MISSED, n_intervals - covered, n_intervals):
                 faults.append(f"coverage of the held-out match: {name}, {size}")
             if is_above(MOST_FALSE, *false):

@@ -37,7 +37,9 @@ def project(world, measure, number):
 def study(world, measure, size, number):
     rng = np.random.default_rng([number, size])
     options = {"n_resamples": 199, "baselines": None, "locate": None, "with_sas": measure == "sas"}
-    c = sv.compare(draw(world, size, rng), draw(world, size, rng), measure=measure, rng=number, **OPTIONS, **options)
+    c = sv.compare(
+        draw(world, size, rng), draw(world, size, rng), measure=measure, rng=number, **OPTIONS, **options
+    )
     low, high = c.match_interval or (-np.inf, np.inf)
     return (high - low) / 2, c.passed
 
@@ -70,6 +72,16 @@ def measure(arguments, pool):
                 )
                 if not (1 - TOLERANCE) * low <= projected <= (1 + TOLERANCE) * high:
                     faults.append(f"the projected half-width: {world}, {name}, {size}")
-    header = ["data", "measure", "n", "projected half-width", "real", "ratio", "passes in %, projected / real"]
+    header = [
+        "data",
+        "measure",
+        "n",
+        "projected half-width",
+        "real",
+        "ratio",
+        "passes in %, projected / real",
+    ]
     table = markdown(header, rows)
-    return TEXT.format(n_pilots=n_pilots, pilot=PILOT, runs=arguments.runs, least=MIN_MATCH, table=table), faults
+    return TEXT.format(
+        n_pilots=n_pilots, pilot=PILOT, runs=arguments.runs, least=MIN_MATCH, table=table
+    ), faults

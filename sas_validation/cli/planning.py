@@ -20,20 +20,36 @@ if TYPE_CHECKING:
 def add_arguments(parser: Parser) -> None:
     parser.add_argument("reference", nargs="+", metavar="FILES", help="the pilot: files, folders or patterns")
     parser.add_argument(
-        "--n", "-n", type=_read_counts, metavar="N,N,...", help="the numbers of subjects; by default 4,8,16,32"
+        "--n",
+        "-n",
+        type=_read_counts,
+        metavar="N,N,...",
+        help="the numbers of subjects; by default 4,8,16,32",
     )
     parser.add_argument(
         "--measures", type=read_list, metavar="NAME,...", help="the measures; by default sas,pearson"
     )
     parser.add_argument(
-        "--runs", type=_read_counts, metavar="N,N,...", help="the runs of the model; by default as many as subjects"
+        "--runs",
+        type=_read_counts,
+        metavar="N,N,...",
+        help="the runs of the model; by default as many as subjects",
     )
     parser.add_argument(
         "--test", choices=KINDS, metavar="KIND", help=f"{', '.join(KINDS)}; by default as the pilot is"
     )
     parser.add_argument("--report", metavar="FILE", help="write an HTML report")
     judging = Judging.only(
-        "null", "n_null", "null_options", "distances", "min_match", "transform", "mask", "pool", "alpha", "rng"
+        "null",
+        "n_null",
+        "null_options",
+        "distances",
+        "min_match",
+        "transform",
+        "mask",
+        "pool",
+        "alpha",
+        "rng",
     )
     parser.add_options(judging, Testing.only("condition"), Measuring, Aligning, Running, Reading, Preparing)
 

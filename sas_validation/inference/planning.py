@@ -1,4 +1,4 @@
-"""`plan`: how many subjects and runs a study needs, and which measure, from a pilot of the reference alone."""
+"""`plan`: how many subjects and runs a study needs, and which measure, from a pilot of the reference."""
 
 from __future__ import annotations
 
@@ -297,8 +297,8 @@ def _measure_yardsticks(engine: Engine, condition: object, notes: list[str]) -> 
     n_subjects = aligned.reference.sample.n_subjects
     if n_subjects < FEWEST_IN_PILOT:
         raise InputError(
-            f"A plan needs a pilot of {FEWEST_IN_PILOT} different subjects or matrices, to see how they vary, "
-            f"and this one has {n_subjects}. Add some, or use like data from another study."
+            f"A plan needs a pilot of {FEWEST_IN_PILOT} different subjects or matrices, to see how they "
+            f"vary, and this one has {n_subjects}. Add some, or use like data from another study."
         )
     yardsticks = Yardsticks(aligned.reference, engine._resolve_null(condition))
     notes += [*aligned.notes, *yardsticks.null.scores.notes]
@@ -308,10 +308,11 @@ def _measure_yardsticks(engine: Engine, condition: object, notes: list[str]) -> 
 def _measure_if_signal(yardsticks: Yardsticks, notes: list[str]) -> Pilot | None:
     if yardsticks.has_signal and yardsticks.excess.mean() > 0:
         return measure_pilot(yardsticks)
+    label = MEASURES[yardsticks.settings.measure].label
     notes.append(
         Message(
-            f"Under {MEASURES[yardsticks.settings.measure].label} the pilot's matrices are not clearly more like "
-            "each other than like the null, so nothing can be projected. Use a larger pilot, or a ",
+            f"Under {label} the pilot's matrices are not clearly more like each other than like the null, so "
+            "nothing can be projected. Use a larger pilot, or a ",
             Option("null"),
             " that keeps less.",
         )
@@ -331,9 +332,9 @@ def _sum_up(table: pd.DataFrame, least: float, n_pilot: int) -> list[str]:
         elif enough.empty:
             sentences.append(f"Under {label} none of these sizes passes {_ENOUGH:.0%} of the time.")
         else:
-            n_subjects, n_runs = enough.index[0]
+            (n_subjects, n_runs), chance = enough.index[0], enough.iloc[0]
             sentences.append(
-                f"Under {label}, {n_subjects} subjects and {n_runs} runs pass {enough.iloc[0]:.0%} of the time."
+                f"Under {label}, {n_subjects} subjects and {n_runs} runs pass {chance:.0%} of the time."
             )
     if table["condition"].nunique() > 1:
         sentences.append("That is in the hardest condition. A pass in all conditions together is rarer.")

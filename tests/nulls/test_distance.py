@@ -1,4 +1,4 @@
-"""The distance null: what its surrogates keep, how distances are read, and that distance alone never passes."""
+"""The distance null: what its surrogates keep, how distances are read, and that distance alone fails."""
 
 import pickle
 
@@ -149,7 +149,9 @@ def test_files_and_the_command(tmp_path):
         np.testing.assert_array_equal(judged(tmp_path / name).null_values, wanted.null_values)
     np.save(tmp_path / "data.npy", DATA)
     np.save(tmp_path / "true.npy", TRUE)
-    words = "validate --reference {0}/data.npy --model true={0}/true.npy --distances {0}/bare.txt --json {0}/out"
+    words = (
+        "validate --reference {0}/data.npy --model true={0}/true.npy --distances {0}/bare.txt --json {0}/out"
+    )
     options = ["--null", "distance", "--measure", "pearson", "--n-null", "20"]
     assert main([*(word.format(tmp_path) for word in words.split()), *options]) == 0
     loaded = sv.report.load(tmp_path / "out").entries[0].comparison
@@ -272,7 +274,8 @@ def test_zeros_between_nodes_are_named():
 
 
 @pytest.mark.parametrize(
-    ("measure", "wanted", "allowed"), [("sas", [0.90, 0.06, 0.13], 0.15), ("pearson", [0.97, -0.02, -0.08], 0.03)]
+    ("measure", "wanted", "allowed"),
+    [("sas", [0.90, 0.06, 0.13], 0.15), ("pearson", [0.97, -0.02, -0.08], 0.03)],
 )
 def test_real_tractography(measure, wanted, allowed, rng):
     """The expected matches are from a separate implementation."""

@@ -11,7 +11,14 @@ from sas_validation.models import ActivityModel, ConnectivityModel
 from sas_validation.report.study_plots import plot_held_out
 from sas_validation.tests import ActivityTest, ConnectivityTest
 
-QUICK = {"n_null": 20, "n_resamples": 99, "baselines": None, "locate": None, "measure": "pearson", "n_jobs": 1}
+QUICK = {
+    "n_null": 20,
+    "n_resamples": 99,
+    "baselines": None,
+    "locate": None,
+    "measure": "pearson",
+    "n_jobs": 1,
+}
 SHARED, TILT = np.random.default_rng(0).normal(size=(2, 10, 12))
 TILTS = [-0.9, -0.3, 0.1, 0.4, 1.1]
 GRID = {"tilt": np.linspace(-0.5, 0.5, 11)}
@@ -99,7 +106,7 @@ def test_where_nothing_can_be_held_out():
     result = sv.suite.SASSuite(tests).judge([ConnectivityModel(SHARED), ConnectivityModel(lambda: 1 / 0)])
     assert result.hold_out("b").n_models == 1
     with pytest.raises(sv.InputError, match="Name one of the tests 'a', 'b'"):
-        result.held_out
+        result.hold_out()
 
 
 def test_the_plot_shows_each_subject():
@@ -118,10 +125,13 @@ def overall(conditions, models):
 def test_over_conditions_the_test_is_paired_by_subject():
     """Models without noise share one ceiling, so the lead is that of their mean correlations."""
     conditions = {name: subjects([0.3] * 6, seed, noise=0.3) for seed, name in enumerate("xyz")}
-    row, each, result = overall(conditions, {"near": fixed(0.27), "far": fixed(0.35)})
+    row, _, result = overall(conditions, {"near": fixed(0.27), "far": fixed(0.35)})
     matches = result.table().groupby("model").match.mean()
     assert row.difference == pytest.approx(matches[row.model] - matches[row.other]) and row.difference > 0
-    leads = [[correlation(x, fixed(0.27)) - correlation(x, fixed(0.35)) for x in own] for own in conditions.values()]
+    leads = [
+        [correlation(x, fixed(0.27)) - correlation(x, fixed(0.35)) for x in own]
+        for own in conditions.values()
+    ]
     wanted = stats.ttest_1samp(np.mean(leads, axis=0), 0)
     assert row.p == pytest.approx(wanted.pvalue, rel=0.05)
     assert (row.interval_low > 0) == (row.p < 0.05) == row.better

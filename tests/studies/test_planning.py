@@ -93,7 +93,9 @@ def test_more_runs_a_lower_bar_and_a_larger_alpha_all_help():
 
 def test_repeats_of_a_subject_are_no_further_subjects():
     once = sv.plan(subjects(5, 1), n=6, measures="pearson", **QUICK)
-    twice = sv.plan(np.repeat(subjects(5, 1), 2, axis=0), 6, "pearson", subjects=np.repeat(range(5), 2), **QUICK)
+    twice = sv.plan(
+        np.repeat(subjects(5, 1), 2, axis=0), 6, "pearson", subjects=np.repeat(range(5), 2), **QUICK
+    )
     pd.testing.assert_frame_equal(once, twice, rtol=0.01)
     assert twice.attrs["plan"]["n_pilot"] == 5
 
@@ -125,8 +127,19 @@ def test_refusals(size, options, message):
 
 def test_the_command_gives_the_same_table(tmp_path, capsys):
     np.save(tmp_path / "pilot.npy", subjects(6, 1))
-    table = sv.plan(tmp_path / "pilot.npy", [4, 30], "cosine", min_match=0.7, transform="center", rng=3)
-    words = ["--n", "4,30", "--measures", "cosine", "--min-match", "0.7", "--transform", "center", "--rng", "3"]
+    table = sv.plan(tmp_path / "pilot.npy", [4, 30], "cosine", min_match=0.9, transform="center", rng=3)
+    words = [
+        "--n",
+        "4,30",
+        "--measures",
+        "cosine",
+        "--min-match",
+        "0.9",
+        "--transform",
+        "center",
+        "--rng",
+        "3",
+    ]
     assert main(["plan", str(tmp_path / "pilot.npy"), *words]) == 0
     printed = capsys.readouterr().out
     for row in table.itertuples():
@@ -145,7 +158,16 @@ def plain_excess(values, n_runs=1):
     """Only the subjects vary, so that the interval is Student's."""
     n, runs = len(values), np.full(n_runs, np.mean(values))
     nothing = {"null_variance": (0.0, 9), "ceiling_variance": 0.0, "chance_variance": 0.0, "among_runs": 1.0}
-    return Excess(np.array(values), np.zeros(n), np.ones(n), runs, 0 * runs, runs / runs, reference=np.ones(n), **nothing)
+    return Excess(
+        np.array(values),
+        np.zeros(n),
+        np.ones(n),
+        runs,
+        0 * runs,
+        runs / runs,
+        reference=np.ones(n),
+        **nothing,
+    )
 
 
 def test_the_settling_size_is_that_of_a_power_analysis():
@@ -163,7 +185,9 @@ def test_the_settling_size_is_that_of_a_power_analysis():
 def test_only_a_wide_interval_is_explained():
     excess = plain_excess([0.7, 1.1, 0.8, 1.0], n_runs=50)
     interval = excess.interval(0.05)
-    assert re.search(r"about 2\d independent .* \(now 4\) would", explain_wide_interval(excess, interval, 0.8, 0.05))
+    assert re.search(
+        r"about 2\d independent .* \(now 4\) would", explain_wide_interval(excess, interval, 0.8, 0.05)
+    )
     assert "too near 0.899" in explain_wide_interval(excess, interval, 0.899, 0.05)
     for least in (None, 0.95, 0.5):
         assert explain_wide_interval(excess, interval, least, 0.05) is None
@@ -175,4 +199,7 @@ def test_a_result_says_so_first_and_the_size_does_settle_it():
     c = sv.compare(subjects(4, 1), subjects(3, 2), **options)
     assert c.match > 0.8 and not c.passed
     size, runs = map(int, re.search(r"about (\d+) independent .* and (\d+) runs", c.summary()).groups())
-    assert np.mean([sv.compare(subjects(size, i), subjects(runs, 50 + i), **options).passed for i in range(10)]) >= 0.7
+    assert (
+        np.mean([sv.compare(subjects(size, i), subjects(runs, 50 + i), **options).passed for i in range(10)])
+        >= 0.7
+    )

@@ -60,7 +60,9 @@ class Aligner:
     ) -> None:
         """`null_shape` is that of a null's own matrices, which padding must make room for."""
         kept, self._notes = usable(ensemble, role)
-        self._ensemble = with_distances(ensemble[kept]._with(notes=()), kind, settings.distances, settings.pad)
+        self._ensemble = with_distances(
+            ensemble[kept]._with(notes=()), kind, settings.distances, settings.pad
+        )
         self._kind, self._settings, self._role, self._memo = kind, settings, role, memo
         self._null_shape = null_shape
         self._references: dict[Any, Reference] = {}
