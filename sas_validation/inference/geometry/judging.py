@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._utils import memory
 from ..._utils.axes import count_text
-from ..._utils.errors import Caution, InputError, Message, Option, check_choice
+from ..._utils.errors import Caution, InputError, Message, Option
 from ..._utils.matrix import Array
 from ..._utils.random import stream
 from ..outcomes.comparison import MATCH_DEFINITION, Comparison
@@ -85,10 +85,8 @@ class _Finding:
 class GeometryJudge:
     """One reference, for any number of models."""
 
-    def __init__(self, reference: Side, null: str, settings: Settings) -> None:
-        check_choice("null", null, EXPECTED_UNDER)
-        for name in settings.baseline_names or ():
-            check_choice("baselines", name, [CONDITION_SHUFFLE], "'auto' or None")
+    def __init__(self, reference: Side, settings: Settings) -> None:
+        null = str(settings.null)
         self._null, self._settings = null, settings
         has_tuning = len(reference.conditions) > 1
         if null == CONDITION_SHUFFLE and not has_tuning:
