@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from . import tests as tests
     from .activity import load_trials
     from .ensemble import Ensemble
-    from .inference import Comparison, compare, effect_size, locate, separability
+    from .inference import Comparison, compare, compare_geometry, effect_size, locate, separability
     from .inference.planning import plan
     from .io import load
     from .measure.angles import SingularAngles
@@ -41,6 +41,7 @@ _HOMES = {
     "Ensemble": "ensemble",
     "SingularAngles": "measure.angles",
     "compare": "inference",
+    "compare_geometry": "inference",
     "effect_size": "inference",
     "load": "io",
     "locate": "inference",
@@ -75,6 +76,7 @@ __all__ = [
     "TooLargeError",
     "__version__",
     "compare",
+    "compare_geometry",
     "datasets",
     "effect_size",
     "generators",

@@ -15,9 +15,10 @@ from .output import BAD_INPUT, FAILED, PASSED, check_outputs, complain, publish
 
 if TYPE_CHECKING:
     from ..inference.engine import Engine
+    from ..inference.geometry.engine import GeometryEngine
     from ..inputs import Source
 
-KINDS = ("connectivity", "activity", "correlation", "covariance")
+KINDS = ("connectivity", "activity", "correlation", "covariance", "geometry")
 
 
 def add_arguments(parser: Parser) -> None:
@@ -121,14 +122,18 @@ class _Line:
         shared = [name for name in inherited if name in may_not_apply and name not in self._of_models]
         return make_source(files, inherited | self._of_models, self._files, shared)
 
-    def make_engine(self) -> tuple[str, Engine]:
+    def make_engine(self) -> tuple[str, Engine | GeometryEngine]:
         """Return the test's name and its engine."""
         from ..inference.engine import Engine
+        from ..inference.geometry.engine import GeometryEngine
+        from ..inference.geometry.reader import GeometryReader
         from ..inference.sides.readers import ActivityReader, ConnectivityReader, CorrelationReader
         from ..nulls import NULLS
 
         kind, reference = self._read_reference()
         keywords = dict(self._keywords)
+        if kind == "geometry":
+            return "Geometry", GeometryEngine(GeometryReader(reference, keywords))
         if kind in ("correlation", "covariance"):
             keywords = {"null": "relabel", "statistic": kind} | keywords
         null = keywords.get("null", "shuffle")

@@ -4,6 +4,7 @@ from .connectomes import fetch_drosophila, fetch_marmoset, fetch_mouse_connectom
 from .gratings import fetch_v1_gratings
 from .human import fetch_human
 from .macaque import fetch_macaque_fln
+from .reaches import fetch_reaches
 from .v1 import fetch_v1_bars, load_v1_bars
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "fetch_macaque_fln",
     "fetch_marmoset",
     "fetch_mouse_connectomes",
+    "fetch_reaches",
     "fetch_v1_bars",
     "fetch_v1_gratings",
     "load_v1_bars",

@@ -1,6 +1,7 @@
 """Judging scores: the comparison with its match, model against model, locating, and separability."""
 
 from .api import compare, locate
+from .geometry.api import compare_geometry
 from .outcomes.comparison import Comparison, Worst
 from .outcomes.results import Entry, Results
 from .separation import Separability, separability
@@ -15,6 +16,7 @@ __all__ = [
     "Separability",
     "Worst",
     "compare",
+    "compare_geometry",
     "effect_size",
     "locate",
     "separability",

@@ -5,6 +5,7 @@ from .activity import ActivityTest, ActivityTestM2M
 from .base import SASTest
 from .connectivity import ConnectivityTest, ConnectivityTestM2M
 from .correlation import CorrelationTest, CorrelationTestM2M
+from .geometry import GeometryTest
 
 __all__ = [
     "ActivityTest",
@@ -13,5 +14,6 @@ __all__ = [
     "ConnectivityTestM2M",
     "CorrelationTest",
     "CorrelationTestM2M",
+    "GeometryTest",
     "SASTest",
 ]

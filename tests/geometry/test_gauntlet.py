@@ -28,7 +28,9 @@ WITHOUT_STRUCTURE = {
     "own constants": lambda rates, rng: 0 * rates + rng.random((len(rates), 1, 1)),
     "white": lambda rates, rng: rng.normal(size=rates.shape),
     "smooth": lambda rates, rng: smooth(rng, rates.shape),
-    "one random pattern": lambda rates, rng: rng.normal(size=(len(rates), 1, 1)) * smooth(rng, rates.shape[1:]),
+    "one random pattern": lambda rates, rng: (
+        rng.normal(size=(len(rates), 1, 1)) * smooth(rng, rates.shape[1:])
+    ),
     "one true neuron": lambda rates, rng: rates * (np.arange(len(rates)) == 0)[:, None, None],
 }
 PARTLY_RIGHT = {
@@ -117,5 +119,7 @@ def test_real_reaches(reach, rng):
             0 * true + true.mean(axis=0),
             rng.poisson(true.mean(), true.shape),
         ]
-        matches.append([compare(dict(enumerate(data)), dict(enumerate(x)), baselines=None).match for x in models])
+        matches.append(
+            [compare(dict(enumerate(data)), dict(enumerate(x)), baselines=None).match for x in models]
+        )
     assert np.median(matches, axis=0) == pytest.approx([1.01, 0.54, 0.39, 0], abs=0.12)

@@ -41,7 +41,13 @@ NONE, SURE = (0.88, 0.92), (0, 0.003)
         (reverse, "shuffle", (0.0530, 0.0896, 0.5905, (0.2027, 0.9784), SURE), "above null", [True]),
         (copy_mean, "shuffle", (0.0775, 0.0896, 0.4773, (0.2766, 0.6779), SURE), "above null", [False]),
         (reorder, "shuffle", (-0.0100, 0.0896, -0.1119, (-0.3808, 0.1571), SURE), "at null", [False]),
-        (dict, "condition_shuffle", (0.0793, 0.0635, 1.1761, (0.8218, 1.5305), NONE), "indistinguishable", []),
+        (
+            dict,
+            "condition_shuffle",
+            (0.0793, 0.0635, 1.1761, (0.8218, 1.5305), NONE),
+            "indistinguishable",
+            [],
+        ),
         (copy_mean, "condition_shuffle", (0, 0.0635, 0, (0, 0), SURE), "at null", []),
     ],
 )

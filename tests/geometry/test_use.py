@@ -60,7 +60,10 @@ def test_units_offsets_signs_and_orders_change_nothing(sides, rng):
     expected = sv.compare_geometry(reference, model, **FEW)
     offsets, signs = rng.normal(size=(45, 1)), rng.choice([-1e-9, 1e-9], (45, 1))
     changed = {
-        str(c): [pd.DataFrame(signs * (x + offsets), [f"n{i}" for i in range(45)]).sample(frac=1, random_state=c) for x in model[c]]
+        str(c): [
+            pd.DataFrame(signs * (x + offsets), [f"n{i}" for i in range(45)]).sample(frac=1, random_state=c)
+            for x in model[c]
+        ]
         for c in reversed(model)
     }
     c = sv.compare_geometry(reference, changed, **FEW)
@@ -70,7 +73,9 @@ def test_units_offsets_signs_and_orders_change_nothing(sides, rng):
 def test_sessions_from_lists_dicts_subjects_and_recordings(simulated):
     sessions, model = [simulated.record(9, 4) for _ in range(5)], simulated.record(30)
     listed = sv.compare_geometry(sessions, model, **FEW)
-    assert listed.geometry.n_units == (5, 30) and listed.compared.startswith("45 neurons (5 sessions, 4 trials)")
+    assert listed.geometry.n_units == (5, 30) and listed.compared.startswith(
+        "45 neurons (5 sessions, 4 trials)"
+    )
     stacked = {c: np.concatenate([x[c] for x in sessions]) for c in range(7)}
     same = [
         dict(zip("abcde", sessions)),
@@ -97,7 +102,9 @@ def test_recordings_with_one_trial_of_each_condition_are_runs(sides):
 
 def test_the_choice_of_channels_is_the_references_alone(sides):
     reference, model = sides
-    c = sv.compare_geometry(as_block(reference), as_block(model), channels=slice(0, 20), window=(0, 0.2), **FEW)
+    c = sv.compare_geometry(
+        as_block(reference), as_block(model), channels=slice(0, 20), window=(0, 0.2), **FEW
+    )
     cut = {k: x[:, :20, :10] for k, x in reference.items()}, {k: x[:, :, :10] for k, x in model.items()}
     assert numbers(c) == pytest.approx(numbers(sv.compare_geometry(*cut, **FEW)))
 
@@ -122,7 +129,9 @@ def test_neurons_that_a_list_of_spikes_lacks_are_silent(simulated):
 def test_simulated_v1_muae():
     cortex = SimulatedV1(n_trials=4)
     steps = {"window": (0.3, 1.3), "bin_size": "50 ms", "baseline": (0, 0.3)}
-    score = GeometryTest(cortex.session(rng=1), n_realizations=4, **steps, **FEW).judge(ActivityModel(cortex.trial))
+    score = GeometryTest(cortex.session(rng=1), n_realizations=4, **steps, **FEW).judge(
+        ActivityModel(cortex.trial)
+    )
     assert score.passed and score.match == pytest.approx(1, abs=0.15)
     assert score.comparison.compared.endswith("4 conditions of 20 bins")
 
@@ -167,7 +176,10 @@ def test_functions_in_a_list_are_networks_wherever_they_run(simulated):
     def build(rates):
         return lambda condition, rng: rng.poisson(rates[:, int(condition)])
 
-    reference, model = simulated.record(30), ActivityModel([build(simulated.rates(n)) for n in (10, 20, 40, 400)])
+    reference, model = (
+        simulated.record(30),
+        ActivityModel([build(simulated.rates(n)) for n in (10, 20, 40, 400)]),
+    )
     here = GeometryTest(reference, n_realizations=4, **FEW).judge(model).comparison
     with ThreadPoolExecutor(2) as executor:
         there = GeometryTest(reference, n_realizations=4, executor=executor, **FEW).judge(model).comparison
@@ -183,7 +195,11 @@ def test_suites_pairs_scans_and_saved_results(simulated, tmp_path):
     test = GeometryTest(simulated.record(60), min_match=0.8, **FEW)
     models = [ActivityModel(delayed, f"<b>{delay}", delay=delay) for delay in (4, 0)]
     result = SASSuite(test).judge([*models, ActivityModel(np.zeros((9, 12)), "silent")])
-    assert result.table()[["model", "passed"]].values.tolist() == [["<b>0", True], ["<b>4", False], ["silent", False]]
+    assert result.table()[["model", "passed"]].values.tolist() == [
+        ["<b>0", True],
+        ["<b>4", False],
+        ["silent", False],
+    ]
     score = result[test, models[1]]
     assert "not SAS" in str(score) and score.comparison.sas is None and score.score == score.comparison.value
     loaded = report.load(report.save(result, tmp_path / "r.json"))
@@ -207,8 +223,12 @@ def test_the_pictures_show_the_tuning_and_turn_the_model_to_the_data(simulated):
     reference = {c: [x] * 4 for c, x in simulated.exact(cosine(30, 0)).items()}
     c = sv.compare_geometry(reference, simulated.exact(cosine(100, 1)), transpose=False, **FEW)
     for axes in report.plot_geometry(c):
-        assert np.asarray(axes.images[0].get_array()) == pytest.approx(np.cos(angles - angles[:, None]), abs=2e-3)
-    data, model = (np.array([line.get_xydata() for line in axes.lines]) for axes in report.plot_trajectories(c))
+        assert np.asarray(axes.images[0].get_array()) == pytest.approx(
+            np.cos(angles - angles[:, None]), abs=2e-3
+        )
+    data, model = (
+        np.array([line.get_xydata() for line in axes.lines]) for axes in report.plot_trajectories(c)
+    )
     assert model == pytest.approx(data, abs=5e-3)
     assert np.square(data).sum(axis=2).mean() == pytest.approx(1, abs=5e-3)
     plt.close("all")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..._utils.calling import is_model, plain
-from ..._utils.errors import InputError
+from ..._utils.errors import InputError, some
 from ..engine import Outcome
 from ..outcomes.comparison import Comparison
 from .judging import GeometryJudge
@@ -42,9 +42,13 @@ class GeometryEngine:
         sessions: dict[str, Session] = {}
         for number, (name, source) in enumerate(networks.items()):
             if callable(source.value) or is_model(source.value):
+                if idle := source.reading.keywords() | source.steps.keywords():
+                    raise InputError(f"Give {some(idle)} to an ActivityModel of each function in {role}.")
                 sessions[name] = run_network(source.value, reader, name, (position, number))
             else:
-                sessions[name] = {c: reader.converter(c, name)(source)[0] for c in reader.reference.conditions}
+                sessions[name] = {
+                    c: reader.converter(c, name)(source)[0] for c in reader.reference.conditions
+                }
         return {None: doubt_sessions(make_side(sessions, role, reader.reference), networks, role)}
 
     def by_condition(self, value: object, role: str) -> Predictions:
@@ -53,7 +57,9 @@ class GeometryEngine:
             return self.read(value, role)
         reference = self.reader.reference
         if value.conditions != reference.conditions or not value.bins.corresponds_to(reference.bins):
-            raise InputError(f"The conditions or bins of {role} are those of another test. Run the model again.")
+            raise InputError(
+                f"The conditions or bins of {role} are those of another test. Run the model again."
+            )
         return {None: value}
 
     def compare_one(self, prediction: Side) -> Comparison:

@@ -82,11 +82,22 @@ class GeometryReader:
         """Return the function that reads a model's trials of a condition. It may be sent to an executor."""
         convert = self._of_models.converter(condition, role)
         are_chosen = self.testing.condition is not None
-        return partial(_read_trials, convert, condition, role, self.reference.conditions, are_chosen, self.reference.bins.count)
+        return partial(
+            _read_trials,
+            convert,
+            condition,
+            role,
+            self.reference.conditions,
+            are_chosen,
+            self.reference.bins.count,
+        )
 
     def record(self) -> dict[str, Any]:
         """Return what bears on the numbers, beside the settings."""
-        return {"conditions": self.reference.conditions, "preparation": self.reference.info["recipe"].record()}
+        return {
+            "conditions": self.reference.conditions,
+            "preparation": self.reference.info["recipe"].record(),
+        }
 
 
 def _for_other_neurons(recipe: Recipe) -> Recipe:

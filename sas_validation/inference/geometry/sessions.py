@@ -29,7 +29,9 @@ def split_sessions(
     Otherwise they are trials, or in a dict conditions. `conditions` are the reference's, if this is a model.
     """
     members = _list_members(source)
-    if not members or any(label_key(name) in conditions for name in members if _is_dict(source.value, source)):
+    if not members or any(
+        label_key(name) in conditions for name in members if _is_dict(source.value, source)
+    ):
         return {role: source}
     are_whole = [_is_dict(x, source) or callable(x) or is_model(x) for x in members.values()]
     if any(are_whole) and not all(are_whole):

@@ -6,7 +6,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,10 +13,9 @@ from ..._utils import html
 from ..._utils.errors import Message
 from ..verdict import REQUIREMENTS, VERDICTS
 from .comparison import Comparison, first_lines, what_was_compared
+from .entries import Entry, Group, Ranking
+from .held_out import HeldOut, hold_out
 from .sentences import counted, describe, describe_conditions, name_null, number, span
-
-if TYPE_CHECKING:
-    from .results import Entry, Group, Results
 
 _WITHOUT_SCORE = {
     "error": "could not be scored",
@@ -218,6 +216,13 @@ class Section:
             notes.append(note)
         return notes
 
+    def held_out(self) -> HeldOut | None:
+        """None unless there were models to choose from."""
+        held = hold_out([row.entry for group in self.groups for row in group.rows])
+        if held is None or held.n_models == 1:
+            return None
+        return held
+
     def lines(self) -> Iterator[str]:
         """A sentence for each of the best models, and for each without a score."""
         standings = self.standings()
@@ -229,6 +234,8 @@ class Section:
                 yield standing.summary()
                 if where := standing.where():
                     yield f"  {where}"
+        if held := self.held_out():
+            yield str(held)
 
 
 def _list_some(names: list[str], most: int = 4) -> str:
@@ -259,14 +266,14 @@ def _badge_with_share(entry: Entry) -> html.Badge:
     return html.Badge(f"{number(share, '.2f')} {c.verdict}", c.verdict, c.norm_score)
 
 
-def sections(results: Results) -> list[Section]:
+def sections(results: Ranking) -> list[Section]:
     by_test: dict[str, list[Group]] = {}
     for group in results.groups():
         by_test.setdefault(group.test, []).append(group)
     return [Section(tuple(groups)) for groups in by_test.values()]
 
 
-def headline(results: Results) -> str:
+def headline(results: Ranking) -> str:
     """The models, counted by their weakest verdict in any test and condition."""
     by_model: dict[str, list[Entry]] = {}
     for entry in results.entries:
@@ -297,7 +304,7 @@ def _is_strict(entry: Entry) -> bool:
     return c is not None and any(c.options.get(name) is not None for name in ("min_match", "max_scale"))
 
 
-def _best_point(results: Results) -> str:
+def _best_point(results: Ranking) -> str:
     points = results.scan_points()
     if all(distance is None and match is None for _, distance, match in points):
         return ""
@@ -331,7 +338,7 @@ def _aligned(rows: list[list[str]], wrap: bool) -> list[str]:
     return ["  ".join(row[i].ljust(widths[i]) for i in block).rstrip() for block in blocks for row in rows]
 
 
-def as_text(results: Results, reword: Callable[[str], str]) -> str:
+def as_text(results: Ranking, reword: Callable[[str], str]) -> str:
     parts = []
     for section in sections(results):
         header, rows = section.table()
@@ -350,7 +357,7 @@ def _heading(section: Section) -> str:
     return section.title
 
 
-def as_html(results: Results) -> str:
+def as_html(results: Ranking) -> str:
     tables = []
     for section in sections(results):
         header, rows = section.table()

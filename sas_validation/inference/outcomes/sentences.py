@@ -10,6 +10,7 @@ import numpy as np
 from ..._utils.errors import Message, Option
 from ...nulls import NULLS
 from ..verdict import VERDICTS, reaches
+from .settling import explain_wide_interval
 
 if TYPE_CHECKING:
     from .comparison import Comparison
@@ -72,7 +73,8 @@ def describe(c: Comparison, name: str) -> Message:
         return Message(f"{name} {VERDICTS[c.verdict]}.")
     if c.verdict == "at null":
         return Message(f"{name} is not shown to have more of {_structure(c)} than {name_null(c)} has.")
-    sentences = [*_weak_pass([c]), _share(c, name, c.match), _baselines(c), _difference(c), _size(c)]
+    sentences = [*_weak_pass([c]), _share(c, name, c.match), _wide_interval(c)]
+    sentences += [_baselines(c), _difference(c), _size(c)]
     return joined([sentence for sentence in sentences if sentence])
 
 
@@ -89,7 +91,34 @@ def describe_conditions(comparisons: Sequence[Comparison], name: str, n_conditio
         counts += f", beats the baselines in {beyond or 'none'},"
     counts += f" and differs from the data in {sum(c.differs for c in comparisons) or 'none'}."
     share = _share(comparisons[0], name, float(np.mean(matches)), has="has, on average,")
-    return joined([*_weak_pass(comparisons), share, counts, *_sizes(comparisons)])
+    unsettled = _wide_intervals(comparisons)
+    return joined([*_weak_pass(comparisons), share, counts, *unsettled, *_sizes(comparisons)])
+
+
+def _wide_interval(c: Comparison) -> str | None:
+    """For a match that reaches ``min_match``, while the lower end of its interval does not."""
+    least, alpha = c.options.get("min_match"), c.options.get("alpha", 0.05)
+    if c.geometry is None:
+        return explain_wide_interval(c.excess, c.match_interval, least, alpha)
+    if least is None or c.match is None or c.match_interval is None:
+        return None
+    if c.match_interval[0] < least <= c.match:
+        return (
+            f"Its match reaches {least:g}, but the interval is too wide to be sure of that. More neurons on "
+            "either side would narrow it."
+        )
+    return None
+
+
+def _wide_intervals(comparisons: Sequence[Comparison]) -> list[str]:
+    """That of the first condition which has one, if nothing else keeps the matches from ``min_match``."""
+    least = comparisons[0].options.get("min_match")
+    if least is None or any(c.match is None or c.match < least for c in comparisons):
+        return []
+    for c in comparisons:
+        if sentence := _wide_interval(c):
+            return [f"In one condition: {sentence}"]
+    return []
 
 
 def _size(c: Comparison) -> Message | None:
