@@ -51,9 +51,8 @@ def main():
     folds = [np.concatenate(list(side.values()), axis=2) for side in (reference, model)]
     bare, _ = time_processor(multiply_folds, *folds)
     print(comparison)
-    print(
-        f"{ours:.1f} s against {bare:.1f} s for the bare products: {ours / bare:.1f} times. {peak / 1e9:.2f} GB."
-    )
+    print(f"{ours:.1f} s against {bare:.1f} s for the bare products: {ours / bare:.1f} times as long.")
+    print(f"The process needed {peak / 1e9:.2f} GB.")
     return int(ours > MOST_RATIO * bare or peak > MOST_BYTES)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._utils.errors import InputError
 from .._utils.matrix import Array
-from ..inference import Comparison, Entry, Results
+from ..inference import Comparison, Entry, Results, Separability
 from ..inference.geometry.pictures import Geometry
 from ..inference.outcomes.plot_data import Example, half_precision
 from ..inference.outcomes.sentences import CONDITION_SHUFFLE
@@ -32,7 +32,7 @@ from .inputs import Result, as_results
 FORMAT_VERSION = 3
 _FORMAT = "sas-validation results"
 JSON_START = f'{{"format": "{_FORMAT}"'
-CSV_START = "\ufefftest,condition,model,"
+CSV_START = ("\ufefftest,condition,model,", "\ufeffgroup,other,")
 #: Arrays that models share are written once, under "arrays", as are those of an Example.
 _SHARED = ("null_values", "ceiling_values")
 
@@ -208,14 +208,16 @@ def spreadsheet_text(value: object) -> Any:
     return value
 
 
-def write_csv(result: Result, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+def write_csv(result: Result | Separability, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
     """Write the result's `table` as UTF-8 CSV. Names that look like formulas get a leading apostrophe.
 
     Returns
     -------
     pathlib.Path
     """
-    table = as_results(result).table().rename(columns=spreadsheet_text)
+    if not isinstance(result, Separability):
+        result = as_results(result)
+    table = result.table().rename(columns=spreadsheet_text)
     for column in table.select_dtypes(exclude=["number", "bool"]):
         table[column] = table[column].map(spreadsheet_text)
     return write_atomically(

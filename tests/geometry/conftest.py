@@ -11,9 +11,9 @@ class Reaches:
     def rates(self, n_neurons):
         """Neuron x condition x bin."""
         preferred, latency, late, gain = self.rng.random((4, n_neurons, 1, 1))
-        tuning = 1 + np.cos(2 * np.pi * (np.arange(7)[:, None] / 7 - preferred))
+        tuning = np.cos(2 * np.pi * (np.arange(7)[:, None] / 7 - preferred))
         burst = np.exp(-(((np.linspace(0, 1, 12) - 0.2 * latency) / 0.2) ** 2))
-        return (1 + 2 * gain) * (0.3 + 1.5 * burst + tuning * (burst + 0.5 * late))
+        return (1 + 2 * gain) * (0.6 + 1.5 * burst + tuning * (1.5 * burst + 0.4 * late))
 
     @staticmethod
     def exact(rates):

@@ -92,6 +92,16 @@ def test_the_baseline_has_the_match_of_neurons_with_shuffled_conditions(simulate
     assert 0.3 < c.match < 0.9
 
 
+def test_a_pass_that_a_common_time_course_would_earn_says_so(simulated):
+    burst = 15 * np.exp(-np.arange(12) / 2)
+    reference = simulated.noisy(simulated.rates(80) + burst)
+    untuned = simulated.exact((simulated.rates(200) + burst)[:, [0, 3, 6, 2, 5, 1, 4]])
+    c = compare(reference, untuned, min_match=0.8)
+    assert c.match > 0.8 and c.baselines["condition_shuffle"].match > 0.8
+    assert not c.passed or 'judge with null="condition_shuffle"' in str(c)
+    assert not compare(reference, untuned, null="condition_shuffle").passed
+
+
 def test_a_reference_without_structure_has_no_signal(simulated):
     model = simulated.record(40)
     noise = compare(simulated.noisy(np.ones((40, 7, 12))), model)
@@ -107,7 +117,7 @@ def test_a_test_that_could_not_find_a_difference_gives_no_indistinguishable(simu
 
 
 def test_real_reaches(reach, rng):
-    """Over random splits of the neurons, the true model has a match near 1, and the others keep their order."""
+    """The median matches over random splits of the neurons, against those of a separate implementation."""
     trials = np.array([np.asarray(x) for x in reach.values()])  # condition x trial x neuron x bin
     matches = []
     for _ in range(12):

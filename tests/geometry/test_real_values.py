@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.io import loadmat
 
 import sas_validation as sv
 
@@ -39,7 +40,7 @@ NONE, SURE = (0.88, 0.92), (0, 0.003)
     [
         (dict, "shuffle", (0.1023, 0.0896, 1.1385, (0.8750, 1.4021), NONE), "indistinguishable", [True]),
         (reverse, "shuffle", (0.0530, 0.0896, 0.5905, (0.2027, 0.9784), SURE), "above null", [True]),
-        (copy_mean, "shuffle", (0.0775, 0.0896, 0.4773, (0.2766, 0.6779), SURE), "above null", [False]),
+        (copy_mean, "shuffle", (0.0775, 0.0896, 0.4773, (0.2766, 0.6779), SURE), None, [False]),
         (reorder, "shuffle", (-0.0100, 0.0896, -0.1119, (-0.3808, 0.1571), SURE), "at null", [False]),
         (
             dict,
@@ -55,19 +56,23 @@ def test_reaches(reach, change, null, values, verdict, beaten):
     reference, model = units(reach, slice(0, None, 2)), change(units(reach, slice(1, None, 2)))
     c = sv.compare_geometry(reference, model, null=null)
     check(c, *values)
-    assert (c.verdict, [x.beaten for x in c.baselines.values()]) == (verdict, beaten)
+    assert [x.beaten for x in c.baselines.values()] == beaten
+    if verdict is None:  # one relabelling in 20 is the model itself, so p_match is near alpha
+        assert c.passed != ("rule out luck" in " ".join(c.notes))
+    else:
+        assert c.verdict == verdict
     assert c.compared == "31 neurons (30 trials) against 30 neurons (30 runs), 7 conditions of 20 bins"
     assert not c.cautions
 
 
 def test_v1_sessions():
-    fetched = sv.datasets.fetch_v1_gratings(shared("v1_gratings"), bin_size="50 ms")
-    with pytest.raises(sv.InputError, match="only session 0 of the reference has '22.5'.*session 14.*'22'"):
-        sv.compare_geometry(fetched, fetched[0])
-    sessions = [dict(zip(fetched[0], session.values())) for session in fetched.values()]
-    other_monkey = sv.compare_geometry(sessions[:14], sessions[14:])
+    sessions = []
+    for record in loadmat(shared("v1_gratings/data_v1_binned_moving.mat"), simplify_cells=True)["data"]:
+        counts = record["spikes"].transpose(1, 3, 0, 2)  # direction x repetition x unit x bin
+        sessions.append(dict(enumerate(counts.reshape(*counts.shape[:3], 18, 5).sum(axis=4))))
+    other_monkey = sv.compare_geometry(sessions[:14], sessions[14:], baselines=None, transpose=False)
     check(other_monkey, 0.0685, 0.0681, 0.6493, (0.5868, 0.7117), SURE)
-    neighbours = sv.compare_geometry(dict(enumerate(sessions[::2])), sessions[1::2])
+    neighbours = sv.compare_geometry(dict(enumerate(sessions[::2])), sessions[1::2], baselines=None, transpose=False)
     check(neighbours, 0.0867, 0.0816, 1.0466, (1.0115, 1.0818), (0.98, 1))
     assert other_monkey.geometry.n_units == (14, 13)
     assert not other_monkey.cautions and "clearly above 1" in neighbours.cautions[0]

@@ -7,9 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
 import sas_validation as sv
 from sas_validation import report
+from sas_validation.cli import main
 from sas_validation.generators import SimulatedV1
 from sas_validation.inference.geometry import judging
 from sas_validation.models import ActivityModel
@@ -30,10 +32,9 @@ def as_block(trials):
 
 
 def as_file(trials, path):
-    import neo
-
-    with neo.NixIO(str(path), "ow") as file:
-        file.write_block(as_block(trials))
+    """A MATLAB struct array, with an element for each trial."""
+    rows = [(x, str(c)) for c, own in trials.items() for x in own]
+    savemat(path, {"trials": np.array(rows, dtype=[("data", object), ("condition", object)])})
     return path
 
 
@@ -45,8 +46,13 @@ def sides(simulated):
 def test_arrays_recordings_files_and_the_test_agree(sides, tmp_path):
     reference, model = sides
     expected = numbers(sv.compare_geometry(reference, model, **FEW))
-    file = as_file(model, tmp_path / "model.nix")
-    for one, other in [(as_block(reference), file), (sv.load_trials(as_block(reference)), model)]:
+    files = as_file(reference, tmp_path / "data.mat"), as_file(model, tmp_path / "model.mat")
+    words = ["validate", "--test", "geometry", "--reference", files[0], "--model", f"mine={files[1]}"]
+    assert main([*map(str, words), "--n-resamples", "199", "--json", str(tmp_path / "r.json")]) == 0
+    saved = report.load(tmp_path / "r.json")
+    assert numbers(saved.entries[0].comparison) == pytest.approx(expected) and len(saved.files) == 2
+    blocks = as_block(reference), as_block(model)
+    for one, other in [files, blocks, (sv.load_trials(blocks[0]), model)]:
         assert numbers(sv.compare_geometry(one, other, **FEW)) == pytest.approx(expected)
         test = GeometryTest(one, **FEW)
         for same in (test, copy.deepcopy(test), pickle.loads(pickle.dumps(test))):
@@ -195,11 +201,8 @@ def test_suites_pairs_scans_and_saved_results(simulated, tmp_path):
     test = GeometryTest(simulated.record(60), min_match=0.8, **FEW)
     models = [ActivityModel(delayed, f"<b>{delay}", delay=delay) for delay in (4, 0)]
     result = SASSuite(test).judge([*models, ActivityModel(np.zeros((9, 12)), "silent")])
-    assert result.table()[["model", "passed"]].values.tolist() == [
-        ["<b>0", True],
-        ["<b>4", False],
-        ["silent", False],
-    ]
+    passed = dict(result.table()[["model", "passed"]].values)
+    assert passed == {"<b>0": True, "<b>4": False, "silent": False}
     score = result[test, models[1]]
     assert "not SAS" in str(score) and score.comparison.sas is None and score.score == score.comparison.value
     loaded = report.load(report.save(result, tmp_path / "r.json"))
@@ -208,7 +211,8 @@ def test_suites_pairs_scans_and_saved_results(simulated, tmp_path):
     assert loaded.pairwise().better[0]
     page = report.write_html(loaded, tmp_path / "r.html").read_text("utf-8")
     assert "trajectories" in page and "<b>0" not in page
-    assert test.scan(delayed, {"delay": [-2, 0, 2]}).best == {"delay": 0}
+    scan = test.scan(delayed, {"delay": [-2, 0, 2]})
+    assert scan.best == {"delay": 0} and scan.held_out == pytest.approx(score.match)
 
 
 def test_the_pictures_show_the_tuning_and_turn_the_model_to_the_data(simulated):

@@ -1,4 +1,4 @@
-"""The one path from a reference and a model to a geometry, for `compare_geometry`, the test and the command."""
+"""The one path from two sides to their geometry, for `compare_geometry`, the test and the command."""
 
 from __future__ import annotations
 
@@ -46,9 +46,7 @@ class GeometryEngine:
                     raise InputError(f"Give {some(idle)} to an ActivityModel of each function in {role}.")
                 sessions[name] = run_network(source.value, reader, name, (position, number))
             else:
-                sessions[name] = {
-                    c: reader.converter(c, name)(source)[0] for c in reader.reference.conditions
-                }
+                sessions[name] = reader.outputs.read(source, reader.reference.conditions, name)
         return {None: doubt_sessions(make_side(sessions, role, reader.reference), networks, role)}
 
     def by_condition(self, value: object, role: str) -> Predictions:

@@ -120,6 +120,12 @@ def _fingerprint(side: Side) -> list[int]:
 
 def note_on_result(verdict: str, interval: tuple[float, float], min_match: float | None) -> Iterator[str]:
     low, _ = interval
+    if verdict == "at null" and low > 0:
+        yield (
+            "Its match is above 0, but copies of it with all neurons in one other order of conditions and "
+            "time fit as well too often to rule out luck. That is usual for a model without tuning, and with "
+            "few bins."
+        )
     if low > 1:
         yield Caution(
             "The match is clearly above 1. That happens if the same neurons are on both sides, or if the "

@@ -4,26 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..._utils.errors import Caution, InputError, Option
-from ..._utils.labels import label_key
 from ...activity.gathering import is_by_condition
-from ...activity.output import of_condition
 from ...activity.preparation import Preparation
 from ...activity.recipe import Recipe
 from ...activity.recording import ALL
-from ...ensemble import Ensemble
 from ...inputs import Source
 from ...options import Testing
 from ..sides.readers import ActivityReader, Snapshot
-from ..sides.realisations import Convert
+from .outputs import OutputReader
 from .sessions import split_sessions
 from .settings import GeometrySettings
-from .side import Side, check_conditions, make_side
+from .side import Side, make_side
 
 
 class GeometryReader:
@@ -47,11 +43,13 @@ class GeometryReader:
         self.reference: Side = reference
         self.references = {None: reference}
         self.snapshot = Snapshot(self.references)
-
-        # A model's output has nothing to keep to but the reference's steps and bins.
-        blank = Ensemble(np.zeros((1, reference.bins.count)))._with(info={"recipe": reference.info["recipe"]})
-        blanks = dict.fromkeys(reference.conditions, blank)
-        self._of_models = ActivityReader(blanks, {"missing": self.settings.missing}, Snapshot(blanks))
+        self.outputs = OutputReader(
+            conditions=reference.conditions,
+            are_chosen=self.testing.condition is not None,
+            n_bins=reference.bins.count,
+            recipe=reference.info["recipe"],
+            missing=self.settings.missing,
+        )
 
     def _read_reference(self) -> Side:
         if self.source.value is None:
@@ -78,20 +76,6 @@ class GeometryReader:
         reference = self.reference
         return split_sessions(Source.of(output), role, reference.info["recipe"], reference.conditions)
 
-    def converter(self, condition: str, role: str) -> Convert:
-        """Return the function that reads a model's trials of a condition. It may be sent to an executor."""
-        convert = self._of_models.converter(condition, role)
-        are_chosen = self.testing.condition is not None
-        return partial(
-            _read_trials,
-            convert,
-            condition,
-            role,
-            self.reference.conditions,
-            are_chosen,
-            self.reference.bins.count,
-        )
-
     def record(self) -> dict[str, Any]:
         """Return what bears on the numbers, beside the settings."""
         return {
@@ -105,32 +89,6 @@ def _for_other_neurons(recipe: Recipe) -> Recipe:
     preparation = replace(recipe.preparation, channels=None)
     sampler = recipe.sampler and replace(recipe.sampler, preparation=preparation)
     return replace(recipe, preparation=preparation, sampler=sampler, neurons=(), chosen_labels=None)
-
-
-def _read_trials(
-    convert: Convert,
-    condition: str,
-    role: str,
-    conditions: tuple[str, ...],
-    are_chosen: bool,
-    n_bins: int,
-    output: object,
-) -> tuple[Ensemble, bool]:
-    """`conditions` are all that are judged. If they were chosen, the model may have others too."""
-    source = Source.of(output)
-    value, spike_columns = source.value, source.reading.spike_columns
-    if is_by_condition(value, spike_columns):
-        given = [label_key(name) for name in value]
-        if are_chosen:
-            given = [name for name in given if name in conditions]
-        if ALL not in (*given, *conditions):
-            check_conditions(given, role, conditions, "the reference")
-        value = of_condition(value, condition, role, spike_columns)
-    is_bare = isinstance(value, np.ndarray) and value.ndim > 1 and not source.reading.keywords()
-    if is_bare and value.shape[-1] == n_bins != value.shape[-2]:
-        # Only its last axis fits the bins. So neurons that are sorted by their tuning raise no doubt of it.
-        source = replace(source, reading=replace(source.reading, transpose=False))
-    return convert(replace(source, value=value))
 
 
 def doubt_sessions(side: Side, sources: Mapping[str, Source], role: str) -> Side:

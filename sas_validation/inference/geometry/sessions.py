@@ -13,9 +13,8 @@ from ..._utils.errors import InputError
 from ..._utils.labels import label_key
 from ...activity.gathering import gather, is_by_condition
 from ...activity.recipe import Recipe
-from ...inputs import Source, is_path, is_recording
+from ...inputs import Source, _choose_from_recording, is_path, is_recording
 from ...io.sources import find_sources
-from ...options import MatrixReading
 from .population import N_FOLDS
 
 
@@ -36,7 +35,7 @@ def split_sessions(
     are_whole = [_is_dict(x, source) or callable(x) or is_model(x) for x in members.values()]
     if any(are_whole) and not all(are_whole):
         raise InputError(
-            f"Only some parts of {role} are dicts of conditions. Give each session as one, as load_trials does."
+            f"Only some parts of {role} are dicts of conditions. Give each session as such a dict."
         )
     sessions = {f"session {name!r} of {role}": replace(source, value=x) for name, x in members.items()}
     if all(are_whole):
@@ -68,12 +67,11 @@ def _holds_conditions(source: Source, recipe: Recipe, fewest_trials: int) -> boo
     """Whether it is a recording of several conditions, with so many trials of each."""
     if source.reading.subjects is not None or source.reading.table is not None:
         return False  # these describe all members together
-    options = {name: x for name, x in source.reading.keywords().items() if name not in MatrixReading.names()}
-    selection = recipe.selection({**options, "shared": source.shared})
-    selection.quiet = True  # its warnings and errors come when it is read
     try:
         if not is_recording(source):
             return False
+        selection = recipe.selection(_choose_from_recording(source))
+        selection.quiet = True  # its warnings and errors come when it is read
         with ExitStack() as stack:
             trials = gather(source.value, selection, stack).trials
     except InputError:
