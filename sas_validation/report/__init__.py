@@ -12,17 +12,21 @@ from .ranking_plots import plot_ranking
 from .saving import load, save, write_csv
 from .scan_plots import plot_scan
 from .score_plots import plot_distributions, plot_locate
+from .study_plots import plot_distance, plot_held_out, plot_plan
 
 __all__ = [
     "load",
     "methods",
     "plot_components",
+    "plot_distance",
     "plot_distributions",
     "plot_geometry",
     "plot_groups",
+    "plot_held_out",
     "plot_locate",
     "plot_matrices",
     "plot_pairs",
+    "plot_plan",
     "plot_ranking",
     "plot_scan",
     "plot_trajectories",

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 from .._utils.errors import InputError, some
-from ..inference import Comparison, Entry, Results
+from .._utils.matrix import is_instance
+from ..inference import Comparison, Entry, Results, Separability
 from ..inference.outcomes.plot_data import Example
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..scores import M2MResult, SASScore, SuiteResult
 
 Result: TypeAlias = "Results | Comparison | Entry | SASScore | SuiteResult | M2MResult"
+#: What has a report and a methods paragraph: also the results of `separability` and `plan`.
+Reportable: TypeAlias = "Result | Separability | pd.DataFrame"
 #: The name of results that the user did not name.
 UNNAMED = "SAS validation"
 
@@ -64,6 +69,11 @@ def as_comparison_of_matrices(result: object, condition: str | None) -> tuple[Co
             "report.plot_geometry or report.plot_trajectories."
         )
     return c, c.example
+
+
+def is_plan(result: Any) -> TypeGuard[pd.DataFrame]:
+    """Whether it is the table that `plan` returns."""
+    return is_instance(result, "pandas", "DataFrame") and "plan" in result.attrs
 
 
 def is_model_to_model(results: Results) -> bool:

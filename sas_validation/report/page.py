@@ -17,9 +17,10 @@ from ..inference import Separability
 from .contents import Contents
 from .figures import FORMATS, Picture
 from .files import check_target, write_atomically
-from .inputs import Result, as_results
+from .inputs import Reportable, as_results, is_plan
 from .page_of_groups import gather_groups
 from .page_of_models import gather_models
+from .page_of_plan import gather_plan
 
 HTML_START = "<!DOCTYPE html>\n<!-- sas-validation report -->"
 _MEDIA_TYPES = {"svg": "image/svg+xml", "pdf": "application/pdf"}
@@ -27,7 +28,7 @@ _PIXELS_PER_INCH = 100
 
 
 def write_html(
-    result: Result | Separability,
+    result: Reportable,
     path: str | PathLike[str],
     *,
     title: str | None = None,
@@ -62,7 +63,7 @@ def write_html(
 
 
 def write_figures(
-    result: Result | Separability,
+    result: Reportable,
     folder: str | PathLike[str],
     *,
     format: Literal["svg", "pdf"] = "svg",
@@ -93,6 +94,8 @@ def write_figures(
 def _gather(result: object) -> Contents:
     if isinstance(result, Separability):
         return gather_groups(result)
+    if is_plan(result):
+        return gather_plan(result)
     return gather_models(as_results(result))
 
 

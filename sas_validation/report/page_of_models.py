@@ -19,6 +19,7 @@ from .paragraph import methods
 from .ranking_plots import plot_ranking, ranking_size
 from .scan_plots import plot_scan, varied_parameters
 from .score_plots import plot_distributions
+from .study_plots import plot_distance, plot_held_out
 from .wording import (
     capitalised,
     describe_matrices,
@@ -156,7 +157,13 @@ def _gather_test(results: Results, section: Section, heading: str | None, n_in_d
     scored = [standing for standing in standings if standing.comparisons]
     if len(scored) > _MANY or varied_parameters(results):
         n_in_detail = min(n_in_detail, _OF_MANY)
-    folds = []
+    pictures, folds = _draw_overview(results, section), []
+    if len(scored) > 1 and (held_out := results.hold_out(section.groups[0].test)):
+        picture = Picture("held out", str(held_out), partial(plot_held_out, held_out), (7.0, 3.2))
+        if varied_parameters(results):
+            pictures.append(picture)
+        else:
+            folds.append(Fold("The best model, on data that did not choose it", [picture]))
     if len(section.groups) > 1 and scored:
         folds.append(Fold("Intervals and p-values in each condition", table=tabulate_conditions(section)))
     folds += [_fold_details(standing) for standing in scored[:n_in_detail]]
@@ -170,7 +177,7 @@ def _gather_test(results: Results, section: Section, heading: str | None, n_in_d
         heading=heading,
         cautions=cautions,
         facts=_list_facts(section),
-        pictures=_draw_overview(results, section),
+        pictures=pictures,
         remarks=_remark_on(standings),
         tables=[tabulate_models(section, results.model_parameters)],
         notes=section.notes(),
@@ -239,7 +246,11 @@ def _fold_details(standing: Standing) -> Fold:
     summary = f"Figures of {model}"
     if len(standing.entries) > 1:
         summary += f", in its weakest condition, {standing.worst.condition}"
-    return Fold(summary, _draw_details(c, model))
+    pictures = _draw_details(c, model)
+    if c.by_distance is not None:
+        caption = "The entries against distance: their means and middle halves."
+        pictures.insert(1, Picture(f"{model} distance", caption, partial(plot_distance, c), (4.8, 3.0)))
+    return Fold(summary, pictures)
 
 
 def _draw_details(c: Comparison, model: str) -> list[Picture]:

@@ -8,8 +8,9 @@ from typing import Any
 from ..inference import Entry, Results, Separability
 from ..inference.outcomes.comparison import MATCH_DEFINITION
 from ..inference.outcomes.display import Section, sections
-from .inputs import Result, as_results, is_model_to_model
+from .inputs import Reportable, as_results, is_model_to_model, is_plan
 from .paragraph_of_groups import describe_groups
+from .paragraph_of_plan import describe_plan
 from .paragraph_of_tests import describe_analysis
 from .wording import (
     count_of,
@@ -21,7 +22,7 @@ from .wording import (
 )
 
 
-def methods(result: Result | Separability) -> str:
+def methods(result: Reportable) -> str:
     """Word what was computed as a paragraph for a paper, in plain text.
 
     It gives the data, sizes, steps, null, measure, tests, seed, version and citations, all from the result.
@@ -30,8 +31,8 @@ def methods(result: Result | Separability) -> str:
     Parameters
     ----------
     result
-        That of a suite, a test, a scan, `compare`, `compare_geometry` or `separability`, or one that was
-        loaded.
+        That of a suite, a test, a scan, `compare`, `compare_geometry`, `separability` or `plan`, or one that
+        was loaded.
 
     Returns
     -------
@@ -47,6 +48,8 @@ def methods(result: Result | Separability) -> str:
     """
     if isinstance(result, Separability):
         return " ".join(describe_groups(result))
+    if is_plan(result):
+        return " ".join(describe_plan(result))
     results = as_results(result)
     return " ".join([*_describe_tests(results), _describe_software(results)])
 

@@ -39,7 +39,10 @@ def describe_analysis(entries: Sequence[Entry], ranked: bool) -> list[str]:
             sentences += _describe_tests_of_version_0_1(comparisons)
 
     if first.options.get("max_scale") is not None:
-        sentences.append("A model's scale is the size of its matrices over that of the reference's.")
+        sentences.append(
+            "A model's scale is the mean Frobenius norm of its matrices over the reference's, before any "
+            "transform, with Welch's interval for the logarithm of that ratio."
+        )
     demand = f"To pass, a model had to {describe_pass(first, scored[0].require)}"
     if n_conditions > 1:
         demand += ", in every condition"

@@ -168,12 +168,18 @@ def describe_measure(measure: str, options: Options) -> str:
 def describe_null(comparisons: Sequence[Comparison]) -> str:
     """It follows "The null was"."""
     options = comparisons[0].options
-    null, counts = options.get("null", "shuffle"), [c.n_null for c in comparisons]
+    null = options.get("null", "shuffle")
     if comparisons[0].geometry is not None:
         exact = "the exact mean over all ways to permute each neuron's conditions"
         if null == "shuffle":
             exact += " and to shift its response circularly in time"
         return f'{exact} ("{null}")'
+    return describe_null_of(options, [c.n_null for c in comparisons])
+
+
+def describe_null_of(options: Options, counts: Sequence[int]) -> str:
+    """Of a null that has matrices. `counts` says how many, for each comparison."""
+    null = options.get("null", "shuffle")
     surrogates = count_of(counts, "surrogate", "surrogates")
     if null in _SURROGATES:
         return f'{surrogates} of the reference ("{null}"), in which {_SURROGATES[null]}'
