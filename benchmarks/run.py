@@ -51,7 +51,7 @@ def all_pairs(work, stack, repeats=5):
 
 
 def trials(_):
-    yield all_pairs("all pairs of 480 simulated MUAe trials, 64 x 400", muae_trials(), 9)
+    yield all_pairs("all pairs of 480 trials, 64 x 400", muae_trials(), 9)
 
 
 def graphs(_):
@@ -70,7 +70,7 @@ def reach(arguments):
 
 def compare(_):
     graphs = np.asarray(OneCluster().sample(140, rng=0))
-    for work, stack in (("graphs", graphs), ("MUAe trials", muae_trials()[:140])):
+    for work, stack in (("graphs", graphs), ("trials", muae_trials()[:140])):
         run = functools.partial(sv.compare, stack[:20], stack[20:40])
         yield timed(
             f"`compare` of 20 and 20 {work} with 100 nulls",

@@ -47,7 +47,7 @@ def mice(arguments):
     b6, cast = (list(strains[name].info["files"]) for name in ("B6", "CAST"))
     ours = [*COMMAND, "--reference", *b6, "--model", "CAST=", *cast, "--symmetric", "--nodes", "332"]
     yield timed(
-        "`validate`, 8 B6 against 8 CAST mice, as a process",
+        "`validate`, 8 mice of one strain against 8 of another, as a process",
         lambda: subprocess.run(ours, check=True, capture_output=True),
         lambda: subprocess.run([sys.executable, "-c", BY_HAND, *b6, *cast], check=True),
         name="`np.loadtxt`, 100 shuffles, SVDs",
