@@ -45,6 +45,8 @@ class Fold:
     summary: str
     pictures: list[Picture] = field(default_factory=list)
     table: Table | None = None
+    notes: list[str] = field(default_factory=list)
+    #: They are shown as code.
     lines: list[str] = field(default_factory=list)
 
 

@@ -39,9 +39,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: So many models of a page get figures of their own. Of a test with many, as in a scan, only the best two do.
-_MOST_IN_DETAIL, _MANY, _OF_MANY = 6, 12, 2
+_MOST_IN_DETAIL, _MANY, _OF_MANY = 4, 12, 2
 #: Of a test with many models, so many get a sentence.
 _MOST_REMARKS = 3
+#: Each of many models may have its own, and they must not push the result out of sight.
+_MOST_CAUTIONS, _MOST_NOTES = 4, 12
 #: The names that a test has if its user gives it none, without any "Test" or "TestM2M".
 _USUAL_NAMES = ("comparison", "Connectivity", "Activity", "Correlation", "Covariance", "Geometry", "SAS")
 #: Facts about one model's matrices, which are no options of its test.
@@ -167,7 +169,13 @@ def _gather_test(results: Results, section: Section, heading: str | None, n_in_d
     if len(section.groups) > 1 and scored:
         folds.append(Fold("Intervals and p-values in each condition", table=tabulate_conditions(section)))
     folds += [_fold_details(standing) for standing in scored[:n_in_detail]]
-    cautions = section.cautions()
+    cautions, notes = section.cautions(), section.notes()
+    if len(cautions) > _MOST_CAUTIONS + 1:
+        further = cautions[_MOST_CAUTIONS:]
+        cautions = [*cautions[:_MOST_CAUTIONS], f"{len(further)} more cautions begin the notes below."]
+        notes = further + notes
+    if len(notes) > _MOST_NOTES:
+        folds.insert(0, Fold(f"{len(notes) - _MOST_NOTES} more notes", notes=notes[_MOST_NOTES:]))
     if not section.has_match:
         cautions.append("Judged by version 0.1, which had no match.")
     aside = ""
@@ -180,7 +188,7 @@ def _gather_test(results: Results, section: Section, heading: str | None, n_in_d
         pictures=pictures,
         remarks=_remark_on(standings),
         tables=[tabulate_models(section, results.model_parameters)],
-        notes=section.notes(),
+        notes=notes[:_MOST_NOTES],
         folds=folds,
         aside=aside,
     )

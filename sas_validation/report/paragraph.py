@@ -17,9 +17,12 @@ from .wording import (
     describe_matrices,
     fact_of,
     join_words,
+    list_parameters,
     name_software,
     short_value,
 )
+
+_MOST_WITH_PARAMETERS = 6
 
 
 def methods(result: Reportable) -> str:
@@ -64,12 +67,13 @@ def _describe_tests(results: Results) -> list[str]:
     own = [describe_analysis(_entries_of(section), ranked=True) for section in scored]
     shared = [sentence for sentence in own[0] if all(sentence in other for other in own)]
     if len(scored) == 1:
-        return [*_describe_data(scored[0]), *shared]
+        return [*_describe_data(scored[0]), *_describe_parameters(results), *shared]
     sentences = []
     for section, analysis in zip(scored, own):
         first, *rest = _describe_data(section)
         sentences += [f'In the test "{section.groups[0].test}", {first[0].lower()}{first[1:]}', *rest]
         sentences += [sentence for sentence in analysis if sentence not in shared]
+    sentences += _describe_parameters(results)
     if shared:
         sentences += ["The following holds for all of these tests.", *shared]
     return sentences
@@ -126,6 +130,19 @@ def _list_if_short(names: Collection[object]) -> str:
     if len(listed) > 150:
         return ""
     return f" ({listed})"
+
+
+def _describe_parameters(results: Results) -> list[str]:
+    """Of a few models. Those of a scan are its grid."""
+    scored = {entry.model for entry in results.entries if entry.comparison and entry.parameters is None}
+    listed = [
+        f"{list_parameters(own)} for {name}"
+        for name, own in results.model_parameters.items()
+        if name in scored
+    ]
+    if not 0 < len(listed) <= _MOST_WITH_PARAMETERS:
+        return []
+    return [f"The parameters were {'; '.join(listed)}."]
 
 
 def _describe_grid(points: Sequence[Mapping[str, Any]]) -> str:

@@ -96,6 +96,31 @@ def test_a_suite_and_its_saved_copy(result, tmp_path):
     assert report.methods(report.load(report.save(result, tmp_path / "r.json"))) == text
 
 
+def test_the_parameters_of_the_scored_models(result):
+    results = replace(result.results, model_parameters={"=A1": {"p": 0.2, "rule": "flat"}, "_odd": {"q": 1}})
+    check(report.methods(results), ["were p=0.2, rule=flat for =A1."], ["q=1"])
+
+
+def test_a_published_reference_keeps_its_credit():
+    data = sv.Ensemble(DATA, name="cortex")
+    data.info["citation"] = "A source (2020)"
+    check(report.methods(sv.compare(data, RUNS, **QUICK)), ["(cortex; A source (2020))"])
+    check(report.methods(sv.separability({"a": data, "b": RUNS})), ["from A source (2020)."])
+
+
+def test_a_plan():
+    plan = sv.plan(DATA, n=[4, 9], measures="pearson", runs=5, min_match=0.7, n_null=11, rng=3)
+    says = [
+        "pilot of 8",
+        "4 and 9 subjects against 5 runs",
+        "Pearson",
+        "11 surrogates",
+        "reached 0.7",
+        "seed 3",
+    ]
+    check(report.methods(plan), says, ["singular angle"])
+
+
 def test_what_tests_share_is_said_once(result):
     first = result.results.entries[0]
     other = replace(first, test="other", comparison=sv.compare(DATA, RUNS, measure="cka", rng=4, **QUICK))

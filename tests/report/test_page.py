@@ -5,11 +5,13 @@ from dataclasses import replace
 from html.parser import HTMLParser
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import sas_validation as sv
 from sas_validation import report
 from sas_validation.inference import Results
+from sas_validation.report.inputs import as_results
 from sas_validation.report.page_of_models import gather_models
 
 
@@ -126,6 +128,36 @@ def test_the_table_has_each_models_numbers_and_parameters(result):
     assert shown == pytest.approx([c.match, *c.match_interval], abs=0.005)
     assert f"null: {c.null:.4f}" in table.caption and "scale" not in table.header
     assert rows[2]["match"] == "-" and rows[2]["verdict"].text == "error"
+
+
+def test_many_cautions_leave_the_result_in_sight_and_none_is_lost(result):
+    first = result.results.entries[0]
+    entries = []
+    for i in range(30):
+        own = (f"Caution {i}.",)
+        entries.append(
+            replace(first, model=f"m{i}", comparison=replace(first.comparison, cautions=own, notes=own))
+        )
+    (part,) = gather_models(Results("many", tuple(entries))).parts
+    assert part.cautions[4:] == ["26 more cautions begin the notes below."]
+    assert part.cautions[:4] + part.notes + part.folds[0].notes == [f"m{i}: Caution {i}." for i in range(30)]
+
+
+def test_without_sas_and_with_distances_and_a_scale(rng):
+    places = rng.random((12, 2))
+    data = np.exp(-3 * np.linalg.norm(places - places[:, None], axis=2)) + 0.05 * rng.random((8, 12, 12))
+    options = {"measure": "pearson", "with_sas": False, "max_scale": 1.5, "distances": places, "n_null": 9}
+    c = sv.compare(data[:4], 2 * data[4:], **options)
+    contents = gather_models(as_results(c))
+    assert contents.compared == [f"{c.compared}."]
+    pictures = {picture.name.removeprefix("prediction "): picture for picture in contents.pictures()}
+    assert list(pictures) == ["ranking", "matrices", "distance", "scores"]
+    assert "Pearson with the reference" in texts_of(pictures["scores"].render(["svg"])["svg"])
+    (table,) = contents.parts[0].tables
+    assert float(table.rows[0][table.header.index("scale")].split()[0]) == pytest.approx(2, rel=0.02)
+    for plot in (report.plot_components, report.plot_vectors):
+        with pytest.raises(sv.InputError, match="with_sas"):
+            plot(c)
 
 
 def test_a_page_of_nothing_but_errors(result, tmp_path):
