@@ -18,6 +18,7 @@ CONTENTS = {
         "docs/activity",
         "docs/datasets",
         "docs/command",
+        "docs/groups",
         "docs/reports",
     ],
     "Studies": [

@@ -207,7 +207,8 @@ class Separability:
         """The summary, and the tables of theta and of the p-values. `reword` is applied to each note."""
         lines = [self.summary()]
         lines += [f"caution: {reword(caution)}" for caution in self.cautions]
-        lines += ["", f"Theta under {self.measure}", self.theta.round(2).to_string()]
+        lines += ["", f"Theta under {self.measure}"]
+        lines += [line.rstrip() for line in self.theta.round(2).to_string().splitlines()]
         p_values = self.p_differs.rename_axis(index=None, columns=None)
         lines += ["", "p differs", p_values.to_string(float_format="{:.2g}".format, na_rep="-")]
         lines += [f"note: {reword(note)}" for note in self.other_notes]

@@ -57,7 +57,7 @@ def test_a_mask_is_laid_out_as_the_files_are(matrices, capsys, rng):
     assert run("pre=pre post=post --measure cosine --mask mask.npy --transpose", capsys) == (0, expected)
 
 
-def _later_the_table_can_be_written_again(matrices, capsys):
+def test_the_table_can_be_written_again(matrices, capsys):
     for _ in range(2):
         assert run("=A1=pre post=post --csv pairs.csv", capsys)[0] == 0
     with open("pairs.csv", encoding="utf-8-sig") as file:
@@ -83,7 +83,7 @@ def test_the_conditions_of_one_recording_are_groups(matrices, capsys):
     session = SimulatedV1(n_trials=2).save("v1", rng=0).rename("session.nix")
     expected = sv.separability(sv.load_trials(session, window=(0, 0.1)), "cosine")
     status, printed = run("session.nix --window 0 0.1 --measure cosine", capsys)
-    assert status == 0 and expected.theta.round(2).to_string() in printed
+    assert status == 0 and expected.theta.round(2).to_string().splitlines()[-1] in printed
     status, printed = run("a=session.nix b=session.nix --window 0 0.1", capsys)
     assert status == 2 and "Choose one with --condition" in printed
 

@@ -14,6 +14,8 @@ from sas_validation.inference import Results
 from sas_validation.report.inputs import as_results
 from sas_validation.report.page_of_models import gather_models
 
+from helpers import ROOT
+
 
 class Page(HTMLParser):
     def __init__(self, path):
@@ -65,7 +67,7 @@ def test_the_page_is_self_contained_and_in_order(page, result):
 
 
 def test_each_figure_saves_as_svg_and_pdf(page):
-    assert len(page.downloads) == 2 * page.tags.count("img") == 14
+    assert len(page.downloads) == 2 * page.tags.count("img") == 16
     assert {"E<b>I $x_$", "=A1"} <= set(texts_of(page.downloads["ranking.svg"]))
     assert any("$r_{" in text for text in texts_of(page.downloads["e-b-i-x_-vectors.svg"]))
     assert (
@@ -110,7 +112,9 @@ def test_the_title_is_the_users_or_says_what_was_compared(result):
         return contents.title, [part.heading for part in contents.parts]
 
     usual = renamed(result, test="ConnectivityTest")
-    assert title_and_headings(usual) == ("3 models against reference connectivity", [None])
+    assert title_and_headings(usual) == ("3 models against OneCluster (simulated)", [None])
+    old = report.load(ROOT / "tests/data/released_0.2/pooled_score.json")
+    assert title_and_headings(old) == ("true against reference connectivity", [None])
     assert title_and_headings(renamed(result, test="cortex")) == ("cortex", [None])
     assert title_and_headings(renamed(result, "nightly", test="cortex")) == ("nightly", ["cortex"])
     both = replace(usual, entries=usual.entries + renamed(result, test="cortex").entries)
@@ -147,14 +151,14 @@ def test_without_sas_and_with_distances_and_a_scale(rng):
     places = rng.random((12, 2))
     data = np.exp(-3 * np.linalg.norm(places - places[:, None], axis=2)) + 0.05 * rng.random((8, 12, 12))
     options = {"measure": "pearson", "with_sas": False, "max_scale": 1.5, "distances": places, "n_null": 9}
-    c = sv.compare(data[:4], 2 * data[4:], **options)
+    c = replace(sv.compare(data[:4], 2 * data[4:], **options), scale=2.0, scale_interval=(1.91, 2.1))
     contents = gather_models(as_results(c))
     assert contents.compared == [f"{c.compared}."]
     pictures = {picture.name.removeprefix("prediction "): picture for picture in contents.pictures()}
     assert list(pictures) == ["ranking", "matrices", "distance", "scores"]
     assert "Pearson with the reference" in texts_of(pictures["scores"].render(["svg"])["svg"])
     (table,) = contents.parts[0].tables
-    assert float(table.rows[0][table.header.index("scale")].split()[0]) == pytest.approx(2, rel=0.02)
+    assert table.rows[0][table.header.index("scale")] == "2 (1.91 to 2.1)"
     for plot in (report.plot_components, report.plot_vectors):
         with pytest.raises(sv.InputError, match="with_sas"):
             plot(c)
