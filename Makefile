@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs
+.PHONY: demo test lint docs mutate
 
 demo: $(VENV)/installed
 	$(BIN)/sas-validation demo
@@ -19,6 +19,9 @@ lint: $(VENV)/installed-dev
 
 docs: $(VENV)/installed-docs
 	$(BIN)/python -m sphinx --fail-on-warning --keep-going --quiet --conf-dir docs --doctree-dir build/doctrees . build/site
+
+mutate: $(VENV)/installed-mutate
+	OMP_NUM_THREADS=1 $(BIN)/python tools/mutation.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -301,9 +301,7 @@ class FileReading(Group):
         tidy=_name_format,
         flag=Flag("KIND"),
     )
-    key: str | None = option(
-        None, "The variable or data set, where there are several.", flag=Flag("NAME"), is_common=True
-    )
+    key: str | None = option(None, "The variable or data set, where there are several.", flag=Flag("NAME"))
     sheet: str | int | None = option(
         None, "The worksheet, by name or by number from 0.", flag=Flag("NAME", words.read_number_or_name)
     )
@@ -345,7 +343,6 @@ class FileReading(Group):
         None,
         "The numbers are target x source, or time x channel. By default, as a header, the format or named "
         "dimensions tell, and otherwise the other way round.",
-        is_common=True,
     )
     where: Keywords | None = option(
         None,
@@ -418,7 +415,6 @@ class MatrixReading(Group):
     symmetric: bool | None = option(
         None,
         "The network is undirected. Edges are entered both ways, and a triangular matrix is mirrored.",
-        is_common=True,
     )
     flattened: Flattened | None = option(
         None,

@@ -50,6 +50,12 @@ def test_validate_ranks_and_sets_the_exit_status(run):
     assert [line.split()[:2] for line in out.splitlines()[2:4]] == [["1", "good"], ["2", "bad"]]
 
 
+def test_several_models_after_one_flag(run, tmp_path):
+    (tmp_path / "good/1.npy").rename(tmp_path / "g=1.npy")
+    run("validate --reference data --model a=good/0.npy g=1.npy b=bad --n-null 5 --csv t.csv")
+    assert pd.read_csv("t.csv").set_index("model").n_prediction.to_dict() == {"a": 2, "b": 5}
+
+
 def test_a_broken_model_is_bad_input_and_the_others_are_still_scored(run):
     status, _, err = run("validate --reference data --model good=good --model gone=nowhere --csv t.csv")
     assert status == 2 and "gone: nowhere does not exist" in err

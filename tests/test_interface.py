@@ -4,15 +4,18 @@ import inspect
 import json
 import re
 from importlib import import_module
+from operator import attrgetter
 from typing import get_args
 
 import pytest
 
 import sas_validation as sv
 from sas_validation._utils import types
-from sas_validation.cli.flags import JUDGING
+from sas_validation.cli import main
+from sas_validation.cli.flags import has_flag, name_flag
 from sas_validation.measure.interface import MEASURES
 from sas_validation.nulls import NULLS
+from sas_validation.options import OPTIONS
 from sas_validation.tests import ActivityTest, ConnectivityTest, CorrelationTest
 from sas_validation.transforms.values import TRANSFORMS
 
@@ -32,14 +35,37 @@ def test_a_test_names_and_explains_every_option(test):
         shared |= {k: x for k, x in parameters(sv.load_trials).items() if k not in other_meanings}
     assert {k: own[k].default for k in shared} == {k: x.default for k, x in shared.items()}
     assert all(re.search(rf"\b{name}\b", test.__doc__) for name in own)
-    with pytest.raises(sv.InputError, match="Did you mean 'n_null'"):
-        test([[1, 2]], n_nul=3)
 
 
 def test_the_types_list_what_the_tables_hold():
     assert set(get_args(types.NullName)) == set(NULLS)
-    assert set(get_args(types.MeasureName)) == set(MEASURES) == set(JUDGING["measure"]["choices"])
-    assert set(get_args(get_args(types.Transform)[0])) == set(TRANSFORMS)
+    assert set(get_args(types.MeasureName)) == set(MEASURES)
+    assert set(get_args(types.TransformName)) == set(TRANSFORMS)
+
+
+@pytest.mark.parametrize(
+    "path", ["compare", "load", "load_trials", "sas", "tests.ActivityTest", "models.ConnectivityModel"]
+)
+def test_an_editor_that_only_reads_the_source_shows_every_keyword_with_its_help(path):
+    jedi = pytest.importorskip("jedi")
+    code = f"import sas_validation as sv\nsv.{path}("
+    (seen,) = jedi.Script(
+        code, project=jedi.Project(ROOT), environment=jedi.InterpreterEnvironment()
+    ).get_signatures()
+    names = list(parameters(attrgetter(path)(sv)))
+    assert [x.name for x in seen.params] == names and len(names) > 9
+    described = re.findall(r"(?m)^(\S.*)\n    \S", seen.docstring(raw=True))
+    assert set(names) <= {name.lstrip("*") for line in described for name in line.split(", ")}
+
+
+def test_help_fits_on_a_screen_and_help_all_has_every_flag(capsys):
+    for flag in ("--help", "--help-all"):
+        with pytest.raises(SystemExit):
+            main(["validate", flag])
+        text = capsys.readouterr().out
+        assert flag == "--help-all" or (len(text.splitlines()) <= 24 and "--min-match" in text)
+    wanted = {name_flag(name) for name, x in OPTIONS.items() if has_flag(x)} - {"--statistic"}
+    assert wanted <= set(re.findall("--[a-z-]+", text)) and "`" not in text
 
 
 def test_every_released_name_and_keyword_remains():

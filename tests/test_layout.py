@@ -1,6 +1,7 @@
 """The rules of CONTRIBUTING.md."""
 
 import ast
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 from helpers import ROOT, run_python
@@ -37,6 +38,19 @@ def test_imports_point_one_way():
                 targets = {f"{module}.{alias.name}".split(".")[1] for alias in node.names}
                 upward += [(parts, x) for x in targets if HEIGHT.get(x, 0) > HEIGHT.get(parts[1], 0)]
     assert upward == []
+
+
+def test_no_import_circle():
+    """Imports inside functions and for type checkers count too."""
+    package = ROOT / "sas_validation"
+    paths = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in package.rglob("*.py")}
+    imported = {module: set() for module in paths if not module.endswith("__init__")}
+    for module, targets in imported.items():
+        for node in ast.walk(ast.parse(paths[module].read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                home = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+                targets |= {home, *(f"{home}.{alias.name}" for alias in node.names)} & set(imported)
+    assert len(list(TopologicalSorter(imported).static_order())) == len(imported) > 100
 
 
 def test_heavy_libraries_load_only_when_needed():
