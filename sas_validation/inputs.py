@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from ._utils.convert import is_path
 from ._utils.errors import InputError, Option
 from .ensemble import Ensemble, as_ensemble, assemble, items_of
 from .options import Aligning, MatrixReading, Preparing, Reading, RecordingReading
@@ -51,13 +51,6 @@ class Source:
 
 
 _PLAIN = Source(None)
-
-
-def is_path(value: object) -> bool:
-    """Whether it is a path, or a list of paths."""
-    if isinstance(value, list | tuple):
-        return bool(value) and all(isinstance(item, str | PathLike) for item in value)
-    return isinstance(value, str | PathLike)
 
 
 def is_recording(source: Source) -> bool:
@@ -190,7 +183,7 @@ def read_like_reference(
     """Cut a model's recording as the reference was cut. Also tell whether it is more than one realisation."""
     from .activity.output import prepare_output, with_own_steps
 
-    recipe = with_own_steps(recipe, source.steps)
+    recipe = with_own_steps(recipe, source.steps, pairs_columns=width is not None)
     if source.aligning.missing != "error":
         recipe = replace(recipe, preparation=replace(recipe.preparation, missing=source.aligning.missing))
     ensemble, is_whole = prepare_output(

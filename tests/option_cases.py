@@ -1,6 +1,8 @@
 """For each option of the table, a value and simulated inputs on which it matters."""
 
 import os
+from functools import cache
+from pathlib import Path
 
 import neo
 import numpy as np
@@ -147,17 +149,23 @@ MATRIX_FILES = {
     "target": (lambda: _edges("a,b,c,d,e"), _COLUMNS),
     "weight_column": (_edges, {"weight_column": "size"}),
     "repeats": (_edges, {"repeats": "mean", **_WEIGHT}),
-    "nodes": (_edges, {"nodes": 9, **_WEIGHT}),
+    "nodes": (_edges, {"nodes": 9, "ids": 1, **_WEIGHT}),
     "ids": (_edges, {"ids": 0, **_WEIGHT}),
     "rectangular": (_edges, {"rectangular": True, **_WEIGHT}),
     "symmetric": (lambda: _array(np.triu(W)), {"symmetric": True}),
     "flattened": (lambda: _array(W), {"flattened": "lower"}),
-    "label_file": (lambda: _text("u\nv\nw\nx\ny\nz\n", "names.txt") and _array(W), {"label_file": "names.txt"}),
+    "label_file": (lambda: _text("\n".join("uvwxyz"), "n.txt") and _array(W), {"label_file": "n.txt"}),
     "rename": (lambda: _text("u,U1\nv,V1\n", "new.csv") and _labelled("uvwxyz"), {"rename": "new.csv"}),
 }  # fmt: skip
 
 
 def _session():
+    Path("session.nix").write_bytes(_session_bytes())
+    return "session.nix"
+
+
+@cache
+def _session_bytes():
     """Two signals and spikes, with two sets of epochs and an event in each trial."""
     segment = neo.Segment()
     for name, values in (("lfp", SIGNALS), ("mua", SIGNALS**2)):
@@ -167,12 +175,12 @@ def _session():
     starts = np.array([0.1, 0.8, 1.5, 2.2])
     for name, lengths in (("trials", [0.4] * 4), ("uneven", [0.3, 0.4, 0.5, 0.4])):
         segment.epochs.append(neo.Epoch(starts * pq.s, lengths * pq.s, ["left"] * 4, name=name))
-    segment.events.append(neo.Event((starts + [0.1, 0.2, 0.15, 0.1]) * pq.s, ["go"] * 4, name="go"))
+    segment.events.append(neo.Event(np.array([0.2, 1.0, 1.65, 2.3]) * pq.s, ["go"] * 4, name="go"))
     block = neo.Block()
     block.segments.append(segment)
     with neo.NixIO("session.nix", "ow") as file:
         file.write_block(block)
-    return "session.nix"
+    return Path("session.nix").read_bytes()
 
 
 def _continuous():

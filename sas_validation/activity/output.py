@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -49,8 +50,11 @@ def prepare_output(
     return ensemble._with(name=None, info={"files": file_digests(gathered.files)}), is_ensemble
 
 
-def with_own_steps(recipe: Recipe, steps: Preparing) -> Recipe:
-    """Return the reference's recipe, with the steps that a model was given in place of the reference's."""
+def with_own_steps(recipe: Recipe, steps: Preparing, pairs_columns: bool) -> Recipe:
+    """Return the reference's recipe, with the steps that a model was given in place of the reference's.
+
+    If the comparison `pairs_columns`, they must stay as wide as the reference's.
+    """
     given = steps.keywords()
     if not given:
         return recipe
@@ -58,6 +62,14 @@ def with_own_steps(recipe: Recipe, steps: Preparing) -> Recipe:
     recipe = replace(recipe, preparation=preparation)
     if "channels" in given:
         recipe = replace(recipe, n_channels=None)
-    if recipe.sampler is None or "bin_size" in given or "resample" in given:
-        return replace(recipe, sampler=None, has_reference=False)  # the output sets its own columns
-    return replace(recipe, sampler=replace(recipe.sampler, preparation=preparation))
+    if recipe.sampler is not None and "bin_size" not in given and "resample" not in given:
+        return replace(recipe, sampler=replace(recipe.sampler, preparation=preparation))
+    if recipe.sampler is not None and pairs_columns:
+        step = preparation.bin_size or 1 / preparation.resample
+        if not math.isclose(step, recipe.sampler.step, rel_tol=1e-6):
+            raise InputError(
+                f"Its columns would be {step * 1e3:g} ms wide, and the reference's are "
+                f"{recipe.sampler.step * 1e3:g} ms. Give ", Option("bin_size"), " and ", Option("resample"),
+                " to the test, which passes them on.",
+            )  # fmt: skip
+    return replace(recipe, sampler=None, has_reference=False)  # the output sets its own columns

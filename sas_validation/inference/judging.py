@@ -30,6 +30,7 @@ from .stats.differences import estimate_distance, permute_sides, spectra_differ
 from .stats.effects import holm
 from .stats.matching import measure_match
 from .stats.plain_scores import score_plainly
+from .stats.scale import estimate_scale, notes_on_scale
 from .stats.yardsticks import NullSource, Yardsticks
 from .verdict import Evidence, decide
 
@@ -145,7 +146,8 @@ def _examine(
         share = match.excess.match
     if settings.locate and (p_differs is None or p_differs < settings.alpha):
         worst = worst_places(aligned)
-    first_lines = [*doubts, *cautions.for_first_lines(aligned)]
+    scale, scale_interval = estimate_scale(aligned)
+    first_lines = [*doubts, *cautions.for_first_lines(aligned, scale)]
     fields = {
         **plain.fields(match.has_signal),
         "compared": say_what_was_compared(aligned),
@@ -155,6 +157,8 @@ def _examine(
         "match": share,
         "match_interval": match.interval,
         "match_definition": MATCH_DEFINITION,
+        "scale": scale,
+        "scale_interval": scale_interval,
         "baselines": match.baselines,
         "excess": match.excess,
         "distance": estimate_distance(match.excess, match.has_signal),
@@ -168,6 +172,7 @@ def _examine(
         "notes": (
             *first_lines,
             *aligned.notes,
+            *notes_on_scale(aligned),
             *null.notes,
             *cautions.for_notes(aligned, angles),
             *notes_on_scores(plain, aligned),

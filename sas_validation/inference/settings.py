@@ -54,6 +54,13 @@ class Settings(Aligning, Judging):
                 Option("measure", "pearson"),
                 ".",
             )
+        if self.match_scale and self.max_scale is not None:
+            raise InputError(
+                Option("match_scale", True),
+                " takes away the size that ",
+                Option("max_scale"),
+                " is to judge. Leave one of them out.",
+            )
         if self.pool and self.pad:
             raise InputError(Option("pad", True), " has no meaning with ", Option("pool"), ". Leave it out.")
 

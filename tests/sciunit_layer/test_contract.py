@@ -97,10 +97,10 @@ def test_hooks_between_models():
 
 def test_a_converter_acts_between_models_and_in_a_scan():
     class Converting:
-        score_type, converter = BooleanScore, AtLeastToBoolean(0.5)
+        score_type, converter = BooleanScore, AtLeastToBoolean(0.25)
 
     models = [ConnectivityModel(DATA, "a"), ConnectivityModel(RUNS[:, ::-1], "b")]
-    expected = [[x.score >= 0.5 for x in row] for row in ConnectivityTestM2M(**FEW).judge(models).values]
+    expected = [[x.score >= 0.25 for x in row] for row in ConnectivityTestM2M(**FEW).judge(models).values]
     found = type("Between", (Converting, ConnectivityTestM2M), {})(**FEW).judge(models)
     assert [[x.score for x in row] for row in found.values] == expected and len(np.unique(expected)) == 2
     scan = type("One", (Converting, ConnectivityTest), {})(DATA, **FEW).scan(draw, {"gain": [1, -1]})
@@ -112,7 +112,8 @@ def test_an_import_needs_no_home_and_leaves_the_logging_alone(module, tmp_path):
     (tmp_path / "home").symlink_to(tmp_path / "not mounted")
     code = (
         f"import logging, os, sas_validation.{module};"
-        "logging.basicConfig(filename='log', level=logging.INFO); logging.info('started'); print(os.environ['HOME'])"
+        "logging.basicConfig(filename='log', level=logging.INFO); logging.info('started');"
+        "print(os.environ['HOME'])"
     )
     environment = {**os.environ, "HOME": str(tmp_path / "home")}
     done = subprocess.run(

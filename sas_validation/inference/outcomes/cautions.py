@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._utils.errors import Message, Option
 from ..._utils.matrix import Array, frobenius_norm, is_sparse, stored_values, to_dense
-from ...alignment import mean_norm, triangle_mismatch
+from ...alignment import triangle_mismatch
 from ...ensemble import Ensemble
 from ...measure.angles import SingularAngles
 from ...measure.interface import MEASURES
@@ -35,13 +35,13 @@ class Cautions:
         self._reference = reference
         self._fingerprints = Fingerprints(reference.sample)
 
-    def for_first_lines(self, aligned: Aligned) -> list[str]:
+    def for_first_lines(self, aligned: Aligned, scale: float | None) -> list[str]:
         """Those that can overturn the result."""
         found = [
             *self._copies(Fingerprints(aligned.sample), aligned.sample),
             self._opposite_sign(aligned.sample),
             self._diagonals(aligned),
-            self._scale(aligned),
+            _far_scale(scale),
         ]
         if self._reference.settings.measure == "cka":
             found.append(_OUR_CKA)
@@ -125,19 +125,17 @@ class Cautions:
             ".",
         )
 
-    @cached_property
-    def _own_size(self) -> float:
-        return _size(self._reference, self._reference.ensemble, self._reference.sample)
 
-    def _scale(self, aligned: Aligned) -> str | None:
-        ratio = _size(self._reference, aligned.ensemble, aligned.sample) / self._own_size
-        if 0.5 <= ratio <= 2:
-            return None
-        rounded = float(f"{ratio:.2g}")
-        return (
-            f"The prediction's scale is {rounded:g} times the reference's, which the match does not see. If "
-            "size matters, check it apart; if not, check the units."
-        )
+def _far_scale(scale: float | None) -> str | None:
+    if scale is None or 0.5 <= scale <= 2:
+        return None
+    rounded = float(f"{scale:.2g}")
+    return Message(
+        f"The prediction's scale is {rounded:g} times the reference's, which the match does not see. Check "
+        "the units, and if size matters, judge it with ",
+        Option("max_scale"),
+        ".",
+    )
 
 
 def _repeats(fingerprints: Fingerprints, sample: Sample) -> str | None:
@@ -161,12 +159,6 @@ def _constant_diagonals(ensemble: Ensemble) -> set[float]:
         if np.ptp(diagonal) <= 1e-4 * np.abs(diagonal).max():  # never so for NaN
             values.add(float(f"{diagonal[0]:.3g}"))
     return values
-
-
-def _size(reference: Reference, inputs: Ensemble, sample: Sample) -> float:
-    if reference.pooling and not reference.steps.transforms:
-        return mean_norm(sample.ensemble)
-    return mean_norm(inputs, per_entry=bool(reference.pooling))
 
 
 def _ties(data: Sample, model: Sample, angles: SingularAngles) -> str | None:

@@ -6,7 +6,6 @@ from typing import Any
 
 from ..._utils.axes import Axes, count_text
 from ..._utils.errors import shape_text
-from ..._utils.units import conversion_factor
 from ...ensemble import Ensemble
 from ..sides.aligning import Aligned
 from ..sides.sample import Sample
@@ -66,8 +65,7 @@ def record_sides(aligned: Aligned, prediction: Ensemble) -> dict[str, Any]:
         record["subjects"] = [reference.sample.n_subjects, model.n_subjects]
     if (measured := reference.steps.before.measured) is not None and not measured.all():
         record["left_out"] = int((~measured).sum())
-    ours, theirs = reference.ensemble.units, prediction.units
-    if reference.settings.match_scale or (ours and theirs and conversion_factor(theirs, ours) is None):
+    if aligned.is_rescaled:
         record["scaled"] = True
     return record
 

@@ -13,6 +13,7 @@ from ..._utils.errors import InputError, Message, Option, shape_text
 from ..._utils.labels import informative
 from ..._utils.matrix import Array, Shape, is_sparse, pad_to
 from ..._utils.random import stream
+from ..._utils.units import conversion_factor
 from ...alignment import match_order, match_units
 from ...ensemble import Ensemble
 from ...layout import Layout
@@ -44,6 +45,8 @@ class Aligned:
     mostly_unjudged: bool
     #: Whether it gave one matrix, as opposed to several that may have been the same.
     ran_once: bool
+    #: Whether it was brought to the reference's norm, so that its own size is lost.
+    is_rescaled: bool
 
 
 class Aligner:
@@ -109,13 +112,16 @@ class Aligner:
                 mostly_unjudged = bool(unjudged > measured.sum())
                 if prediction.matrix_shape == measured.shape:
                     prediction = blanked(prediction, measured)
+        is_rescaled = settings.match_scale or not _do_convert(prediction.units, reference.ensemble.units)
         prediction, unit_notes = match_units(
             reference.ensemble, prediction, _ROLES, settings.match_scale, bool(settings.pool)
         )
         before_steps = reference.in_own_units(prediction)
         sample, kept, step_notes = reference.sample_of(before_steps, role)
         notes = [*self._notes, *reference.notes, *notes, *unit_notes, *step_notes]
-        return Aligned(reference, prediction, before_steps[kept], sample, notes, mostly_unjudged, ran_once)
+        return Aligned(
+            reference, prediction, before_steps[kept], sample, notes, mostly_unjudged, ran_once, is_rescaled
+        )
 
     def _match_populations(
         self, reference: Reference, prediction: Ensemble, role: str, notes: list[str]
@@ -203,6 +209,11 @@ class Aligner:
                 blanked(ordered, measured), shape, self._kind, self._settings, self._role, self._memo
             )
         return self._references[key]
+
+
+def _do_convert(units: str | None, wanted: str | None) -> bool:
+    """Bare numbers are taken to be in the other side's units."""
+    return not (units and wanted) or conversion_factor(units, wanted) is not None
 
 
 def _count_unjudged(reference: Ensemble, measured: Array) -> int:

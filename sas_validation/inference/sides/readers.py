@@ -32,6 +32,10 @@ from .realisations import Convert
 #: Matrices by condition. Without conditions there is the one key None.
 ByCondition = dict[Any, Ensemble]
 Statistic = Literal["correlation", "covariance"]
+_WHOLE_SCANS = Caution(
+    "These are whole scans, and they were compared volume by volume, which has a meaning only if all "
+    "followed one stimulus. For resting state use CorrelationTest, or --test correlation."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +101,10 @@ class ConnectivityReader:
         """Whether the reference's files say that it is channel x time."""
         return any(x is not None and x.axes.kind == "activity" for x in self.references.values())
 
+    @property
+    def holds_whole_scans(self) -> bool:
+        return any(x is not None and _is_whole_scan(x) for x in self.references.values())
+
     def converter(self, condition: object, role: str) -> Convert:
         """Return the function that reads a model's output. It may be sent to an executor."""
         return partial(_read_matrices, role, self.settings.for_tasks(), self._populations, False, None)
@@ -108,6 +116,11 @@ class ConnectivityReader:
     def record(self, condition: object) -> dict[str, Any]:
         """Return what bears on the numbers, beside the settings."""
         return {"matrices": self.kind}
+
+
+def _is_whole_scan(reference: Ensemble) -> bool:
+    """Whether it holds runs of fMRI that were not cut into trials."""
+    return reference.axes.column == "volume" and reference.axes.matrix != "trial"
 
 
 def _doubt_connectivity(reference: Ensemble) -> Ensemble:
@@ -164,6 +177,10 @@ class ActivityReader(ConnectivityReader):
     ) -> None:
         super().__init__(observation, keywords, snapshot)
         self._recipes = {key: _find_recipe(x, self.source.steps) for key, x in self.references.items()}
+        for condition, trials in self.references.items():
+            if self.kind == "activity" and trials is not None and _is_whole_scan(trials):
+                notes = tuple(dict.fromkeys([*trials.notes, _WHOLE_SCANS]))
+                self.references[condition] = trials._with(notes=notes)
 
     def _refuse_idle(self) -> None:
         """It takes every option."""

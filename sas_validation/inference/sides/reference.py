@@ -75,7 +75,8 @@ class Reference:
         if stored.triangle or self.layout is not stored:
             self.overlap_steps = fit_steps(self.layout, mirror=True)
         self.sample, kept, notes = self._sample(ensemble, role, is_reference=True)
-        self.ensemble = ensemble[kept]
+        #: With the matrices that the steps made zero or identical, and without them.
+        self.given, self.ensemble = ensemble, ensemble[kept]
         self.notes += notes
 
     def _without_false_zeros(self, layout: Layout, ensemble: Ensemble) -> Layout:
