@@ -11,6 +11,7 @@ from .._utils.drawing import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, literal,
 from .._utils.errors import InputError, Option
 from ..inference.outcomes.held_out import HeldOut
 from ..inference.outcomes.sentences import number
+from ..measure.interface import MEASURES
 from .inputs import Result, as_comparison, as_results
 
 if TYPE_CHECKING:
@@ -43,9 +44,9 @@ def plot_distance(result: Result, *, condition: str | None = None, ax: Axes | No
     ):
         axes.fill_between(profile.distance, low, high, color=colour, alpha=0.2, lw=0)
         axes.plot(profile.distance, mean, "o-", color=colour, ms=3, label=label)
-    axes.set(xlabel="distance", ylabel="entry")
+    axes.set(xlabel="distance between the nodes", ylabel="entry")
     if profile.units:
-        axes.set_xlabel(f"distance ({literal(profile.units)})")
+        axes.set_xlabel(f"distance between the nodes ({literal(profile.units)})")
     if transforms := c.options.get("transform"):
         axes.set_ylabel(f"entry after {literal(', '.join(np.atleast_1d(transforms)))}")
     axes.legend(frameon=False, fontsize="small")
@@ -111,9 +112,10 @@ def plot_plan(plan: pd.DataFrame, *, ax: Any = None) -> Any:
     for (measure, rows), colour in zip(
         worst.groupby("measure", sort=False), cycle((BLUE, ORANGE, GREEN, PINK, SKY))
     ):
-        lines = [(str(measure), rows)]
+        name = MEASURES[str(measure)].label
+        lines = [(name, rows)]
         if "runs" in rows:
-            lines = [(f"{measure}, {runs} runs", own) for runs, own in rows.groupby("runs")]
+            lines = [(f"{name}, {runs} runs", own) for runs, own in rows.groupby("runs")]
         for (label, line), style in zip(lines, cycle(("o-", "s--", "^:", "d-."))):
             line = line.sort_values("n")
             of_width.plot(line["n"], line["half_width"], style, color=colour, label=literal(label))

@@ -21,9 +21,9 @@ for scan in scans.values():
     assert table.sas.idxmax() == 1.6
 """,
     "distance_rule": """
-for scan in scans.values():
-    verdicts = scan.table().set_index("decay").verdict
-    assert (verdicts[0], verdicts[scan.best["decay"]]) == ("at null", "above null")
+verdicts = decays.table().set_index("decay").verdict
+assert (verdicts[0], verdicts[decays.best["decay"]], beyond.verdict) == ("at null", "above null", "at null")
+assert table.passed[0] and 0 < scan.held_out <= table.match.max() + 1e-9
 """,
     "spiking_populations": """
 table = result.table().set_index("model")
@@ -53,10 +53,12 @@ def _distances(size, rng):
 
 def _human(progress):
     rng = np.random.default_rng(0)
-    wiring = np.exp(-0.2 * _distances(80, rng)) * (1 - np.eye(80))
+    distances = _distances(80, rng)
+    wiring = np.exp(-0.2 * distances) * (1 - np.eye(80))
     root = np.linalg.cholesky(np.linalg.inv(0.02 * np.eye(80) + 0.2 * (np.diag(wiring.sum()) - wiring)))
     people = [np.corrcoef(root @ rng.normal(size=(80, 100))) for _ in range(7)]
     bold = sv.Ensemble(people, wiring.index, wiring.index)
+    bold.info["distances"] = distances
     return {"bold_correlations": bold, "mean_tractography": sv.Ensemble(wiring)}
 
 
@@ -111,7 +113,7 @@ def pictures(notebook):
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_notebook_prints_what_it_stores(name, monkeypatch):
     if name in REAL_DATA:
-        monkeypatch.setenv("SAS_VALIDATION_DATA", str(shared(REAL_DATA[name])))
+        monkeypatch.setenv("SAS_VALIDATION_DATA", str(shared(REAL_DATA[name]).parent))
     fresh, advice = (
         run(name),
         f"If the change is meant, run: python notebooks/refresh.py notebooks/{name}.ipynb",
