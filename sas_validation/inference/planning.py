@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+from .._utils.calling import plain
 from .._utils.errors import InputError, Message, Option, check_choice, check_count
 from .._utils.keywords import takes
 from .._utils.random import stream, to_seed
@@ -32,6 +33,7 @@ from ..measure.interface import MEASURES
 from ..nulls import describe_null
 from ..options import Aligning, FileReading, Judging, Measuring, Running
 from .engine import Engine
+from .outcomes.results import installed_versions
 from .planning_projection import FEWEST_IN_PILOT, Pilot, measure_pilot, project
 from .sides.readers import ActivityReader, choose_reader
 from .stats.yardsticks import Yardsticks
@@ -215,6 +217,7 @@ def make_plan(
         settings = engine.settings
         if measure == "sas" or not options:
             options = {"null": describe_null(settings.null), **settings.record(), "measure": measures}
+            options |= plain(engine.reader.record(next(iter(engine.references))))
         for condition in engine.references:
             yardsticks = _measure_yardsticks(engine, condition, notes)
             n_pilot.append(yardsticks.reference.sample.n_subjects)
@@ -244,6 +247,7 @@ def make_plan(
         "n_pilot": min(n_pilot),
         "n_simulations": _SIMULATIONS,
         "options": {name: value for name, value in options.items() if name not in _WITHOUT_BEARING},
+        "versions": installed_versions(),
         "files": {k: v for x in engine.references.values() for k, v in x.info.get("files", {}).items()},
     }
     return table

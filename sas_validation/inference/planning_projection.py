@@ -35,6 +35,9 @@ class Pilot:
     #: The null's level over the ceiling, and its variance.
     null_share: float
     null_variance: Variance
+    #: Of an overlap under one relabelling, and how many of those a set gets, whatever its size.
+    relabelling_sd: float = 0.0
+    n_relabellings: int = 1
 
 
 def split_variance(table: Array) -> tuple[float, float]:
@@ -55,6 +58,9 @@ def measure_pilot(yardsticks: Yardsticks) -> Pilot:
     data = yardsticks.reference.sample
     of_subjects, of_pairs = split_variance(data.by_subject(yardsticks.excess_within, data))
     mean = float(yardsticks.excess.mean())
+    relabelling_sd, n_relabellings = _measure_relabelling(yardsticks)
+    # Each pair's chance level is the mean of two, so half of a subject's error looks like its effect.
+    of_subjects = max(0.0, of_subjects - relabelling_sd**2 * data.n_subjects / n_relabellings / 4)
     consistency = float(np.clip(yardsticks.consistency.value, RESOLUTION, 1 - 1e-6))
     of_two = 2 * consistency / (1 + consistency)  # Spearman and Brown's, for the mean of two subjects
     rise = yardsticks.ceiling.at(of_two).value / mean
@@ -65,7 +71,18 @@ def measure_pilot(yardsticks: Yardsticks) -> Pilot:
         exponent=math.log(rise) / math.log(of_two / consistency),
         null_share=yardsticks.null.level.at(consistency).value / mean,
         null_variance=yardsticks.null.variance(yardsticks.excess[:, None], consistency),
+        relabelling_sd=relabelling_sd,
+        n_relabellings=n_relabellings,
     )
+
+
+def _measure_relabelling(yardsticks: Yardsticks) -> tuple[float, int]:
+    """The error of the chance level, which more subjects do not lower. With one draw each, none is seen."""
+    data = yardsticks.reference.sample
+    draws = yardsticks.relabeller.draw_chance(data, data).mean(axis=0)  # matrices x draws
+    if draws.shape[1] == 1:
+        return 0.0, draws.size
+    return math.sqrt(draws.var(axis=1, ddof=1).mean()), draws.size
 
 
 def simulate_study(pilot: Pilot, n_subjects: int, n_runs: int, rng: np.random.Generator) -> Excess:
@@ -73,8 +90,10 @@ def simulate_study(pilot: Pilot, n_subjects: int, n_runs: int, rng: np.random.Ge
     mean, subject_sd, pair_sd = pilot.mean, pilot.subject_sd, pilot.pair_sd
     of_subjects = rng.normal(0, subject_sd, n_subjects)
     of_runs = rng.normal(0, subject_sd, n_runs)
-    reference = mean + _draw_with_others(of_subjects, pair_sd, rng)
-    among_runs = mean_over_pairs(mean + _draw_with_others(of_runs, pair_sd, rng))
+    errors_of_subjects = _draw_chance_errors(pilot, n_subjects, rng)
+    errors_of_runs = _draw_chance_errors(pilot, n_runs, rng)
+    reference = mean + _draw_with_others(of_subjects + errors_of_subjects / 2, pair_sd, rng)
+    among_runs = mean_over_pairs(mean + _draw_with_others(of_runs + errors_of_runs / 2, pair_sd, rng))
 
     # The row and column means of the table of subjects x runs.
     across = (
@@ -89,7 +108,7 @@ def simulate_study(pilot: Pilot, n_subjects: int, n_runs: int, rng: np.random.Ge
         model=by_subject,
         null=null,
         ceiling=_hold_ceiling(within.as_array(), among_runs.value, pilot.exponent),
-        runs=by_run,
+        runs=by_run + errors_of_runs,
         null_by_run=np.full(n_runs, null.mean()),
         ceiling_by_run=_hold_ceiling(within.value, among_runs.as_array(), pilot.exponent),
         null_variance=pilot.null_variance,
@@ -98,6 +117,12 @@ def simulate_study(pilot: Pilot, n_subjects: int, n_runs: int, rng: np.random.Ge
         reference=reference,
         among_runs=among_runs.value,
     )
+
+
+def _draw_chance_errors(pilot: Pilot, count: int, rng: np.random.Generator) -> Array:
+    """For each matrix of a set. All sets meet the same relabellings, so the mean of these errors cancels."""
+    each = math.ceil(pilot.n_relabellings / count)
+    return _centre(rng.normal(0, pilot.relabelling_sd / math.sqrt(each), count))
 
 
 def _draw_with_others(effects: Array, pair_sd: float, rng: np.random.Generator) -> Array:

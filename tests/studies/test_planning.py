@@ -140,7 +140,8 @@ def test_the_command_gives_the_same_table(tmp_path, capsys):
         "--rng",
         "3",
     ]
-    assert main(["plan", str(tmp_path / "pilot.npy"), *words]) == 0
+    assert main(["plan", str(tmp_path / "pilot.npy"), *words, "--report", str(tmp_path / "plan.html")]) == 0
+    assert "30 subjects and 30 runs" in (tmp_path / "plan.html").read_text("utf-8")
     printed = capsys.readouterr().out
     for row in table.itertuples():
         assert re.search(rf"cosine +{row.n} +{row.half_width:.2f} +{row.p_pass:.2f}", printed)
