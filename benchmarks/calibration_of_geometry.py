@@ -76,9 +76,9 @@ def one_run(size, seed):
     sources = {
         "true": draw_sessions(rng, size),
         "true, no noise": without_noise(draw_rates(rng, 100)),
-        "reversed": draw_sessions(rng, size, lambda rates: rates[:, :, ::-1]),
+        "late": draw_sessions(rng, size, lambda rates: np.roll(rates, 2, axis=2)),
         "shuffled": without_noise(draw_rates(rng, 100)[:, order]),
-        "smooth": without_noise(draw_smooth(rng, 100)),
+        "relabelled": without_noise(np.roll(draw_rates(rng, 100)[:, order], rng.integers(N_BINS), axis=2)),
         "patterns": without_noise(np.tensordot(rng.normal(size=(100, 2)), draw_smooth(rng, 2), 1)),
     }
     reference = draw_sessions(rng, size)
@@ -90,7 +90,7 @@ def one_run(size, seed):
     if c["true"].excess is not None:
         p_better, _ = c["true"].excess.compare_with(c["true, no noise"].excess, 0.05)
     return {
-        ("false", "false passes: independent smooth neurons"): c["smooth"].passed,
+        ("false", "false passes: conditions in a random order, and time shifted"): c["relabelled"].passed,
         ("false", "false passes: two random patterns in all neurons"): c["patterns"].passed,
         ("false", "baseline falsely beaten: conditions in a random order"): beats_baseline(c["shuffled"]),
         ("false", "true model told from the data"): below_alpha(c["true"].p_differs),
@@ -101,8 +101,8 @@ def one_run(size, seed):
         ("power", "true model passes"): c["true"].passed,
         ("power", "true model beats the baseline"): beats_baseline(c["true"]),
         ("power", "true model's match is surely 0.8"): (c["true"].match_interval or (0, 0))[0] >= 0.8,
-        ("power", "time-reversed model passes"): c["reversed"].passed,
-        ("power", "time-reversed model is indistinguishable"): c["reversed"].verdict == "indistinguishable",
+        ("power", "model that is 2 bins late passes"): c["late"].passed,
+        ("power", "model that is 2 bins late is indistinguishable"): c["late"].verdict == "indistinguishable",
     }
 
 

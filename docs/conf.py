@@ -16,6 +16,7 @@ CONTENTS = {
         "capabilities/README",
         "docs/files",
         "docs/activity",
+        "docs/geometry",
         "docs/datasets",
         "docs/command",
         "docs/groups",
@@ -24,6 +25,7 @@ CONTENTS = {
     "Studies": [
         "notebooks/hopf_scan",
         "notebooks/distance_rule",
+        "notebooks/reach_geometry",
         "notebooks/spiking_populations",
         "notebooks/mouse_strains",
         "notebooks/v1_trials",

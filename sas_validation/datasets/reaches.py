@@ -44,7 +44,7 @@ def fetch_reaches(
     InputError
         If the file cannot be had, or is not the published one.
     """
-    (file,) = Remote.on_github("reaches", *_DATAHIGH).fetch(path, progress).values()
+    (file,) = Remote.on_github("reach", *_DATAHIGH).fetch(path, progress).values()
     directions = load_trials(file, bin_size=bin_size)
     for trials in directions.values():
         trials.info.update(_CREDIT)

@@ -22,7 +22,6 @@ from .._utils.types import (
     Keywords,
     LabelAxes,
     Missing,
-    Model,
     NameOrFalse,
     Nodes,
     RecordingKind,
@@ -42,7 +41,6 @@ from ..inference.geometry.engine import GeometryEngine
 from ..inference.geometry.reader import GeometryReader
 from ..inference.geometry.settings import GEOMETRY_OPTIONS
 from ..inference.sides.readers import Snapshot
-from ..models import ActivityModel
 from ..options import Running, Testing
 from .activity import ActivityTest
 
@@ -257,15 +255,6 @@ class GeometryTest(ActivityTest):
 
     def _make_engine(self, observation: object, params: Mapping[str, Any], snapshot: Snapshot | None) -> Any:
         return GeometryEngine(GeometryReader(observation, params, snapshot), runs_models=True)
-
-    def generate_prediction(self, model: Model, position: int = 0) -> Any:
-        """The model's neurons in all conditions. Each `position` draws differently."""
-        self._refresh()
-        given: object = model
-        is_plain = getattr(type(model), "produce_activity", None) is ActivityModel.produce_activity
-        if is_plain and not callable(model._source):
-            given = model._with_options(model._source)  # as a whole, since it may hold several networks
-        return self._engine.predict(given, model.name, position)[None]
 
     def compute_score(self, observation: object, prediction: object) -> sciunit.Score:
         self._refresh()

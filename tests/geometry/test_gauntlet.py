@@ -113,7 +113,8 @@ def test_a_reference_without_structure_has_no_signal(simulated):
 
 def test_a_test_that_could_not_find_a_difference_gives_no_indistinguishable(simulated):
     reference, model = simulated.record(40), simulated.record(40)
-    assert sv.compare_geometry(reference, model, n_resamples=9).verdict == "above null"
+    c = sv.compare_geometry(reference, model, n_resamples=9)
+    assert c.verdict == "above null" and "more n_resamples=" in " ".join(c.notes)
 
 
 def test_real_reaches(reach, rng):

@@ -72,7 +72,9 @@ def test_v1_sessions():
         sessions.append(dict(enumerate(counts.reshape(*counts.shape[:3], 18, 5).sum(axis=4))))
     other_monkey = sv.compare_geometry(sessions[:14], sessions[14:], baselines=None, transpose=False)
     check(other_monkey, 0.0685, 0.0681, 0.6493, (0.5868, 0.7117), SURE)
-    neighbours = sv.compare_geometry(dict(enumerate(sessions[::2])), sessions[1::2], baselines=None, transpose=False)
+    neighbours = sv.compare_geometry(
+        dict(enumerate(sessions[::2])), sessions[1::2], baselines=None, transpose=False
+    )
     check(neighbours, 0.0867, 0.0816, 1.0466, (1.0115, 1.0818), (0.98, 1))
     assert other_monkey.geometry.n_units == (14, 13)
     assert not other_monkey.cautions and "clearly above 1" in neighbours.cautions[0]

@@ -57,6 +57,8 @@ def test_arrays_recordings_files_and_the_test_agree(sides, tmp_path):
         test = GeometryTest(one, **FEW)
         for same in (test, copy.deepcopy(test), pickle.loads(pickle.dumps(test))):
             assert numbers(same.judge(ActivityModel(other)).comparison) == pytest.approx(expected)
+    stored = ActivityModel({c: x.swapaxes(1, 2) for c, x in model.items()}, transpose=True)
+    assert numbers(sv.compare_geometry(reference, stored, **FEW)) == pytest.approx(expected)
     by_function = GeometryTest(reference, **FEW).judge(ActivityModel(lambda condition: model[int(condition)]))
     assert numbers(by_function.comparison) == pytest.approx(expected)
 
@@ -291,6 +293,8 @@ def timed(start, step):
         (timed(0, 0.02), timed(0, 0.01), "at 0 to 110 ms, and the reference has 12 bins at 0 to 220 ms"),
         (timed(0, 0.02), timed(0.1, 0.02), "at 100 to 320 ms"),
         (dict, lambda x: x | {5: x[5][:, :40]}, "condition '0' has 45, and condition '5' has 40"),
+        (dict, lambda x: {}, "Give the prediction as a dict"),
+        (lambda x: np.array(list(x.values())), dict, "Give the reference as a dict"),
         (lambda x: [x, x[0]], dict, "Only some parts"),
         (lambda x: {0: x[0][:, :, :1]}, dict, "no geometry"),
     ],

@@ -102,7 +102,8 @@ def compare_geometry(
     prediction
         The same, with at least 4 runs of one network. Without noise, one response of neurons x bins for each
         condition will do. A list or dict of those holds different networks. A recording is prepared as the
-        reference was, but keeps all its neurons.
+        reference was, but keeps all its neurons. The options for reading are the reference's: to give the
+        prediction its own, wrap it in an `ActivityModel`.
     null
         What earns no credit. ``"shuffle"`` permutes each neuron's conditions and shifts its time.
         ``"condition_shuffle"`` leaves time alone, so that a time course common to all conditions earns none.

@@ -195,6 +195,8 @@ class GeometryJudge:
             p_match=p_match,
             p_differs=p_differs,
         )
+        if verdict == "above null" and smallest_p_differs >= alpha:
+            finding.notes.append(notes.COULD_NOT_DIFFER)
         if self._has_baseline:
             p = self._test_match(model, tables, CONDITION_SHUFFLE)
             match = self._match_baseline(self._ceiling.value)

@@ -24,6 +24,10 @@ NOTHING_SHARED = (
     "The reference's neurons are not shown to share more than the null keeps. That needs more neurons, "
     "conditions or sessions."
 )
+COULD_NOT_DIFFER = Message(
+    'It is not called "indistinguishable", since no difference could have been found at this alpha. '
+    "That needs more ", Option("n_resamples"), ", or more neurons or sessions.",
+)  # fmt: skip
 
 
 def note_on_size(side: Side, population: Population, role: str) -> Iterator[str]:

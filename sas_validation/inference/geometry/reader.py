@@ -17,7 +17,7 @@ from ...inputs import Source
 from ...options import Testing
 from ..sides.readers import ActivityReader, Snapshot
 from .outputs import OutputReader
-from .sessions import split_sessions
+from .sessions import open_model, split_sessions
 from .settings import GeometrySettings
 from .side import Side, make_side
 
@@ -74,7 +74,9 @@ class GeometryReader:
     def split(self, output: object, role: str) -> dict[str, Source]:
         """A model's networks, by names for messages."""
         reference = self.reference
-        return split_sessions(Source.of(output), role, reference.info["recipe"], reference.conditions)
+        return split_sessions(
+            open_model(Source.of(output)), role, reference.info["recipe"], reference.conditions
+        )
 
     def record(self) -> dict[str, Any]:
         """Return what bears on the numbers, beside the settings."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
@@ -27,6 +27,8 @@ def split_sessions(
     model. So they are if they are recordings that have all that a geometry needs, as the first must show.
     Otherwise they are trials, or in a dict conditions. `conditions` are the reference's, if this is a model.
     """
+    if getattr(source.value, "ndim", 0) > 3 or (isinstance(source.value, Mapping) and not source.value):
+        raise InputError(f"Give {role} as a dict with the trials x neurons x bins of each condition.")
     members = _list_members(source)
     if not members or any(
         label_key(name) in conditions for name in members if _is_dict(source.value, source)
@@ -37,7 +39,9 @@ def split_sessions(
         raise InputError(
             f"Only some parts of {role} are dicts of conditions. Give each session as such a dict."
         )
-    sessions = {f"session {name!r} of {role}": replace(source, value=x) for name, x in members.items()}
+    sessions = {
+        f"session {name!r} of {role}": open_model(replace(source, value=x)) for name, x in members.items()
+    }
     if all(are_whole):
         return sessions
     fewest_trials = N_FOLDS
@@ -46,6 +50,14 @@ def split_sessions(
     if len(sessions) > 1 and _holds_conditions(next(iter(sessions.values())), recipe, fewest_trials):
         return sessions
     return {role: source}
+
+
+def open_model(source: Source) -> Source:
+    """What an `ActivityModel` without a function holds, as a whole. Anything else stays as it is."""
+    model = source.value
+    if hasattr(model, "_provide_to_test") and not callable(model._source):
+        return model._provide_to_test(None, 0) or source
+    return source
 
 
 def _is_dict(value: object, source: Source) -> bool:
