@@ -1,6 +1,7 @@
 """The error rates of the match and its tests, under each null, for models with the data's noise or less."""
 
 import sys
+import zlib
 from functools import cache, partial
 
 import neo
@@ -15,37 +16,51 @@ from sas_validation.tests import ActivityTest, ConnectivityTest
 
 ELEPHANT = [name for name, null in NULLS.items() if null.acts_on == "spikes"]
 ROWS = [*(name for name in NULLS if name not in ELEPHANT), "elephant"]
-#: How many draws are averaged for one matrix of the model. Without noise it is one mean of very many.
-NOISES = {"the data's": 1, "a third": 3, "none": None}
+#: The model's noise. All but the last two give as many matrices as the reference has.
+NOISES = ("the data's", "a third", "none", "one noisy run")
+#: The events in each table's cells.
+TABLES = {
+    "passes": ["false", "power"],
+    "coverage": ["coverage", "too high"],
+    "others": ["false", "power", "coverage"],
+}
+POSITIONS = np.random.default_rng(24).random((24, 2))
+DISTANCES = np.linalg.norm(POSITIONS - POSITIONS[:, None], axis=2)
 TEXT = """## Match and its tests
 
-The data are networks of 24 nodes with hubs and clusters, trials of 12 channels and 30 bins, and 5 spiking
-neurons for Elephant's surrogates, which share their rows. A cell is {runs} runs with 40 nulls and 999
-resamples, so a rate near 5% has a standard error of {error:.1f} points. Columns are matrices or subjects a
-side: "8 v 1" is a single noisy run against eight. A model with a third of the noise averages three draws for
-each matrix, and one with none is one mean of 1,000.
+The data are networks of 24 nodes with hubs and clusters, and trials of 12 channels and 30 bins. Under the
+`distance` null the weights also fall with distance. Elephant's surrogates take turns on 5 spiking neurons.
+A cell is {runs} runs with 40 null matrices and 999 resamples, so a rate near 5% has a standard error of
+{error:.1f} points. The rows for all nulls pool theirs. Columns are matrices or subjects a side.
 
-A star marks a cell in most of whose runs the result warns that its match can be too low. A single noisy run
-is judged as if it had no noise. And the trials share a fluctuation, which SAS counts as structure and their
-mean lacks.
+| the model's noise | the model is |
+| --- | --- |
+| the data's | as many draws as the reference has |
+| a third | as many matrices, each the mean of three draws |
+| none | one matrix: the mean of 2,000 draws, or of 200 surrogates that change from run to run |
+| one noisy run | one draw, which is judged as if it had no noise |
+
+A star marks a cell in most of whose runs the result warns that its match can be too low. That is so for one
+noisy run. It is also so where the trials share a fluctuation, which SAS counts as structure and a mean lacks.
 
 ### Passes
 
-False passes come from a model made of surrogates of data of its own, and power from the true source. Each
-cell is false passes / power.
+Each cell is false passes / power. False passes come from a model made of surrogates of data of its own, and
+power from the true source.
 
 {passes}
 ### Coverage of the match's interval
 
-The model is the true source, whose match is 1.
+The model is the true source, whose match is 1. Each cell is how often the interval held 1 / how often it lay
+wholly above 1. Only the second kind of miss can let a model meet a `min_match` that it does not deserve.
 
 {coverage}
 ### The other tests and intervals
 
-These are under the `shuffle` null. For `p_null` and the `strength` baseline, false positives come from
-surrogates. For the others they come from two samples of one source, and power from a weaker model with 40% of
-the contrast. With subjects, each of them is measured three times. The weaker model's true match is its mean
-over the runs.
+These are under the `shuffle` null. A test's cell is false positives / power. For `p_null` and the `strength`
+baseline, false positives come from surrogates. For the others they come from two samples of one source, and
+power from a weaker model with 40% of the contrast. With subjects, each of them is measured three times. The
+weaker model's true match is its mean over the runs.
 
 {others}"""
 
@@ -56,6 +71,10 @@ def network(rng, contrast=1.0):
     gain[:8, :8] = gain[8:20, 8:20] = 1 + 4 * contrast * rng.lognormal(0, 0.2)
     hubs = np.tile(np.linspace(0.7, 1.3, 8), 3)
     return (rng.random((24, 24)) < 0.15 * gain) * rng.gamma(4, size=(24, 24)) * np.outer(hubs, hubs)
+
+
+def spatial_network(rng, contrast=1.0):
+    return network(rng, contrast) * np.exp(-4 * DISTANCES)
 
 
 def trial(rng, contrast=1.0):
@@ -76,37 +95,53 @@ def spikes(rng, contrast=1.0):
 
 
 def world_of(null):
+    if NULLS[null].needs_distances:
+        return spatial_network
     return {"spikes": spikes, "entries": network}.get(NULLS[null].acts_on, trial)
 
 
 def sample(world, size, rng, contrast=1.0):
     drawn = [world(rng, contrast) for _ in range(size)]
-    return sv.load_trials(drawn, bin_size="10 ms")["all"] if world is spikes else sv.Ensemble(drawn)
+    if world is spikes:
+        return sv.load_trials(drawn, bin_size="10 ms")["all"]
+    return sv.Ensemble(drawn)
 
 
-def draw(kind, null, size, rng, n_sources=4):
+def is_activity(null):
+    return NULLS[null].acts_on != "entries"
+
+
+def draw(kind, null, size, rng, n_reference=4):
     """Of the "true" source, a "weaker" one, or an "empty" one: surrogates, each of data of its own."""
     world = world_of(null)
     if kind != "empty":
-        return sample(world, size, rng, 0.4 if kind == "weaker" else 1.0)
-    fresh = [sample(world, (n_sources + 1) // 2 if null == "trial_shuffle" else 1, rng) for _ in range(size)]
-    make = Surrogates(null).maker(Layout.of_nodes(fresh[0].matrix_shape, activity=world is not network))
+        return sample(world, size, rng, contrast={"true": 1.0, "weaker": 0.4}[kind])
+    n_sources = 1
+    if NULLS[null].acts_on == "trials":
+        n_sources = (n_reference + 1) // 2
+    fresh = [sample(world, n_sources, rng) for _ in range(size)]
+    layout = Layout.of_nodes(fresh[0].matrix_shape, activity=is_activity(null))
+    make = Surrogates(null, distances=DISTANCES).maker(layout)
     return [make(own, rng) for own in fresh]
 
 
 @cache
-def mean_of(kind, null):
-    return np.mean(np.asarray(draw(kind, null, 1000, np.random.default_rng(0))), axis=0)
+def draw_many(kind, null):
+    return np.asarray(draw(kind, null, 2000, np.random.default_rng(0)))
 
 
-def at_noise(noise, kind, null, sizes, rng):
-    (n, m), averaged = sizes, NOISES[noise]
-    if averaged is None:
-        return mean_of(kind, null)
-    drawn = draw(kind, null, m * averaged, rng, n)
-    if averaged == 1:
-        return drawn
-    return [np.mean(group, axis=0) for group in np.split(np.asarray(drawn), m)]
+def at_noise(noise, kind, null, size, rng):
+    if noise == "the data's":
+        return draw(kind, null, size, rng, size)
+    if noise == "a third":
+        drawn = np.asarray(draw(kind, null, 3 * size, rng, size))
+        return [group.mean(axis=0) for group in np.split(drawn, size)]
+    if noise == "one noisy run":
+        return draw(kind, null, 1, rng, size)[0]
+    many = draw_many(kind, null)
+    if kind == "empty":  # what is left of the noise fits the data or not by chance, so it must change
+        many = rng.choice(many, 200, replace=False)
+    return many.mean(axis=0)
 
 
 def nested(size, rng):
@@ -117,9 +152,11 @@ def nested(size, rng):
 
 
 def judge(reference, models, null, **options):
-    cls, model = ActivityTest, ActivityModel
-    if world_of(null) is network:
-        cls, model = ConnectivityTest, ConnectivityModel
+    cls, model = ConnectivityTest, ConnectivityModel
+    if is_activity(null):
+        cls, model = ActivityTest, ActivityModel
+    if NULLS[null].needs_distances:
+        options["distances"] = DISTANCES
     result = cls(reference, null=null, **options).judge([model(x, str(key)) for key, x in models.items()])
     return result, {key: score.comparison for key, score in zip(models, result.values[:, 0])}
 
@@ -128,86 +165,109 @@ def warns(c):
     return any("too low" in note for note in c.notes)
 
 
-def one_run(row, measure, sizes, number):
+def one_run(row, measure, size, number):
     """For each table and row of the page, whether its event happened in this run."""
-    (n, m), rng = sizes, np.random.default_rng([number, *sizes, ROWS.index(row)])
-    null = ELEPHANT[number % len(ELEPHANT)] if row == "elephant" else row
-    if null == "trial_shuffle" and n < 3:
+    rng = np.random.default_rng([number, size, zlib.crc32(row.encode())])
+    null, noises = row, NOISES
+    if row == "elephant":  # a mean of spike trains is none
+        null, noises = ELEPHANT[number % len(ELEPHANT)], NOISES[:1]
+    if null == "trial_shuffle" and size < 3:
         return {}
     options = {"n_null": 40, "n_resamples": 999, "rng": number, "n_jobs": 1, "locate": None}
-    options |= {"measure": measure, "baselines": None}
-    reference = draw("true", null, n, rng)
-    noises = list(NOISES)[: 1 if m < n or row == "elephant" else None]
+    options |= {"measure": measure, "baselines": None, "with_sas": measure == "sas"}
+    reference = draw("true", null, size, rng)
     models = {
-        (kind, noise): at_noise(noise, kind, null, sizes, rng)
+        (kind, noise): at_noise(noise, kind, null, size, rng)
         for kind in ("empty", "true")
         for noise in noises
     }
-    _, c = judge(reference, models, null, **options)
+    if row == "shuffle":
+        models |= other_models(size, rng)
+        options["baselines"] = "strength"
+    result, c = judge(reference, models, null, **options)
     found = {}
     for noise in noises:
         true = c["true", noise]
         found["false", noise] = c["empty", noise].passed
         found["power", noise] = true.passed
-        found["coverage", noise] = covers(true.match_interval if n > 1 else None, 1.0)
         found["warned", noise] = warns(true)
+        if size > 1:  # against one matrix, the true source's likeness is not 1
+            found["coverage", noise] = covers(true.match_interval, 1.0)
+            found["too high", noise] = lies_above(true.match_interval, 1.0)
     if row == "shuffle":
-        found |= other_tests(reference, sizes, noises, rng, options)
+        found |= other_tests(result, c)
+        animals = sv.compare(nested(size, rng), nested(size, rng), **options | {"baselines": None})
+        found |= tests_of_subjects(animals) | tests_of_places(reference, models)
     return found
 
 
-def other_tests(reference, sizes, noises, rng, options):
-    models = {}
-    for noise in noises:
-        models["true", noise] = at_noise(noise, "true", "shuffle", sizes, rng)
-        models["weaker", noise] = at_noise(noise, "weaker", "shuffle", sizes, rng)
-        models["hubs", noise] = at_noise(noise, "empty", "strength", sizes, rng)
-    noisy = noises[0]
-    models["twin", noisy] = at_noise(noisy, "true", "shuffle", sizes, rng)
-    models["empty", noisy] = at_noise(noisy, "empty", "shuffle", sizes, rng)
-    result, c = judge(reference, models, "shuffle", **options | {"baselines": "strength"})
-    pairs = {frozenset((x.model, x.other)): x for x in result.pairwise().itertuples()}
+def lies_above(interval, truth):
+    if interval is None:
+        return np.nan
+    return float(interval[0] > truth)
 
-    def pair(first, second):
-        return pairs.get(frozenset((str(first), str(second))))
 
-    def p_of(thing):
-        return below_alpha(thing and thing.p)
+def other_models(size, rng):
+    models = {"twin": at_noise("the data's", "true", "shuffle", size, rng)}
+    for noise in NOISES[:3]:
+        models["weaker", noise] = at_noise(noise, "weaker", "shuffle", size, rng)
+        models["hubs", noise] = at_noise(noise, "empty", "strength", size, rng)
+    return models
 
-    true, weaker = c["true", noisy], c["weaker", noisy]
-    animals = sv.compare(nested(sizes[0], rng), nested(sizes[1], rng), **options)
-    places = {x: sv.locate(reference, models[x, noisy], n_resamples=999).p.min() for x in ("true", "weaker")}
+
+def other_tests(result, c):
+    pairs = {frozenset((x.model, x.other)): x.p for x in result.pairwise().itertuples()}
+
+    def differs_from_twin(key):
+        return below_alpha(pairs.get(frozenset((str(key), "twin"))))
+
+    def beats_baseline(key):
+        baseline = c[key].baselines.get("strength")
+        return below_alpha(baseline and baseline.p)
+
+    empty, true, weaker = (c[kind, "the data's"] for kind in ("empty", "true", "weaker"))
     found = {
-        ("false", "`p_null`"): below_alpha(c["empty", noisy].p_null),
+        ("false", "`p_null`"): below_alpha(empty.p_null),
         ("power", "`p_null`"): below_alpha(true.p_null),
         ("false", "`p_differs`"): below_alpha(true.p_differs),
         ("power", "`p_differs`"): below_alpha(weaker.p_differs),
-        ("false", "`p_differs`, with subjects"): below_alpha(animals.p_differs),
-        ("false", "`locate`"): below_alpha(places["true"]),
-        ("power", "`locate`"): below_alpha(places["weaker"]),
         ("estimate", "coverage of `interval`"): (true.value, true.interval),
-        ("estimate", "coverage of the match, with subjects"): (animals.match, animals.match_interval),
-        ("warned", "coverage of the match, with subjects"): warns(animals),
     }
-    for noise in noises:
+    for noise in NOISES[:3]:
         name = f"`pairwise`, noise: {noise}"
-        found["false", name] = p_of(pair(("true", noise), ("twin", noisy)))
-        found["power", name] = p_of(pair(("weaker", noise), ("twin", noisy)))
-        found["warned", name] = warns(c["true", noise]) or warns(c["twin", noisy])
+        found["false", name] = differs_from_twin(("true", noise))
+        found["power", name] = differs_from_twin(("weaker", noise))
+        found["warned", name] = warns(c["true", noise]) or warns(c["twin"])
         name = f"baseline, noise: {noise}"
-        found["false", name] = p_of(c["hubs", noise].baselines.get("strength"))
-        found["power", name] = p_of(c["true", noise].baselines.get("strength"))
+        found["false", name] = beats_baseline(("hubs", noise))
+        found["power", name] = beats_baseline(("true", noise))
         name = f"coverage of the weaker match, noise: {noise}"
         found["estimate", name] = c["weaker", noise].match, c["weaker", noise].match_interval
         found["warned", name] = warns(c["weaker", noise])
     return found
 
 
+def tests_of_subjects(c):
+    return {
+        ("false", "`p_differs`, with subjects"): below_alpha(c.p_differs),
+        ("estimate", "coverage of the match, with subjects"): (c.match, c.match_interval),
+        ("warned", "coverage of the match, with subjects"): warns(c),
+    }
+
+
+def tests_of_places(reference, models):
+    found = {}
+    for event, kind in (("false", "true"), ("power", "weaker")):
+        places = sv.locate(reference, models[kind, "the data's"], n_resamples=999)
+        found[event, "`locate`"] = below_alpha(places.p.min())
+    return found
+
+
 def tally(runs):
     """The counts of each event. An estimate's true value is its mean over the runs."""
     counts = {}
-    for kind, name in runs[0]:
-        events = [run[kind, name] for run in runs]
+    for kind, name in dict.fromkeys(key for run in runs for key in run):
+        events = [run[kind, name] for run in runs if (kind, name) in run]
         if kind == "estimate":
             known = [value for value, _ in events if value is not None]
             kind, events = "coverage", [covers(interval, np.mean(known or [0])) for _, interval in events]
@@ -215,50 +275,72 @@ def tally(runs):
     return counts
 
 
-def cell(counts, name, kinds):
-    """Its text, and whether it is out of bounds without a warning."""
-    warned, runs = counts.get(("warned", name), (0, 1))
-    is_warned = warned > runs / 2 and (kinds == ["coverage"] or name not in NOISES)
-    text = " / ".join(
-        filter(None, (percent(*counts[kind, name]) for kind in kinds if (kind, name) in counts))
-    )
-    too_high = "false" in kinds and is_above(MOST_FALSE, *counts.get(("false", name), (0, 0)))
-    if "coverage" in kinds and ("coverage", name) in counts:
-        covered, runs = counts["coverage", name]
-        too_high = is_above(MOST_MISSED, runs - covered, runs)
-    return text + "\\*" * bool(is_warned and text), too_high and not is_warned
+def is_warned(counts, name):
+    warned, runs = counts.get(("warned", name), (0, 0))
+    return warned > runs / 2
+
+
+def write_cell(counts, name, kinds):
+    rates = [percent(*counts[kind, name]) for kind in kinds if (kind, name) in counts]
+    text = " / ".join(filter(None, rates))
+    if text and is_warned(counts, name) and kinds != TABLES["passes"]:
+        return text + "\\*"
+    return text
+
+
+def find_faults(counts):
+    """The rates that are out of bounds. A warning excuses only what a match that is too low explains."""
+    for (kind, name), (happened, runs) in counts.items():
+        if kind == "too high" or (kind == "false" and (name in NOISES or not is_warned(counts, name))):
+            if is_above(MOST_FALSE, happened, runs):
+                yield f"{kind} in {happened} of {runs} runs: {name}"
+        elif (
+            kind == "coverage"
+            and not is_warned(counts, name)
+            and is_above(MOST_MISSED, runs - happened, runs)
+        ):
+            yield f"covered in {happened} of {runs} runs: {name}"
+
+
+def add_rows(tables, start, runs_by_size):
+    """To each table, the rows of one measure and null."""
+    by_size = [tally(runs) for runs in runs_by_size]
+    for name in dict.fromkeys(name for counts in by_size for _, name in counts):
+        if name in NOISES:
+            for table in ("passes", "coverage"):
+                tables[table].append([*start, name, *(write_cell(x, name, TABLES[table]) for x in by_size)])
+        elif start[1] != "all":
+            tables["others"].append(
+                [start[0], name, *(write_cell(x, name, TABLES["others"]) for x in by_size)]
+            )
 
 
 def add_arguments(parser):
     parser.add_argument("--nulls", nargs="+", default=ROWS, choices=ROWS, metavar="NULL")
     parser.add_argument("--measures", nargs="+", default=["sas", "pearson"])
-    parser.add_argument("--sizes", nargs="+", default=["1", "2", "4", "8", "20", "8,1"])
+    parser.add_argument("--sizes", nargs="+", type=int, default=[1, 2, 4, 8, 20])
 
 
 def measure(arguments, pool):
-    sizes = [tuple(map(int, (size.split(",") * 2)[:2])) for size in arguments.sizes]
-    columns = [size.replace(",", " v ") for size in arguments.sizes]
-    tables, faults = {"passes": [], "coverage": [], "others": []}, []
+    tables, faults = {name: [] for name in TABLES}, []
     for name in arguments.measures:
+        pooled = [[] for _ in arguments.sizes]
         for row in arguments.nulls:
-            jobs = (partial(one_run, row, name, size) for size in sizes)
-            by_size = [tally(list(pool.map(job, range(arguments.runs), chunksize=5))) for job in jobs]
+            runs_by_size = []
+            for size, of_all_nulls in zip(arguments.sizes, pooled):
+                runs = list(pool.map(partial(one_run, row, name, size), range(arguments.runs), chunksize=5))
+                faults += [f"{name}, {row}, {size} a side, {fault}" for fault in find_faults(tally(runs))]
+                runs_by_size.append(runs)
+                of_all_nulls += runs
+            add_rows(tables, [name, {"elephant": "Elephant's"}.get(row, f"`{row}`")], runs_by_size)
             print(name, row, "is done", file=sys.stderr, flush=True)
-            null = "Elephant's" if row == "elephant" else f"`{row}`"
-            for what in dict.fromkeys(what for counts in by_size for _, what in counts):
-                wanted = {"others": ["false", "power", "coverage"]}
-                if what in NOISES:
-                    wanted = {"passes": ["false", "power"], "coverage": ["coverage"]}
-                for table, kinds in wanted.items():
-                    texts, too_high = zip(*(cell(counts, what, kinds) for counts in by_size))
-                    start = [name, null, what] if what in NOISES else [name, what]
-                    tables[table].append([*start, *texts])
-                    faults += [f"{table}: {start}, {x}" for x, high in zip(columns, too_high) if high]
+        add_rows(tables, [name, "all"], pooled)
+    by_null = ["measure", "null", "the model's noise", *arguments.sizes]
     text = TEXT.format(
         runs=arguments.runs,
         error=100 * (0.05 * 0.95 / arguments.runs) ** 0.5,
-        passes=markdown(["measure", "null", "the model's noise", *columns], tables["passes"]),
-        coverage=markdown(["measure", "null", "the model's noise", *columns], tables["coverage"]),
-        others=markdown(["measure", "statistic", *columns], tables["others"]),
+        passes=markdown(by_null, tables["passes"]),
+        coverage=markdown(by_null, tables["coverage"]),
+        others=markdown(["measure", "statistic", *arguments.sizes], tables["others"]),
     )
     return text, faults
