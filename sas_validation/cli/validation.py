@@ -16,6 +16,7 @@ from .output import BAD_INPUT, FAILED, PASSED, check_outputs, complain, publish
 if TYPE_CHECKING:
     from ..inference.engine import Engine
     from ..inference.geometry.engine import GeometryEngine
+    from ..inference.sides.readers import ConnectivityReader
     from ..inputs import Source
 
 KINDS = ("connectivity", "activity", "correlation", "covariance", "geometry")
@@ -127,28 +128,34 @@ class _Line:
         from ..inference.engine import Engine
         from ..inference.geometry.engine import GeometryEngine
         from ..inference.geometry.reader import GeometryReader
+
+        kind, reference = self._read_reference()
+        if kind == "geometry":
+            return "Geometry", GeometryEngine(GeometryReader(reference, self._keywords))
+        reader = self._make_reader(kind, reference)
+        if self._arguments["test"] is None:
+            suggested = kind
+            if reader.holds_whole_scans:  # those of different people share no time zero
+                suggested = "correlation"
+            elif reader.holds_activity:
+                suggested = "activity"
+            if suggested != kind:
+                kind, reader = suggested, self._make_reader(suggested, reference)
+        return kind.capitalize(), Engine(reader)
+
+    def _make_reader(self, kind: str, reference: Source) -> ConnectivityReader:
         from ..inference.sides.readers import ActivityReader, ConnectivityReader, CorrelationReader
         from ..nulls import NULLS
 
-        kind, reference = self._read_reference()
         keywords = dict(self._keywords)
-        if kind == "geometry":
-            return "Geometry", GeometryEngine(GeometryReader(reference, keywords))
-        if kind in ("correlation", "covariance"):
-            keywords = {"null": "relabel", "statistic": kind} | keywords
         null = keywords.get("null", "shuffle")
         if null not in NULLS and (not null.isidentifier() or Path(null).exists()):
             keywords["null"] = self.make_model_source([null], kind != "connectivity")
-
         if kind == "connectivity":
-            reader = ConnectivityReader(reference, keywords)
-            if self._arguments["test"] is None and reader.holds_activity:
-                kind, reader = "activity", ActivityReader(reference, keywords)
-        elif kind == "activity":
-            reader = ActivityReader(reference, keywords)
-        else:
-            reader = CorrelationReader(reference, keywords)
-        return kind.capitalize(), Engine(reader)
+            return ConnectivityReader(reference, keywords)
+        if kind == "activity":
+            return ActivityReader(reference, keywords)
+        return CorrelationReader(reference, {"null": "relabel", "statistic": kind} | keywords)
 
     def _read_reference(self) -> tuple[str, Source]:
         """The kind of test, and the reference with its options."""

@@ -96,11 +96,13 @@ def test_hooks_between_models():
 
 
 def test_a_converter_acts_between_models_and_in_a_scan():
-    class Converting:
-        score_type, converter = BooleanScore, AtLeastToBoolean(0.25)
-
     models = [ConnectivityModel(DATA, "a"), ConnectivityModel(RUNS[:, ::-1], "b")]
-    expected = [[x.score >= 0.25 for x in row] for row in ConnectivityTestM2M(**FEW).judge(models).values]
+    plain = np.array([[x.score for x in row] for row in ConnectivityTestM2M(**FEW).judge(models).values])
+    expected = (plain >= plain.mean()).tolist()
+
+    class Converting:
+        score_type, converter = BooleanScore, AtLeastToBoolean(plain.mean())
+
     found = type("Between", (Converting, ConnectivityTestM2M), {})(**FEW).judge(models)
     assert [[x.score for x in row] for row in found.values] == expected and len(np.unique(expected)) == 2
     scan = type("One", (Converting, ConnectivityTest), {})(DATA, **FEW).scan(draw, {"gain": [1, -1]})
