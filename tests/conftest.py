@@ -5,11 +5,23 @@ from hypothesis import settings
 
 import sas_validation as sv
 
-from helpers import shared
+from helpers import WITHOUT_DATA, shared
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_terminal_summary(terminalreporter):
+    result = yield
+    skipped = [x for x in terminalreporter.stats.get("skipped", ()) if WITHOUT_DATA in str(x.longrepr)]
+    if skipped:
+        terminalreporter.section(f"{len(skipped)} skipped for lack of data")
+        terminalreporter.line("Get the public data with: python tools/get_test_data.py ../test-data")
+        terminalreporter.line("Then run: SAS_VALIDATION_TEST_DATA=../test-data make test")
+        terminalreporter.line("CONTRIBUTING.md names the few files that are not published.")
+    return result
 
 
 @pytest.fixture(autouse=True)

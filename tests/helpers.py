@@ -21,11 +21,14 @@ ROOT = Path(__file__).parents[1]
 FEW = {"n_null": 30, "n_resamples": 499}
 
 
+WITHOUT_DATA = "the test data is absent"
+
+
 def shared(name):
     """Other people's data, which is not part of the repository."""
     path = Path(os.environ.get("SAS_VALIDATION_TEST_DATA", ROOT.parent / "shared" / "data"), name)
     if not path.exists():
-        pytest.skip(f"the real data {name} is absent; see CONTRIBUTING.md")
+        pytest.skip(f"{WITHOUT_DATA}: {name}")
     return path
 
 

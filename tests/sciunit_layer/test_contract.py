@@ -101,7 +101,7 @@ def test_a_converter_acts_between_models_and_in_a_scan():
     expected = (plain >= plain.mean()).tolist()
 
     class Converting:
-        score_type, converter = BooleanScore, AtLeastToBoolean(plain.mean())
+        score_type, converter = BooleanScore, AtLeastToBoolean(float(plain.mean()))
 
     found = type("Between", (Converting, ConnectivityTestM2M), {})(**FEW).judge(models)
     assert [[x.score for x in row] for row in found.values] == expected and len(np.unique(expected)) == 2
