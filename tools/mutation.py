@@ -41,13 +41,13 @@ TESTS_OF = {
     "stats/consistency.py": ["test_ladder.py", "test_levels.py"],
     "stats/levels.py": ["test_ladder.py", "test_levels.py"],
     "stats/match.py": ["test_excess.py", "test_levels.py"],
-    "stats/matching.py": ["test_matching.py", "test_levels.py"],
+    "stats/matching.py": ["test_matching.py", "test_levels.py", "test_ties.py"],
     "stats/ties.py": ["test_ties.py"],
     "stats/own_surrogates.py": ["test_own_surrogates.py"],
 }
 #: Of files that do other things too, the functions and classes that are mutated.
 ONLY = {
-    "outcomes/comparison.py": {"differs", "passed", "meets", "shortfall"},
+    "outcomes/comparison.py": {"differs", "passed", "meets", "shortfall", "is_within_scale"},
     "stats/null_scores.py": {"mean_by_subject", "NullTable"},
 }
 _BINARY = ["Add_Sub", "Sub_Add", "Mul_Div", "Div_Mul", "FloorDiv_Mul", "Pow_Mul", "BitAnd_BitOr"]

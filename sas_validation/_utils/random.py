@@ -16,6 +16,7 @@ _PURPOSES = {"model": 0, "null": 1, "p_null": 2, "p_differs": 3, "sample": 5}
 _PURPOSES |= {"relabel": 6, "p_match": 7, "sources": 8, "baseline": 9, "pool": 10, "locate": 11}
 _PURPOSES |= {"own surrogates": 12, "p_own": 13}
 _PURPOSES |= {"geometry": 30}
+_PURPOSES |= {"ties": 50}
 
 
 def to_seed(rng: Seed) -> int:

@@ -110,3 +110,15 @@ def test_version_0_2_needed_something_that_varies(n_subjects, n_runs, is_tested)
 def test_a_baselines_figures():
     assert Baseline(0.141, 0.01, True, 0.139).figures() == "0.14"
     assert Baseline(-0.001, 0.01, True, 0.31).figures() == "0.00 (0.31 without noise)"
+
+
+def test_version_0_2_chose_the_wider_by_its_unbiased_variance():
+    reference, runs = 0.75 + 0.01 * np.array([-1.0, -1, 1, 1]), np.array([0.391, 0.409])
+    single, other = of_version_0_2([0.7] * 4, [0.7], reference), of_version_0_2([0.25] * 4, runs, reference)
+    assert runs.var() < reference.var() < reference.var(ddof=1) < runs.var(ddof=1)
+    t = stats.t.ppf(0.975, [1, 3])
+    # Fieller's: the runs move only the numerator, and the reference only the denominator. Over pairs of n
+    # subjects, the jackknife's error is 2 (n - 1) / (n - 2) times that of their means.
+    of_runs, of_ceiling = 1.5 * runs.var(ddof=1), (3 * stats.sem(reference)) ** 2
+    for end in single.compare_with(other, 0.05)[1]:
+        assert (0.45 - 0.5 * end) ** 2 == pytest.approx(t**2 @ [of_runs, end**2 * of_ceiling], rel=1e-6)

@@ -69,6 +69,10 @@ def test_a_ladder_is_read_between_its_rungs():
     assert [level.doubt(x**2) for x in roots] == pytest.approx([0] * 6 + [0.04, 0.08])
 
 
+def test_no_rung_is_made_beyond_the_one_that_is_needed():
+    assert ladder((1, 0.5, 0.2), (2, 1.0, 0.3), (4, 1.0, 0.9)).doubt(1) == pytest.approx(0.1)
+
+
 def test_a_rung_that_is_no_more_consistent_is_a_step():
     level = ladder((1, 0.5, 0.2), (2, 0.4, 0.3), (3, 1.0, 0.5))
     assert [level.at(x**2).value for x in (0.45, 0.75)] == pytest.approx([0.2, 0.4])
@@ -144,6 +148,12 @@ def test_matrices_of_one_source_are_no_pair(averager_of):
     averager, (a, b, c), _ = averager_of([0, 1, 0])
     pairs, _ = averager.consistency_of_singles(3)
     assert pairs == pytest.approx([excess(a, b, "sas"), excess(c, b, "sas")])
+
+
+def test_a_mean_keeps_the_size_of_its_matrices(averager_of):
+    """`decimals` rounds singular values, and so sees their size."""
+    averager, (a, _), _ = averager_of([[]] * 2, signs=[1, 5])
+    np.testing.assert_allclose(averager._means([np.arange(2)]).ensemble[0], 3 * a)
 
 
 def test_matrices_that_cancel_give_no_rung(averager_of):

@@ -8,6 +8,7 @@ from scipy import stats
 
 import sas_validation as sv
 from sas_validation.inference.stats import matching
+from sas_validation.inference.stats.consistency import Jackknifed
 from sas_validation.inference.stats.relabelling import Relabeller
 from sas_validation.inference.stats.yardsticks import Yardsticks
 
@@ -67,6 +68,8 @@ def test_a_noisier_model_has_only_the_nulls_matrices_to_beat(examine):
     plain = textbook_match.Match(reference, model, null, "pearson")
     assert plain.s < plain.null_consistency
     assert examine(reference, model, null).match.p_level == pytest.approx(p_above_matrices(plain))
+    held = examine(reference, model, null).yardsticks.null
+    assert matching._p_above_level(held, plain.cross, Jackknifed.fixed(plain.s, len(model))) == 0
     found = examine(reference, sides("quieter")[1], "relabel", n_null=8).match
     assert found.p_level == 1 / 1287  # the one best split of 5 runs and 8 surrogates
 
@@ -173,3 +176,11 @@ def test_a_function_of_distance_does_not_beat_the_distance_baseline(examine, mon
     for model, beaten in ((falling, False), (falling * pattern, True)):
         found = examine(reference, model, baselines=["distance", "strength"], n_null=40).result.baselines
         assert (found["distance"].beaten, found["strength"].p) == (beaten, 0.001)
+
+
+def test_the_distance_baseline_asks_no_surrogates_of_a_model_with_other_nodes(examine, rng):
+    pattern = rng.lognormal(size=(12, 12))
+    reference, model = (pattern * rng.gamma(50, size=(4, 12, 12)) for _ in range(2))
+    options = {"distances": rng.random((12, 2)), "baselines": "distance", "n_null": 12}
+    larger = np.pad(model, [(0, 0), (0, 1), (0, 1)], constant_values=1)
+    assert examine(reference, larger, pad=True, **options).result.baselines["distance"].beaten

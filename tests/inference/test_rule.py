@@ -73,3 +73,20 @@ def test_a_model_differs_below_alpha(p_differs, differs):
     c = sv.compare(np.eye(2), np.eye(2), n_null=2, baselines=None)
     assert replace(c, p_differs=p_differs).differs is differs
     assert replace(c, p_differs=p_differs, options={}).differs is differs
+
+
+@pytest.mark.parametrize(
+    ("scale", "interval", "passed"),
+    [
+        (1.0, (0.8, 1.25), True),
+        (1.0, (0.799, 1.1), False),
+        (1.0, (0.9, 1.251), False),
+        (1.25, None, True),
+        (0.7, None, False),
+        (None, None, False),
+    ],
+)
+def test_a_pass_with_max_scale(scale, interval, passed):
+    c = sv.compare(np.eye(2), np.eye(2), n_null=2, baselines=None)
+    c = replace(c, verdict="above null", scale=scale, scale_interval=interval)
+    assert c.passed and replace(c, options={"max_scale": 1.25}).passed == passed

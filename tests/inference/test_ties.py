@@ -6,6 +6,8 @@ from scipy import sparse
 
 import sas_validation as sv
 from sas_validation.inference.stats.ties import break_ties
+from sas_validation.models import ConnectivityModel
+from sas_validation.tests import ConnectivityTest
 
 from helpers import ring
 
@@ -20,11 +22,12 @@ def noisy_rings(size, reach, count, rng):
 
 @pytest.mark.parametrize("reach", [4, 2])
 def test_a_lattice_matches_as_it_would_with_a_trace_of_noise(reach, rng):
-    """With its ties, the true lattice would get about 2, and the wrong one more than 1."""
+    """With its ties it would get up to twice as much."""
     reference, lattice = noisy_rings(40, 4, 10, rng), ring(40, reach)
-    exact = sv.compare(reference, lattice, min_match=0.8, **QUICK)
+    test = ConnectivityTest(reference, min_match=0.8, **QUICK)
+    exact = test.judge(ConnectivityModel(lattice)).comparison
     traces = (noisy_rings(40, reach, 4, rng) - lattice) / 1e4
-    nearby = [sv.compare(reference, lattice + trace, **QUICK).match for trace in traces]
+    nearby = [test.judge(ConnectivityModel(lattice + trace)).match for trace in traces]
     assert exact.match == pytest.approx(np.mean(nearby), abs=0.15)
     assert exact.sas == pytest.approx(sv.sas_matrix(reference, lattice).mean())
     if reach == 2:

@@ -28,7 +28,7 @@ def break_ties(model: Sample, reference: Reference) -> Sample:
     """
     if _share_in_ties(model) < _share_in_ties(reference.sample) + _LEAST_SHARE:
         return model
-    rng = stream(reference.settings.seed, "relabel", 0, 0)
+    rng = stream(reference.settings.seed, "ties")
     factors = 1 + _NUDGE * rng.normal(size=max(model.whole.matrix_shape))
     return reference.sample_of_means([_scale_lines(matrix, factors) for matrix in model.whole])
 
