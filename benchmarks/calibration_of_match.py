@@ -16,7 +16,7 @@ from sas_validation.tests import ActivityTest, ConnectivityTest
 
 ELEPHANT = [name for name, null in NULLS.items() if null.acts_on == "spikes"]
 ROWS = [*(name for name in NULLS if name not in ELEPHANT), "elephant"]
-#: The model's noise. All but the last two give as many matrices as the reference has.
+#: The model's noise. The first two give as many matrices as the reference has.
 NOISES = ("the data's", "a third", "none", "one noisy run")
 #: The events in each table's cells.
 TABLES = {
@@ -29,7 +29,7 @@ DISTANCES = np.linalg.norm(POSITIONS - POSITIONS[:, None], axis=2)
 TEXT = """## Match and its tests
 
 The data are networks of 24 nodes with hubs and clusters, and trials of 12 channels and 30 bins. Under the
-`distance` null the weights also fall with distance. Elephant's surrogates take turns on 5 spiking neurons.
+`distance` null the weights also fall with distance.{elephant}
 A cell is {runs} runs with 40 null matrices and 999 resamples, so a rate near 5% has a standard error of
 {error:.1f} points. The rows for all nulls pool theirs. Columns are matrices or subjects a side.
 
@@ -336,7 +336,11 @@ def measure(arguments, pool):
             print(name, row, "is done", file=sys.stderr, flush=True)
         add_rows(tables, [name, "all"], pooled)
     by_null = ["measure", "null", "the model's noise", *arguments.sizes]
+    elephant = ""
+    if "elephant" in arguments.nulls:
+        elephant = " Elephant's surrogates take turns on 5 spiking neurons."
     text = TEXT.format(
+        elephant=elephant,
         runs=arguments.runs,
         error=100 * (0.05 * 0.95 / arguments.runs) ** 0.5,
         passes=markdown(by_null, tables["passes"]),
