@@ -22,7 +22,7 @@ def first_lines(model, reference=DATA, **options):
     assert score.notes[: len(cautions)] == cautions
     for i, caution in enumerate(cautions):
         assert caution in str(score) and caution in str(score.comparison)
-        assert caution in str(result).splitlines()[1 + i] and str(result).count(caution) == 1
+        assert caution in str(result).splitlines()[2 + i] and str(result).count(caution) == 1
     return " ".join(cautions)
 
 
