@@ -12,6 +12,7 @@ extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "docs/index"
 CONTENTS = {
     "Using it": [
+        "docs/concepts",
         "scores/README",
         "capabilities/README",
         "docs/files",
