@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations_with_replacement
 from os import PathLike
 from typing import Any, Literal
 
@@ -280,7 +281,7 @@ def _score_all_pairs(
 
 def _call_on_all_pairs(measure: Callable[[Array, Array], float], matrices: Sequence[Array]) -> Array:
     scores = np.zeros((len(matrices), len(matrices)))
-    for i, j in zip(*np.triu_indices(len(matrices))):
+    for i, j in combinations_with_replacement(range(len(matrices)), 2):
         scores[i, j] = scores[j, i] = measure(matrices[i], matrices[j])
     if not np.isfinite(scores).all():
         raise InputError("The measure function gave NaN or infinity.")

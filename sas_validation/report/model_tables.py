@@ -38,8 +38,8 @@ def tabulate_models(section: Section, parameters: Mapping[str, Mapping[str, Any]
         if len(values) == 1:
             if values != {"n/a"}:
                 caption += f" {section.measure} at the {level}: {values.pop()}."
-            for row in rows:
-                row.pop(level, None)
+            for cells in rows:
+                cells.pop(level, None)
     return _make_table(rows, caption)
 
 
@@ -57,7 +57,8 @@ def tabulate_conditions(section: Section) -> Table:
 
 def _make_table(rows: Sequence[Row], caption: str = "") -> Table:
     """A model without a score has dashes for numbers."""
-    header = list(max(rows, key=len))
+    fullest = max(rows, key=len)
+    header = list(fullest)
     return Table(header, [[row.get(column, "-") for column in header] for row in rows], caption)
 
 

@@ -23,6 +23,8 @@ from .wording import (
 )
 
 _MOST_WITH_PARAMETERS = 6
+#: The size of such matrices does not tell how much data each was made from.
+_OF_TRIALS = ("correlation", "covariance")
 
 
 def methods(result: Reportable) -> str:
@@ -113,6 +115,12 @@ def _describe_data(section: Section) -> list[str]:
     else:
         subject, each = f"a model{_list_if_short(models)}", "The model"
     sentences = [f"We compared {subject} with a reference of {reference}.", f"{each} gave {of_model}."]
+    compared = {c.compared for c in comparisons}
+    counts_trials = (
+        comparisons[0].geometry is not None or comparisons[0].options.get("matrices") in _OF_TRIALS
+    )
+    if counts_trials and len(compared) == 1 and None not in compared:
+        sentences.append(f"That is {compared.pop()}.")
     if others := [x for x in fact_of(comparisons, "prediction", "citation") if x not in credit]:
         sentences.append(f"The matrices that stood for a model are from {'; '.join(others)}.")
     if is_scan:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..inference import Comparison, Entry
+from ..inference.geometry.judging import MOST_NEURONS
 from ..inference.geometry.resampling import FEWEST_RELABELLED
 from ..inference.outcomes.held_out import hold_out
 from ..nulls import NULLS
@@ -94,10 +95,10 @@ def _describe_match(comparisons: Sequence[Comparison]) -> list[str]:
         f"rows and columns, on a scale from 0 for the null to {one}."
     )
     if first.match_definition == "0.2":
-        sentences.append("It was not corrected for a model having less noise than the data.")
+        sentences.append("The match was not corrected for a model having less noise than the data.")
     else:
         sentences.append(
-            "For a model with less noise than the data, both ends of this scale were estimated at the "
+            "For a model with less noise than the data, the match's 0 and 1 were estimated at the "
             "model's level of noise."
         )
     if any(c.match_interval for c in comparisons):
@@ -181,6 +182,8 @@ def _describe_geometry(comparisons: Sequence[Comparison]) -> list[str]:
         "A model's match is the mean overlap across the two sides, over the mean of the overlaps within "
         "each.",
     ]
+    if any(c.geometry and MOST_NEURONS in c.geometry.n_neurons for c in comparisons):
+        sentences.append(f"Of a side with more than {MOST_NEURONS} neurons, so many were drawn at random.")
     unit = "neuron"
     if any(c.geometry and c.geometry.n_units != c.geometry.n_neurons for c in comparisons):
         unit = "session or network (or neuron, on a side without several)"

@@ -14,6 +14,8 @@ from sas_validation.inference import Results
 from sas_validation.measure.interface import MEASURES
 from sas_validation.nulls import NULLS
 from sas_validation.report import wording
+from sas_validation.report.inputs import as_results
+from sas_validation.report.page_of_models import gather_models
 from sas_validation.transforms.values import TRANSFORMS
 
 from helpers import ROOT, signal
@@ -106,6 +108,29 @@ def test_a_published_reference_keeps_its_credit():
     data.info["citation"] = "A source (2020)"
     check(report.methods(sv.compare(data, RUNS, **QUICK)), ["(cortex; A source (2020))"])
     check(report.methods(sv.separability({"a": data, "b": RUNS})), ["from A source (2020)."])
+
+
+def test_a_geometry(rng):
+    def record(n_neurons):
+        tuning = np.einsum("nk,kct->cnt", rng.normal(size=(n_neurons, 2)), patterns)
+        return {f"c{i}": own + 0.3 * rng.normal(size=(4, *own.shape)) for i, own in enumerate(tuning)}
+
+    patterns = rng.normal(size=(2, 4, 5))
+    c = sv.compare_geometry(record(14), record(12), n_resamples=99)
+    says = [
+        "14 neurons, in 4 conditions of 5 time bins",
+        "gave 12 neurons",
+        "4 trials",
+        "each neuron in turn",
+    ]
+    check(report.methods(c), [*says, "relabellings"], ["singular angle", "Fieller", "matrices", "2000"])
+    assert [picture.name.split()[-1] for picture in gather_models(as_results(c)).pictures()] == [
+        "ranking",
+        "geometry",
+        "trajectories",
+    ]
+    with pytest.raises(sv.InputError, match="plot_geometry"):
+        report.plot_matrices(c)
 
 
 def test_a_plan():

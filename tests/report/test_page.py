@@ -151,14 +151,14 @@ def test_without_sas_and_with_distances_and_a_scale(rng):
     places = rng.random((12, 2))
     data = np.exp(-3 * np.linalg.norm(places - places[:, None], axis=2)) + 0.05 * rng.random((8, 12, 12))
     options = {"measure": "pearson", "with_sas": False, "max_scale": 1.5, "distances": places, "n_null": 9}
-    c = replace(sv.compare(data[:4], 2 * data[4:], **options), scale=2.0, scale_interval=(1.91, 2.1))
+    c = sv.compare(data[:4], 2 * data[4:], **options)
     contents = gather_models(as_results(c))
     assert contents.compared == [f"{c.compared}."]
     pictures = {picture.name.removeprefix("prediction "): picture for picture in contents.pictures()}
     assert list(pictures) == ["ranking", "matrices", "distance", "scores"]
     assert "Pearson with the reference" in texts_of(pictures["scores"].render(["svg"])["svg"])
     (table,) = contents.parts[0].tables
-    assert table.rows[0][table.header.index("scale")] == "2 (1.91 to 2.1)"
+    assert float(table.rows[0][table.header.index("scale")].split()[0]) == pytest.approx(2, rel=0.02)
     for plot in (report.plot_components, report.plot_vectors):
         with pytest.raises(sv.InputError, match="with_sas"):
             plot(c)
