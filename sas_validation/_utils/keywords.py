@@ -83,12 +83,3 @@ def takes_as_params(*groups: Options) -> Callable[[F], F]:
         return cast(F, remembering)
 
     return decorate
-
-
-def implemented_by(implementation: Callable[..., object]) -> Callable[[F], F]:
-    """For a function that is only a signature and a docstring. `implementation` gets what was passed."""
-
-    def decorate(function: F) -> F:
-        return cast(F, takes()(wraps(function)(lambda *a, **k: implementation(*a, **k))))
-
-    return decorate
