@@ -167,7 +167,8 @@ class Judging(Group):
 
     measure: MeasureName = option(
         "sas",
-        'What to judge by: ``"sas"``, ``"pearson"``, ``"cosine"``, ``"cka"`` or ``"procrustes"``.',
+        'What to judge by: ``"sas"``, ``"pearson"``, ``"cosine"``, ``"cka"`` or ``"procrustes"``. SAS is '
+        "singular angle similarity, and CKA centred kernel alignment.",
         flag=Flag("NAME"),
         is_common=True,
     )

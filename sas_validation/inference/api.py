@@ -92,7 +92,8 @@ def compare(
     Other Parameters
     ----------------
     measure
-        What to judge by: ``"sas"``, ``"pearson"``, ``"cosine"``, ``"cka"`` or ``"procrustes"``.
+        What to judge by: ``"sas"``, ``"pearson"``, ``"cosine"``, ``"cka"`` or ``"procrustes"``. SAS is
+        singular angle similarity, and CKA centred kernel alignment.
     with_sas
         Under another measure, whether to give SAS beside it. Without it, nothing is decomposed.
     null

@@ -59,7 +59,8 @@ class ConnectivityTest(SASTest):
     require
         The verdict that passes: ``"above null"`` or ``"indistinguishable"``.
     measure
-        What to judge by: ``"sas"``, ``"pearson"``, ``"cosine"``, ``"cka"`` or ``"procrustes"``.
+        What to judge by: ``"sas"``, ``"pearson"``, ``"cosine"``, ``"cka"`` or ``"procrustes"``. SAS is
+        singular angle similarity, and CKA centred kernel alignment.
     with_sas
         Under another measure, whether to give SAS beside it. Without it, nothing is decomposed.
     null

@@ -10,6 +10,7 @@ from helpers import ROOT, shared
 pytestmark = pytest.mark.integration
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
 REAL_DATA = {"hopf_scan": "human", "distance_rule": "macaque_fln", "mouse_strains": "mouse_connectomes"}
+REAL_DATA["reach_geometry"] = "reach"
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 #: What each study must find, as code that runs after its last cell.
@@ -32,6 +33,10 @@ assert table.p_differs["cut"] < 0.05 and set(blocks.index[0]) == {"E2", "E3"}
 """,
     "mouse_strains": """
 assert result.table().model.tolist() == ["DBA2", "CAST", "BTBR"] and result.passed
+""",
+    "reach_geometry": """
+assert explained > 0.95 and table.match.idxmin() == "clock" and table.verdict["trained network"] != "at null"
+assert pairs.query("other == 'clock'").better.all()
 """,
     "v1_trials": """
 assert [result[test, model].passed for model in models] == [True, True, False]
@@ -81,6 +86,16 @@ def _mice(progress):
 
 sv.datasets.fetch_human, sv.datasets.fetch_macaque_fln = _human, _macaque
 sv.datasets.fetch_mouse_connectomes = _mice
+
+
+def _reaches(bin_size, progress):
+    rng = np.random.default_rng(0)
+    preferred, decay = rng.uniform(0, 2 * np.pi, (61, 1)), np.exp(-np.arange(20) / 4)
+    rates = [(1 + np.cos(2 * np.pi * i / 7 - preferred)) * (1 + decay) for i in range(7)]
+    return {f"reach{i + 1}": sv.Ensemble(rng.poisson(x, (30, 61, 20))) for i, x in enumerate(rates)}
+
+
+sv.datasets.fetch_reaches = _reaches
 """
 
 

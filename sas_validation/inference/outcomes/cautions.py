@@ -19,8 +19,8 @@ from ..sides.sample import Sample
 from .copies import Fingerprints
 
 _OUR_CKA = Message(
-    "This CKA is the symmetric one of Albers, Kurth et al., which needs rows and columns to correspond. It "
-    "is not the usual CKA, which ignores the order of neurons."
+    "This centred kernel alignment (CKA) is the symmetric one of Albers, Kurth et al., which needs rows and "
+    "columns to correspond. It is not the usual CKA, which ignores the order of neurons."
 )
 _POOLED_ACTIVITY = (
     "Pooling averages over a population's neurons, so it cannot see their tuning. To judge that, use "
