@@ -263,9 +263,7 @@ def _score_all_pairs(
     def find_informative_entries() -> Array:
         if all(map(layout.is_symmetric, matrices)):
             return layout.free()
-        if layout.measured is None:
-            return np.ones(layout.shape, dtype=bool)
-        return layout.measured
+        return np.ones(layout.shape, dtype=bool)  # a gap holds its matrix's mean, and so adds nothing
 
     context = Context(settings.options, settings.workers, find_informative_entries)
     if measure == "frobenius":

@@ -51,10 +51,10 @@ _NOT_OF_TEST = ("reference", "prediction", "subjects", "left_out", "scaled")
 
 _ABOUT_MATCH = (
     "Match is the share of the reference's structure that a model has: 0 for the null, a model without that "
-    "structure, and 1 for more data like the reference. A baseline is a null judged as if it were a model. "
-    "Distance is 0 for a model that is distributed like the data, and 1 for an unrelated one. A small "
-    "“p match” says that the match is above 0, and a small “p differs” that the model can be told from the "
-    "data."
+    "structure, and 1 for a model that is as like the data as the data's own matrices are like each other. A "
+    "baseline is a null judged as if it were a model. Distance is 0 for a model that is distributed like the "
+    "data, and 1 for an unrelated one. A small “p match” says that the match is above 0, and a small “p "
+    "differs” that the model can be told from the data."
 )
 _ABOUT_MEASURE = (
     "The measure itself can be low for a perfect model: read it between the null and the ceiling, which is "

@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _HOW_TO_READ = (
-    "Match is the share of the reference's structure that a model has: 0 for the null, and 1 for more data "
-    "like the reference. A true model is one whose runs are like further subjects. It passes if the lower "
-    "end of the interval of its match reaches what is asked, so a study with wide intervals fails even a "
-    "true model."
+    "Match is the share of the reference's structure that a model has: 0 for the null, and 1 for a model "
+    "that is as like the subjects as they are like each other. A true model is one whose runs are like "
+    "further subjects. It passes if the lower end of the interval of its match reaches what is asked, so a "
+    "study with wide intervals fails even a true model."
 )
 
 

@@ -85,7 +85,7 @@ def _describe_match(comparisons: Sequence[Comparison]) -> list[str]:
     if first.measure == "sas":
         basis = "overlap"
         sentences.append(f"Models were judged on {OVERLAP}.")
-    one = "1 for more data like the reference"
+    one = "1 for the agreement of the reference's matrices with each other"
     if all(c.ceiling is None for c in comparisons):
         one = "1 for a copy of the one reference"
     elif any(c.ceiling is None for c in comparisons):

@@ -88,13 +88,25 @@ def test_partly_paired_subjects_with_two_matrices_each(seed):
     assert p == pytest.approx(textbook_p(every[0], every))
 
 
-def test_random_regroupings_approach_all_of_them(rng):
-    vectors = rng.normal(size=(26, 8))
-    design = Design(tuple("abcdefghijklm"), tuple("abcdefghijxyz"))
+@pytest.mark.parametrize(
+    ("first", "second", "count"),
+    [("abcdefghijklm", "abcdefghijxyz", 2**10 * 20), ("abcdefgh", "astuvwxyz", 2 * 6435)],
+)
+def test_random_regroupings_approach_all_of_them(first, second, count, rng):
+    vectors = rng.normal(size=(len(first + second), 8))
+    design = Design(tuple(first), tuple(second))
     exact = permute_subjects(vectors @ vectors.T, design, 30_000, 0)
-    assert design.n_regroupings == 20_480 and 0.05 < exact < 0.95
+    assert design.n_regroupings == count and 0.05 < exact < 0.95
     drawn = permute_subjects(vectors @ vectors.T, design, 9999, 0)
     assert drawn != exact and drawn == pytest.approx(exact, abs=4 * 0.5 / 100)
+
+
+def test_a_paired_subject_brings_equally_many_matrices_to_both_groups(rng):
+    before, after, names = draw(rng, 7), draw(rng, 21), list("abcdefg")
+    whole = sv.separability({0: before, 1: after}, "cosine", subjects=names * 4)
+    first_of_each = sv.separability({0: before, 1: after[:7]}, "cosine", subjects=names * 2)
+    assert whole.p_differs.loc[0, 1] == first_of_each.p_differs.loc[0, 1]
+    assert "as few as 1" in whole.notes[-1]
 
 
 @pytest.mark.parametrize(
