@@ -1,4 +1,4 @@
-"""Seeded random matrices and graphs from the paper, and a simulated V1 session.
+"""Seeded random matrices and graphs from Albers, Kurth et al., and a simulated V1 session.
 
 A generator is called with an ``rng`` for one matrix, so it serves as a model or as a null as it is.
 """

@@ -25,7 +25,7 @@ class _Graph(MatrixGenerator):
 
 @dataclass(frozen=True)
 class ErdosRenyi(_Graph):
-    """ER: every connection, self-connections included, is made with one probability.
+    """A random graph: every connection, self-connections included, is made with one probability.
 
     Parameters
     ----------
@@ -41,7 +41,7 @@ class ErdosRenyi(_Graph):
 
 @dataclass(frozen=True)
 class DirectedConfiguration(_Graph):
-    """DCM: fixed in- and out-degrees, matched at random, so that a pair can be connected more than once.
+    """Fixed in- and out-degrees, matched at random, so that a pair can be connected more than once.
 
     Parameters
     ----------
@@ -72,7 +72,7 @@ class DirectedConfiguration(_Graph):
 
 @dataclass(frozen=True)
 class OneCluster(_Graph):
-    """OC: connections inside a cluster are more likely than the others.
+    """A random graph in which connections inside one cluster are more likely than the others.
 
     Parameters
     ----------
@@ -129,7 +129,7 @@ class OneCluster(_Graph):
 
 @dataclass(frozen=True)
 class TwoClusters(OneCluster):
-    """TC: two adjacent clusters.
+    """A random graph with two adjacent clusters.
 
     Parameters
     ----------
@@ -152,7 +152,7 @@ class _Undirected(_Graph):
 
 @dataclass(frozen=True)
 class WattsStrogatz(_Undirected):
-    """WS: a ring of nodes with their nearest neighbours (30 at the defaults), partly rewired.
+    """A small world: a ring of nodes with their nearest neighbours (30 at the defaults), partly rewired.
 
     Parameters
     ----------
@@ -180,7 +180,7 @@ class WattsStrogatz(_Undirected):
 
 @dataclass(frozen=True)
 class BarabasiAlbert(_Undirected):
-    """BA: nodes arrive one by one, and attach to well-connected ones (15 at the defaults).
+    """A scale-free graph: each new node attaches to well-connected ones (15 at the defaults).
 
     Parameters
     ----------
@@ -224,7 +224,7 @@ class Subsampled(MatrixGenerator):
 
 
 def paper_graphs(n: int = PAPER_SIZE, *, subsampled: bool = False) -> dict[str, MatrixGenerator]:
-    """The six models under the paper's abbreviations.
+    """The six models of graphs that Albers, Kurth et al. compare.
 
     Parameters
     ----------
@@ -236,7 +236,8 @@ def paper_graphs(n: int = PAPER_SIZE, *, subsampled: bool = False) -> dict[str, 
     Returns
     -------
     dict of MatrixGenerator
-        ER, DCM, OC, TC, WS and BA.
+        Under the paper's label: `ErdosRenyi` as ``"ER"``, `DirectedConfiguration` as ``"DCM"``, `OneCluster`
+        as ``"OC"``, `TwoClusters` as ``"TC"``, `WattsStrogatz` as ``"WS"`` and `BarabasiAlbert` as ``"BA"``.
 
     References
     ----------

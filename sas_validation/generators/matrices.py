@@ -18,7 +18,7 @@ Place: TypeAlias = Literal["high", "low", "center"]
 
 @dataclass(frozen=True)
 class Uncorrelated(MatrixGenerator):
-    """UC: independent normal entries.
+    """Independent normal entries.
 
     Parameters
     ----------
@@ -44,7 +44,7 @@ class Uncorrelated(MatrixGenerator):
 
 @dataclass(frozen=True)
 class Correlated(MatrixGenerator):
-    """CC: normal entries, correlated along both axes.
+    """Normal entries, correlated along both axes.
 
     The mean of one matrix whose columns, and one whose rows, have the covariance
     ``peak / n * exp(-decay * |i - j| / n)``.
@@ -85,7 +85,7 @@ def _factor(size: int, variance: float, decay: float) -> Array:
 
 @dataclass(frozen=True)
 class CorrelatedBlock(Correlated):
-    """CB: an uncorrelated matrix with a correlated block.
+    """An uncorrelated matrix with a correlated block.
 
     Parameters
     ----------
@@ -118,7 +118,7 @@ class CorrelatedBlock(Correlated):
 
 @dataclass(frozen=True)
 class ShuffledBlock(CorrelatedBlock):
-    """SB: a `CorrelatedBlock` with its rows permuted afresh for each draw."""
+    """A `CorrelatedBlock` with its rows permuted afresh for each draw."""
 
     def _draw(self, rng: np.random.Generator) -> Array:
         return rng.permutation(super()._draw(rng))
@@ -126,7 +126,7 @@ class ShuffledBlock(CorrelatedBlock):
 
 @dataclass(frozen=True)
 class DoublyShuffledBlock(ShuffledBlock):
-    """DB: a `CorrelatedBlock` with its rows and its columns permuted independently for each draw."""
+    """A `CorrelatedBlock` with its rows and its columns permuted independently for each draw."""
 
     def _draw(self, rng: np.random.Generator) -> Array:
         return rng.permutation(super()._draw(rng), axis=1)
@@ -142,7 +142,7 @@ def make_degenerate(matrix: ArrayLike, count: int, where: Place = "high") -> Arr
     count
         How many values to tie.
     where
-        ``"high"``, ``"low"`` or ``"center"``: the paper's H-, L- and C-degenerate matrices.
+        Which: the ``"high"`` ones, the ``"low"`` ones, or those at the ``"center"``.
 
     Returns
     -------
@@ -185,12 +185,13 @@ class Degenerate(MatrixGenerator):
 
 
 def paper_matrices(n: int = PAPER_SIZE) -> dict[str, MatrixGenerator]:
-    """The five classes under the paper's abbreviations.
+    """The five classes of random matrices that Albers, Kurth et al. compare.
 
     Returns
     -------
     dict of MatrixGenerator
-        UC, CC, CB, SB and DB, each of `n` x `n`.
+        Each of `n` x `n`, under the paper's label: `Uncorrelated` as ``"UC"``, `Correlated` as ``"CC"``,
+        `CorrelatedBlock` as ``"CB"``, `ShuffledBlock` as ``"SB"`` and `DoublyShuffledBlock` as ``"DB"``.
 
     References
     ----------

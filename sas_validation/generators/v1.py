@@ -26,7 +26,7 @@ _ARRAY = 11
 
 @dataclass(frozen=True)
 class SimulatedV1:
-    """Simulated MUAe of 8 x 8 electrodes while a bar sweeps over their receptive fields.
+    """Simulated multi-unit activity of 8 x 8 electrodes while a bar sweeps over their receptive fields.
 
     Receptive fields lie on a jittered grid, and each electrode prefers one orientation.
 

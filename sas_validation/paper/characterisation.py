@@ -141,7 +141,7 @@ def _plateau_claims(setup: Setup) -> list[Claim]:
 
 def _steady(statement: str, curves: Curves, sign: int) -> Claim:
     figure = ", ".join(f"{name} {c.mean[0]:.3f} to {c.mean[-1]:.3f}" for name, c in curves.items())
-    rule = "the ends differ by more than an SD, and no step goes back by one"
+    rule = "the ends differ by more than a standard deviation, and no step goes back by one"
     return Claim(statement, rule, figure, all(curve.moves_steadily(sign) for curve in curves.values()))
 
 
@@ -168,7 +168,7 @@ def _claims(panels: Mapping[str, Curves]) -> list[Claim]:
         _steady("D: SAS falls as the block is shifted.", shifted["D"], -1),
         Claim(
             "D: it levels off once the blocks no longer overlap.",
-            "the means there lie within one SD",
+            "the means there lie within one standard deviation",
             listing(drift, ".1f"),
             max(drift.values()) < 1,
         ),
@@ -179,8 +179,8 @@ def _claims(panels: Mapping[str, Curves]) -> list[Claim]:
         ),
         Claim(
             "E: for WS it does not fall.",
-            "the largest size is no more than an SD below the smallest",
-            listing(dict(zip((f"N={n}:" for n in ring.x), ring.mean)), ".3f"),
+            "the largest size is no more than a standard deviation below the smallest",
+            listing(dict(zip((f"{n} nodes:" for n in ring.x), ring.mean)), ".3f"),
             ring.mean[0] - ring.mean[-1] <= max(ring.sd[0], ring.sd[-1]),
         ),
         _rapid("F: SAS falls fast as a few connections are changed.", panels["F"]),

@@ -65,7 +65,7 @@ def matrices(setup: Setup) -> Outcome:
             "SAS, cosine and Frobenius cannot tell DB from any class.", of(["DB"], ("sas", *_COMMON))
         ),
         Claim(
-            "CKA and Procrustes separate CC and CB better than SAS does.",
+            "Kernel alignment and Procrustes separate CC and CB better than SAS does.",
             "their weakest separation is above that of SAS",
             listing(weakest),
             min(weakest[m] for m in _ALIGNING) > weakest["sas"],
@@ -77,13 +77,13 @@ def matrices(setup: Setup) -> Outcome:
             max(for_sb.values()) <= 1,
         ),
         Claim(
-            "CKA and Procrustes find UC more like itself than like other classes.",
+            "Kernel alignment and Procrustes find UC more like itself than like other classes.",
             "under each, its largest separation is above 1",
             listing(for_uc),
             min(for_uc.values()) > 1,
         ),
         _greater(
-            "Under CKA, SB is more like UC than like DB.",
+            "Under kernel alignment, SB is more like UC than like DB.",
             *(_means(study, "SB", x, "cka") for x in ("UC", "DB")),
         ),
         _greater(
@@ -131,13 +131,15 @@ def subsampled(setup: Setup) -> Outcome:
     dcm, rest = study.separation(["DCM"]), [name for name in study.names if name != "DCM"]
     claims = [
         Claim(
-            "Subsampled DCM is not reliably told from the others.",
+            "Subsampled, DCM is not reliably told from the others.",
             "a separation is at most 1",
             span(dcm),
             dcm.min() <= 1,
         ),
         separated("SAS tells all other subsampled models apart.", study.separation(rest, columns=rest)),
-        separated("The same, leaving out ER's own row as for the full graphs.", study.separation(rest[1:])),
+        separated(
+            "The same, leaving out the separations of ER, as for the full graphs.", study.separation(rest[1:])
+        ),
     ]
     rows, columns = study.groups["ER"].matrix_shape
     method = (

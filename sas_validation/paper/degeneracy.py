@@ -45,17 +45,17 @@ def _claims(thetas: dict[tuple[str, Place], Array], counts: Array) -> tuple[Clai
     high, early = thetas["CB", "high"], (shares > 0) & (shares <= 0.2)
     relative = np.array([thetas["OC", where][:-1] / thetas["OC", where][0] for where in _PLACES[:2]])
     final = {where: thetas["OC", where][-1] for where in _PLACES[:2]}
-    few = dict(zip((f"d={count}:" for count in counts[1:3]), thetas["OC", "high"][1:3]))
+    few = dict(zip((f"{count} tied:" for count in counts[1:3]), thetas["OC", "high"][1:3]))
     return (
         Claim(
-            "A to C: CB blocks are told apart up to a degeneracy of about 0.85.",
-            "theta is above 1 up to D = 0.8 at least",
+            "A to C: CB is told from a moved one with up to about 85% of the values tied.",
+            "theta is above 1 up to a share of 0.8 at least",
             f"up to {listing(lasts, '.2f')}",
             min(lasts.values()) >= 0.8,
         ),
         Claim(
             "C: theta first rises as the highest values are tied.",
-            "it passes its start by D = 0.2",
+            "it passes its start by a share of 0.2",
             f"{high[0]:.1f}, then up to {high[early].max():.1f}",
             high[early].max() > high[0],
         ),
@@ -67,12 +67,12 @@ def _claims(thetas: dict[tuple[str, Place], Array], counts: Array) -> tuple[Clai
         ),
         Claim(
             "D, E: it drops below 1 once the largest value is tied.",
-            "theta is below 1 at D = 1",
+            "theta is below 1 with all values tied",
             listing(final),
             max(final.values()) < 1,
         ),
         Claim(
-            "F: OC clusters are still told apart with a few of the highest values tied.",
+            "F: OC is still told from a moved one with a few of the highest values tied.",
             "theta is above 1",
             listing(few),
             min(few.values()) > 1,

@@ -51,9 +51,10 @@ def gratings(setup: Setup) -> Outcome:
     silent = sum(not x.any() for session in sessions.values() for trials in session.values() for x in trials)
     title = "Four V1 directions under gratings (real data, but not the paper's)"
     method = (
-        "These are sorted units under drifting gratings (Ecker et al. 2010), not the paper's MUAe under "
-        "moving bars, so they show how far its claims carry and do not check its own result. All "
-        f"{len(studies)} sessions with {_LEAST_REPETITIONS} repetitions or more: {span(shapes[:, 0], 'd')} "
+        "These are sorted units under drifting gratings (Ecker et al. 2010), not the paper's multi-unit "
+        "activity under moving bars, so they show how far its claims carry and do not check its own result. "
+        f"All {len(studies)} sessions with {_LEAST_REPETITIONS} repetitions or more: "
+        f"{span(shapes[:, 0], 'd')} "
         f"trials each of 0, 90, 180 and 270 degrees, as the spike counts of all {span(shapes[:, 1], 'd')} "
         "units in the 50 bins of 10 ms from the grating's onset, neither smoothed nor aligned to a peak. "
         f"Trials without a spike are left out; there are {silent}."

@@ -55,7 +55,7 @@ def direction_claims(study: Study, opposite: Mapping[str, str]) -> list[Claim]:
             max(axes["cosine"], axes["frobenius"]) < 4,
         ),
         Claim(
-            "CKA and Procrustes mostly fail to tell the directions apart.",
+            "Kernel alignment and Procrustes mostly fail to tell the directions apart.",
             "under half of the separations are above 1",
             listing(shares, ".0%"),
             max(shares.values()) < 0.5,

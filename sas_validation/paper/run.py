@@ -20,7 +20,8 @@ from .characterisation import characterisation
 from .degeneracy import degeneracy
 from .geometry import geometry
 from .gratings import gratings
-from .outcome import QUICK, Outcome, Setup, markdown
+from .outcome import QUICK, Outcome, Setup
+from .page import ANSWERS, TITLE, write_page
 
 Experiment: TypeAlias = Literal[
     "matrices", "characterisation", "degeneracy", "graphs", "subsampled", "v1", "gratings", "geometry",
@@ -38,12 +39,6 @@ EXPERIMENTS: dict[Experiment, Callable[[Setup], Outcome]] = {
     "mouse": recordings.mouse,
     "reach": recordings.reach,
 }
-_PAGE_START = "# The paper's claims, checked"
-_INTRODUCTION = """\
-`sas-validation reproduce` writes this page. The claims are those of Albers, Kurth et al. (arXiv:2403.17687),
-in our words, and the code decides each by the rule beside it. A *separation* is theta of self against cross,
-with its sign reversed for the Frobenius distance; above 1, two groups count as told apart."""
-_ANSWERS = {True: "holds", False: "**does not hold**", None: "not checked on the recordings"}
 
 
 def reproduce(
@@ -98,8 +93,12 @@ def reproduce(
         if path and not Path(path).expanduser().exists():
             raise InputError(f"{path} does not exist. Check ", Option(f"{name}_data"), ".")
     given: dict[str, Any] = {f"{name}_data": str(path) for name, path in data.items() if path}
-    setup = Setup(seed=to_seed(rng), **given | (QUICK if quick else {}))
-    names = [names] if isinstance(names, str) else list(dict.fromkeys(names))
+    if quick:
+        given |= QUICK
+    setup = Setup(seed=to_seed(rng), **given)
+    if isinstance(names, str):
+        names = [names]
+    names = list(dict.fromkeys(names))
     for name in names:
         check_choice("name", name, EXPERIMENTS)
     if "reach" in names and not reach_data:
@@ -110,27 +109,38 @@ def reproduce(
         )
     names = names or [name for name in EXPERIMENTS if name == "v1" or data.get(name, True)]
     folder = Path(out).expanduser()
-    page = check_target(folder / "claims.md", _PAGE_START, overwrite)
+    page = check_target(folder / "claims.md", TITLE, overwrite)
     finished = {name: not overwrite and _is_finished(folder, name, _settings(setup, name)) for name in names}
     for name in names:
+        state = "kept from an earlier run"
         if not finished[name]:
             log(f"{name}: running")
             _keep(folder, name, EXPERIMENTS[name](setup), _settings(setup, name))
-        answers = [claim["holds"] for claim in _record(folder, name)["claims"]]
-        counts = ", ".join(f"{_ANSWERS[x].strip('*')}: {answers.count(x)}" for x in _ANSWERS if x in answers)
-        log(
-            f"{name}: {'kept from an earlier run' if finished[name] else 'done'}"
-            + f" ({counts})" * bool(counts)
-        )
-        write_atomically(page, _page(folder))
+            state = "done"
+        log(f"{name}: {state}{_count_answers(_record(folder, name))}")
+        records = [_record(folder, experiment) for experiment in EXPERIMENTS]
+        write_atomically(page, write_page([record for record in records if record]))
     return page
+
+
+def _count_answers(record: dict[str, Any]) -> str:
+    answers = [claim["holds"] for claim in record["claims"]]
+    if not answers:
+        return ""
+    counts = [f"{words.strip('*')}: {answers.count(x)}" for x, words in ANSWERS.items() if x in answers]
+    return f" ({', '.join(counts)})"
 
 
 def _settings(setup: Setup, name: str) -> dict[str, Any]:
     """The data goes by the end of its path, so that a record tells nothing of where it was made."""
     data = getattr(setup, f"{name}_data", None)
     sizes = {key: value for key, value in asdict(setup).items() if not key.endswith("_data")}
-    return sizes | {"data": data and "/".join(Path(data).resolve().parts[-3 if name == "v1" else -1 :])}
+    if not data:
+        return sizes | {"data": None}
+    n_parts = 1
+    if name == "v1":
+        n_parts = 3
+    return sizes | {"data": "/".join(Path(data).resolve().parts[-n_parts:])}
 
 
 def _record(folder: Path, name: str) -> dict[str, Any]:
@@ -138,7 +148,9 @@ def _record(folder: Path, name: str) -> dict[str, Any]:
         record = json.loads((folder / f"{name}.json").read_bytes())
     except (OSError, ValueError):
         return {}
-    return record if isinstance(record, dict) and record.get("experiment") == name else {}
+    if isinstance(record, dict) and record.get("experiment") == name:
+        return record
+    return {}
 
 
 def _is_finished(folder: Path, name: str, settings: dict[str, Any]) -> bool:
@@ -174,28 +186,3 @@ def _keep(folder: Path, name: str, outcome: Outcome, settings: dict[str, Any]) -
         ("png", picture.getvalue()),
     ):
         write_atomically(folder / f"{name}.{suffix}", content)
-
-
-def _page(folder: Path) -> str:
-    records = [record for name in EXPERIMENTS if (record := _record(folder, name))]
-    answers = [claim["holds"] for record in records for claim in record["claims"]]
-    total = (
-        f"Of {len(answers)} claims, {answers.count(True)} hold, {answers.count(False)} do not, and "
-        f"{answers.count(None)} are not checked."
-    )
-    parts = [_PAGE_START, _INTRODUCTION, total]
-    for record in records:
-        name, settings = record["experiment"], record["settings"]
-        reduced = " These are reduced sizes, at which a claim may fail for that reason alone." * (
-            bool(record["claims"]) and settings["instances"] < Setup.instances
-        )
-        parts += [
-            f"## {record['title']}",
-            f"{record['method']} Seed {settings['seed']}.{reduced} [Figure]({name}.png), "
-            f"[table]({name}.csv).",
-        ]
-        rows = [[c["statement"], c["rule"], c["figure"], _ANSWERS[c["holds"]]] for c in record["claims"]]
-        parts += filter(
-            None, [markdown(["claim", "rule", "our figure", "result"], rows) * bool(rows), record["summary"]]
-        )
-    return "\n\n".join(parts) + "\n"

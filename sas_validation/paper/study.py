@@ -22,7 +22,7 @@ MEASURES = {
     "sas": "SAS",
     "cosine": "cosine similarity",
     "frobenius": "Frobenius distance",
-    "cka": "symmetric CKA",
+    "cka": "kernel alignment",
     "procrustes": "angular Procrustes",
 }
 COLOURS = (GREY, ORANGE, BLUE, SKY, GREEN, PINK, RED)
@@ -74,7 +74,7 @@ class Study:
             [a, f"{mean.loc[a, a]:.4f}", *("" if a == b else f"{theta.loc[a, b]:.1f}" for b in self.names)]
             for a in self.names
         ]
-        text = "Theta under SAS, with the row as self and the column as cross:\n\n" + markdown(
+        text = "Theta under SAS, of each row against the column:\n\n" + markdown(
             ["", "self-similarity", *self.names], rows
         )
         if len(self.results) > 1:

@@ -1,6 +1,7 @@
 """The paper's main claims at a reduced size, and the recorded tables against a separate implementation."""
 
 import json
+import re
 from functools import partial
 from itertools import combinations
 
@@ -14,6 +15,7 @@ from sas_validation import paper
 from sas_validation.generators import SimulatedV1, paper_graphs, paper_matrices
 from sas_validation.paper import gratings
 from sas_validation.paper.outcome import Setup
+from sas_validation.paper.page import write_page
 from sas_validation.paper.study import Study
 
 import textbook
@@ -41,6 +43,15 @@ EXPECTED = {
 
 def recorded(name):
     return pd.read_csv(ROOT / f"scores/paper/{name}.csv", dtype={"self": str, "cross": str})
+
+
+def read_record(name):
+    return json.loads((ROOT / f"scores/paper/{name}.json").read_text())
+
+
+def assert_worded_as_recorded(outcome, name):
+    statements = [claim["statement"] for claim in read_record(name)["claims"]]
+    assert [claim.statement for claim in outcome.claims] == statements
 
 
 def assert_as_recorded(table, record):
@@ -90,6 +101,7 @@ def test_the_gratings_experiment_still_gives_its_record(monkeypatch):
 def test_graph_claims():
     outcome = paper.EXPERIMENTS["graphs"](Setup(instances=12))
     assert [claim.statement for claim in outcome.claims if not claim.holds] == []
+    assert_worded_as_recorded(outcome, "graphs")
     own = outcome.table.query("self == cross").set_index("self")["mean"]
     assert own.to_dict() == pytest.approx(
         {name: row[0] for name, row in EXPECTED["graphs"].items()}, rel=0.06
@@ -118,6 +130,7 @@ def test_only_sas_of_the_common_measures_sees_correlated_structure():
 )
 def test_claims_along_curves(name, panels):
     outcome = paper.EXPERIMENTS[name](Setup(n_curves=90, instances=5, repeats=5))
+    assert_worded_as_recorded(outcome, name)
     chosen = [claim for claim in outcome.claims if claim.statement.startswith(panels)]
     assert len(chosen) >= 3
     assert [claim.statement for claim in chosen if not claim.holds] == []
@@ -126,6 +139,7 @@ def test_claims_along_curves(name, panels):
 def test_a_simulated_session_never_decides_a_claim_even_when_given_as_data(tmp_path):
     outcome = paper.EXPERIMENTS["v1"](Setup(v1_data=str(SimulatedV1(n_trials=3).save(tmp_path, rng=0))))
     assert {claim.holds for claim in outcome.claims} == {None}
+    assert_worded_as_recorded(outcome, "v1")
     assert "simulated" in outcome.figure.get_suptitle()
 
 
@@ -159,16 +173,16 @@ def test_the_recorded_page_is_what_the_code_writes_from_the_records(tmp_path):
     )
 
 
-def test_the_manual_counts_the_recorded_claims():
-    answers = {
-        file.stem: [claim["holds"] for claim in json.loads(file.read_text())["claims"]]
-        for file in (ROOT / "scores/paper").glob("*.json")
-    }
-    simulated = [x for name, own in answers.items() if name not in ("v1", "gratings") for x in own]
-    page, every = (
-        (ROOT / "scores/README.md").read_text("utf-8"),
-        simulated + answers["v1"] + answers["gratings"],
-    )
-    for own in (simulated, answers["v1"], answers["gratings"]):
-        assert f"| {own.count(True)} | {own.count(False)} | {own.count(None)} |" in page
-    assert f"{len(every)} claims, {every.count(True)} hold, {every.count(False)} do not" in page
+def test_the_page_spells_out_the_labels_and_gives_a_reason_only_where_its_claim_fails():
+    page = (ROOT / "scores/paper/claims.md").read_text("utf-8")
+    _, sections = page.split("## Random matrices")
+    assert re.findall(rf"\b(?:{'|'.join([*paper_graphs(), *paper_matrices()])}|CKA|cka|SD)\b", sections) == []
+    assert "*block* with *shuffled block* 0.0233" in sections
+    assert sections.count("scores/checks.py") == 4
+
+    record = read_record("degeneracy")
+    assert "checks.py" in write_page([record])
+    assert "checks.py" not in write_page([record | {"settings": {"seed": 0, "instances": 12}}])
+    record["claims"][0]["holds"] = True
+    assert "checks.py" not in write_page([record])
+    assert "Of 5 claims, 5 hold, 0 do not, and 0 are not checked." in write_page([record])
