@@ -31,6 +31,6 @@ MEASURES = {
     "sas": Measure("SAS", Singular),
     "pearson": Measure("Pearson", rivals.Pearson, -1.0, is_inner_product=True),
     "cosine": Measure("cosine", rivals.Cosine, -1.0, is_inner_product=True),
-    "cka": Measure("CKA", rivals.CKA, is_inner_product=True, ignores_sign=True),
+    "cka": Measure("kernel alignment", rivals.CKA, is_inner_product=True, ignores_sign=True),
     "procrustes": Measure("Procrustes", rivals.Procrustes, ignores_sign=True),
 }

@@ -106,7 +106,9 @@ class Pooling:
     def labels(self) -> tuple[str, ...]:
         if self.bins == 1:
             return self.populations
-        return tuple(f"{name} {i + 1}/{self.bins}" for name in self.counts for i in range(self.bins))
+        between = [f"bin {number} of {self.bins}" for number in range(2, self.bins)]
+        bins = [f"weakest of {self.bins} bins", *between, f"strongest of {self.bins} bins"]
+        return tuple(f"{name} ({which})" for name in self.counts for which in bins)
 
     def matched(self, ensemble: Ensemble, role: str, streams: Streams) -> tuple[Ensemble, list[str]]:
         """With no more neurons than the reference in any population, as more would only be less noisy."""

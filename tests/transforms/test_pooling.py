@@ -159,3 +159,10 @@ def test_the_simulated_microcircuit(rng):
     assert [c.p_differs for c in found.values()] == pytest.approx([0.98, 0.14, 0.003, 0.001], abs=0.05)
     assert [c.differs for c in found.values()] == [False, False, True, True]
     assert not found["near_silent"].passed
+
+
+def test_the_bins_are_named_by_their_strength():
+    rates = sv.Ensemble([[[5.0, 6], [1, 2], [3, 4]]], populations=["M1"] * 3, times=[0, 1])
+    example = sv.compare(rates, rates, pool=3, n_null=2).example
+    assert example.rows == ("M1 (weakest of 3 bins)", "M1 (bin 2 of 3)", "M1 (strongest of 3 bins)")
+    assert example.reference[:, 0].tolist() == [1, 3, 5]
