@@ -5,7 +5,8 @@ Readers of files and recordings are imported only when they are needed.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from .options import Aligning, MatrixReading, Preparing, Reading, RecordingReadi
 
 if TYPE_CHECKING:
     from .activity import Conditions
+    from .activity.output import OpenOutput
     from .activity.recipe import Recipe
 
 #: Only a recording takes these, so they mark whatever they are given for as one.
@@ -177,22 +179,30 @@ def read_recording(source: Source) -> Conditions:
     return read_trials(source.value, preparation, Selection(**_choose_from_recording(source)))
 
 
-def read_like_reference(
-    source: Source, recipe: Recipe, condition: str | None, width: int | None
-) -> tuple[Ensemble, bool]:
-    """Cut a model's recording as the reference was cut. Also tell whether it is more than one realisation."""
-    from .activity.output import prepare_output, with_own_steps
+@contextmanager
+def open_like_reference(source: Source, recipe: Recipe, width: int | None) -> Iterator[OpenOutput]:
+    """Open a model's recording, to be cut as the reference was. `width` is the reference's, if it must fit."""
+    from .activity.gathering import gather
+    from .activity.output import OpenOutput, with_own_steps
 
     recipe = with_own_steps(recipe, source.steps, pairs_columns=width is not None)
     if source.aligning.missing != "error":
         recipe = replace(recipe, preparation=replace(recipe.preparation, missing=source.aligning.missing))
-    ensemble, is_whole = prepare_output(
-        source.value, _choose_from_recording(source), recipe, condition, width
-    )
+    selection = recipe.selection(_choose_from_recording(source))
     if own := source.steps.keywords():
-        note = f"It was prepared with its own {', '.join(own)}, and otherwise as the reference was."
-        ensemble = ensemble._with(notes=(*ensemble.notes, note))
-    return ensemble, is_whole
+        selection.note(f"It was prepared with its own {', '.join(own)}, and otherwise as the reference was.")
+    with ExitStack() as stack:
+        yield OpenOutput(
+            gather(source.value, selection, stack, recipe.neurons), recipe, width, selection.notes
+        )
+
+
+def read_like_reference(
+    source: Source, recipe: Recipe, condition: str | None, width: int | None
+) -> tuple[Ensemble, bool]:
+    """Cut one condition of a model's recording. Also tell whether that is more than one realisation."""
+    with open_like_reference(source, recipe, width) as output:
+        return output.cut(condition)
 
 
 def read_mask(mask: object, reading: Reading) -> Ensemble | str | None:

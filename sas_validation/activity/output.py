@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from .._utils.errors import InputError, Option, some
@@ -13,7 +13,7 @@ from .._utils.labels import label_key
 from ..ensemble import Ensemble
 from ..io.paths import file_digests
 from ..options import Preparing
-from .gathering import gather, is_by_condition
+from .gathering import Gathered, is_by_condition
 from .recipe import Recipe
 from .recording import ALL
 
@@ -35,19 +35,30 @@ def of_condition(
     raise InputError(f"{fact}, and the test names none: give it a ", Option("condition"), ".")
 
 
-def prepare_output(
-    recording: object, options: Mapping[str, object], recipe: Recipe, condition: str | None, width: int | None
-) -> tuple[Ensemble, bool]:
-    """Return the matrices, and whether they are a whole ensemble or one realisation.
+@dataclass(frozen=True, eq=False)
+class OpenOutput:
+    """A model's recording, whose files are open, with how to cut it."""
 
-    `options` are the model's own, which say what to take from its recording.
-    """
-    selection = recipe.selection(options)
-    with ExitStack() as stack:
-        gathered = gather(recording, selection, stack, recipe.neurons)
-        ensemble = recipe.apply(gathered.trials, condition, width, selection.notes)
-    is_ensemble = bool(gathered.files) or len(ensemble) + len(ensemble.info["dropped"]) > 1
-    return ensemble._with(name=None, info={"files": file_digests(gathered.files)}), is_ensemble
+    gathered: Gathered
+    recipe: Recipe
+    width: int | None
+    notes: list[str]
+
+    @property
+    def conditions(self) -> list[str]:
+        """Those that it names."""
+        named = [trial.condition for trial in self.gathered.trials if trial.condition not in (None, ALL)]
+        return list(dict.fromkeys(map(str, named)))
+
+    @cached_property
+    def _files(self) -> dict[str, str]:
+        return file_digests(self.gathered.files)
+
+    def cut(self, condition: str | None) -> tuple[Ensemble, bool]:
+        """Return a condition's matrices, and whether they are a whole ensemble or one realisation."""
+        ensemble = self.recipe.apply(self.gathered.trials, condition, self.width, list(self.notes))
+        is_whole = bool(self.gathered.files) or len(ensemble) + len(ensemble.info["dropped"]) > 1
+        return ensemble._with(name=None, info={"files": self._files}), is_whole
 
 
 def with_own_steps(recipe: Recipe, steps: Preparing, pairs_columns: bool) -> Recipe:
