@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from typing import TYPE_CHECKING, Any, get_args
 
 from .._utils.calling import plain
@@ -18,7 +17,7 @@ from .judging import Finding, Judge, conclude
 from .locating import places_table
 from .outcomes.comparison import Comparison
 from .sides.readers import ByCondition, ConnectivityReader
-from .sides.realisations import realise, run_model
+from .sides.realisations import Order, blaming_reuse, realise
 from .sides.reference import Memo
 from .stats.yardsticks import NullSource
 
@@ -27,6 +26,11 @@ if TYPE_CHECKING:
 
 #: The comparison of each condition, and why the others have none.
 Outcome = tuple[dict[Any, Comparison], dict[Any, str]]
+
+
+def _draw(model: object, order: Order) -> Ensemble:
+    realise(model, [order])
+    return order.deliver()
 
 
 class Engine:
@@ -57,7 +61,7 @@ class Engine:
         null = resolve_null(
             given,
             self.settings.null_options,
-            lambda model: self._draw(model, condition, self.settings.n_null, "the null", ("null",)),
+            lambda model: _draw(model, self._order(condition, self.settings.n_null, "the null", ("null",))),
             lambda matrices: self._read_null(matrices, condition),
         )
         if isinstance(null, Surrogates) or not is_path(Source.of(given).value):
@@ -75,23 +79,27 @@ class Engine:
         ensemble, _ = self.reader.converter(condition, "the null")(given)
         return ensemble
 
-    def _draw(self, model: Any, condition: Any, count: int, role: str, key: tuple[object, ...]) -> Ensemble:
+    def _order(self, condition: Any, count: int, role: str, key: tuple[object, ...]) -> Order:
         """`key` selects the random streams."""
         if condition is not None:
             key = (*key, zlib.crc32(str(condition).encode()))
         asked_for = condition
         if condition == "all":  # trials without a condition
             asked_for = None
-        run = partial(run_model, model, self.reader.of_activity, asked_for)
-        convert = self.reader.converter(condition, role)
-        return realise(run, convert, count, self.settings, role, key, self.reader.kind == "activity")
+        reader = self.reader
+        convert, is_of_trials = reader.converter(condition, role), reader.kind == "activity"
+        return Order(reader.of_activity, asked_for, key, count, convert, self.settings, role, is_of_trials)
+
+    def order_runs(self, name: str, position: int = 0, conditions: Iterable[object] = ()) -> dict[Any, Order]:
+        """What it asks of a model, by condition. Each `position` draws differently."""
+        count, role, key = self.reader.testing.n_realizations, f"model {name!r}", ("model", position)
+        return {c: self._order(c, count, role, key) for c in conditions or self.references}
 
     def predict(
         self, model: object, name: str, position: int = 0, conditions: Iterable[object] = ()
     ) -> ByCondition:
         """Run a model. Each `position` draws differently."""
-        count, role, key = self.reader.testing.n_realizations, f"model {name!r}", ("model", position)
-        return {c: self._draw(model, c, count, role, key) for c in conditions or self.references}
+        return {c: _draw(model, order) for c, order in self.order_runs(name, position, conditions).items()}
 
     def read(self, output: object, role: str) -> ByCondition:
         """Read what a model has given already, such as its files."""
@@ -106,7 +114,8 @@ class Engine:
     def examine(
         self, judge: Judge, prediction: Ensemble, condition: object, role: str = "the prediction"
     ) -> Finding:
-        return judge.examine(prediction, self._record | plain(self.reader.record(condition)), role)
+        with blaming_reuse(prediction.notes):
+            return judge.examine(prediction, self._record | plain(self.reader.record(condition)), role)
 
     def compare_one(self, prediction: Ensemble, condition: object) -> Comparison:
         finding = self.examine(self._judges[condition], prediction, condition)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator
+import os
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ import numpy as np
 
 from .._utils.calling import call, plain
 from .._utils.declaring import Declaration, respell
+from .._utils.errors import InputError, Option, SASWarning
 from .._utils.keywords import check_known, declarations_of, takes_as_params
 from .._utils.portable import Portable
 from .._utils.random import Seed
@@ -54,8 +57,10 @@ from .._utils.types import (
 )
 from ..activity.output import of_condition
 from ..capabilities import ProducesActivity, ProducesConnectivity
+from ..inference.sides.realisations import ReusedSource, make_rereadable
 from ..inputs import Source, is_path, is_recording, read_side
 from ..options import Aligning, FileReading, MatrixReading, Preparing, RecordingReading
+from .keeping import Keeper
 
 _OF_MATRICES = (FileReading, MatrixReading.without("source"), Aligning)
 _OF_ACTIVITY = (*_OF_MATRICES, RecordingReading, Preparing)
@@ -65,18 +70,23 @@ class _Wrapper(Portable, sciunit.Model):
     #: The options for reading what it gives.
     _reading_options: list[Declaration]
     params: dict[str, Any]
+    _keeper: Keeper | None = None
+    #: Options for reading that a suite file gave, which its function never gets.
+    _options: Mapping[str, object] = {}
 
     def _set_up(self, source: object, name: str | None) -> None:
         """``self.params`` holds the keywords that were passed."""
         params = self.params
+        folder = None
+        if "keep" in params and not _is_functions_own(params["keep"], source):
+            folder = params.pop("keep")
+        if folder is not None:
+            self._keeper = Keeper.of(folder, source, is_named=name is not None)
         if name is None:
             name = _default_name(source)
         super().__init__(name=name and str(name))
         self.params = params
-        self._source: Any = source
-        # MNE's Epochs are iterators too, and as a list would lose their times and conditions.
-        if isinstance(source, Iterator) and not hasattr(source, "__len__"):
-            self._source = list(source)
+        self._source: Any = make_rereadable(source)
         reading = self._with_options(self._source)  # a bad option is refused now
         if not callable(source) and not is_path(source):
             self._check_in_memory(reading)
@@ -106,7 +116,7 @@ class _Wrapper(Portable, sciunit.Model):
             taker += ", nor to its function"
         old = [x for x in declarations if x.old in ("weight", "condition")]
         check_known(keywords, [*known, *(str(x.old) for x in old)], taker)
-        return Source.of(value, respell(keywords, old))
+        return Source.of(value, respell({**self._options, **keywords}, old))
 
     def _provide(self, rng: Seed, **offered: object) -> Source:
         """What it has or its function returns, before that is read."""
@@ -114,6 +124,27 @@ class _Wrapper(Portable, sciunit.Model):
         if callable(value):
             value = call(value, offered | {"rng": np.random.default_rng(rng)}, self._function_params())
         return self._with_options(value)
+
+    def _provide_and_keep(self, rng: Seed, **offered: object) -> Source:
+        if self._keeper is None:
+            return self._provide(rng, **offered)
+        offered["rng"] = np.random.default_rng(rng)
+        output, kept = self._keeper.run(self._source, self.name, self._function_params(), offered)
+        source = self._with_options(output)
+        if kept is None:
+            return source
+        return ReusedSource(**vars(source), kept=kept)
+
+    def _is_produced_by(self, method: object, function: object) -> bool:
+        """Whether its `method` is this `function` of ours, and not a subclass's."""
+        if getattr(method, "__func__", None) is function:
+            return True
+        if self._keeper is not None:
+            raise InputError(
+                Option("keep"), f" cannot keep the runs of {type(self).__name__}'s own method. Make that the "
+                "function of a ConnectivityModel or an ActivityModel.",
+            )  # fmt: skip
+        return False
 
     def _provide_to_test(self, condition: str | None, rng: Seed) -> Source | None:
         """For a test to read with its own ``missing``, ``align`` and ``pad``. None for a subclass's own."""
@@ -123,8 +154,23 @@ class _Wrapper(Portable, sciunit.Model):
         return {"name": self.name, "params": plain(self.params)}
 
 
-def _is_own(method: object, function: object) -> bool:
-    return getattr(method, "__func__", None) is function
+def _is_functions_own(keep: object, source: object) -> bool:
+    """Whether ``keep=`` goes to the function. One with ``**keywords`` gets all but a sure folder."""
+    try:
+        parameters = inspect.signature(source).parameters  # type: ignore[arg-type]
+    except (TypeError, ValueError):  # no function, or one without a signature
+        return False
+    if "keep" in parameters:
+        return True
+    if not any(x.kind is x.VAR_KEYWORD for x in parameters.values()) or isinstance(keep, os.PathLike):
+        return False
+    if not isinstance(keep, str):
+        return True
+    if "/" in keep or os.sep in keep:
+        return False
+    message = f'keep="{keep}" goes to the function, which takes any keyword. To keep runs, write "{keep}/".'
+    warnings.warn(message, SASWarning, stacklevel=5)
+    return True
 
 
 def _needs_reading(source: Source) -> bool:
@@ -152,6 +198,9 @@ class ConnectivityModel(_Wrapper, ProducesConnectivity):
         ``seed`` gets an integer there instead.
     name
         For tables and plots.
+    keep
+        A folder for each run that a test asks of the function. Runs that are there already, for this name,
+        these parameters, the condition and the seed, are reused. A function with its own ``keep`` gets it.
     **params
         The function's parameters. It gets every keyword that it accepts, and the others say how to read what
         it returns. Files are read when the model is judged.
@@ -248,8 +297,9 @@ class ConnectivityModel(_Wrapper, ProducesConnectivity):
         self,
         source: Matrices | Files | Callable[..., object],
         name: str | None = None,
-        # From options.py, by tools/write_options.py:
         *,
+        keep: FileName | None = None,
+        # From options.py, by tools/write_options.py:
         format: FormatName | None = None,
         key: str | None = None,
         sheet: str | int | None = None,
@@ -288,9 +338,9 @@ class ConnectivityModel(_Wrapper, ProducesConnectivity):
             read_side(source, f"model {self.name!r}", Aligning(align="union", pad=True, missing="ignore"))
 
     def _provide_to_test(self, condition: str | None, rng: Seed) -> Source | None:
-        if not _is_own(self.produce_connectivity, ConnectivityModel.produce_connectivity):
+        if not self._is_produced_by(self.produce_connectivity, ConnectivityModel.produce_connectivity):
             return None
-        return self._provide(rng)
+        return self._provide_and_keep(rng)
 
     def produce_connectivity(self, rng: Seed = None) -> Matrices:
         """Call the function, read the files, or give the matrices.
@@ -317,6 +367,9 @@ class ActivityModel(_Wrapper, ProducesActivity):
         and recordings are prepared as the reference was.
     name
         For tables and plots.
+    keep
+        A folder for each run that a test asks of the function. Runs that are there already, for this name,
+        these parameters, the condition and the seed, are reused. A function with its own ``keep`` gets it.
     **params
         The function's parameters. It gets every keyword that it accepts, and the others say how to read what
         it returns. A step for cutting trials, such as ``window=``, takes the place of the reference's.
@@ -459,8 +512,9 @@ class ActivityModel(_Wrapper, ProducesActivity):
         self,
         source: object,
         name: str | None = None,
-        # From options.py, by tools/write_options.py:
         *,
+        keep: FileName | None = None,
+        # From options.py, by tools/write_options.py:
         format: FormatName | None = None,
         key: str | None = None,
         sheet: str | int | None = None,
@@ -518,9 +572,9 @@ class ActivityModel(_Wrapper, ProducesActivity):
         self._set_up(source, name)
 
     def _provide_to_test(self, condition: str | None, rng: Seed) -> Source | None:
-        if not _is_own(self.produce_activity, ActivityModel.produce_activity):
+        if not self._is_produced_by(self.produce_activity, ActivityModel.produce_activity):
             return None
-        return self._provide(rng, condition=condition)
+        return self._provide_and_keep(rng, condition=condition)
 
     def produce_activity(self, condition: str | None = None, rng: Seed = None) -> object:
         """Call the function, or give the trials of a condition.

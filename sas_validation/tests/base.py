@@ -488,7 +488,13 @@ class SASTest(Portable, sciunit.Test):
         score.model, score.test = model, self
         return score
 
-    def scan(self, simulate: Callable[..., object], grid: Mapping[str, Iterable[object]]) -> ScanResult:
+    def scan(
+        self,
+        simulate: Callable[..., object],
+        grid: Mapping[str, Iterable[object]],
+        *,
+        keep: FileName | None = None,
+    ) -> ScanResult:
         """Judge a model at every point of a grid of parameters. A simulation that fails loses no other point.
 
         Parameters
@@ -498,6 +504,8 @@ class SASTest(Portable, sciunit.Test):
             by name. With an executor, the points run side by side.
         grid
             The values of each parameter, as in ``{"coupling": [0.1, 0.2, 0.4]}``.
+        keep
+            A folder for each finished run, from which a scan that was broken off or widened goes on.
 
         Returns
         -------
@@ -507,11 +515,12 @@ class SASTest(Portable, sciunit.Test):
         self._refresh()
         if self.observation is None:
             raise InputError("A scan needs a reference to judge against. Give the test an observation.")
-        return scan_grid(self, simulate, grid)
+        return scan_grid(self, simulate, grid, keep)
 
     def _score_prediction(self, model: Model, prediction: object) -> sciunit.Score:
         """What ``judge`` does once it has a prediction, with every hook of SciUnit's."""
         self.check_prediction(prediction)
+        self.last_model = model
         score = self.compute_score(self.observation, prediction)
         if self.converter:
             score = self.converter.convert(score)

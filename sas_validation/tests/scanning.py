@@ -14,19 +14,26 @@ from .._utils.calling import plain
 from .._utils.errors import InputError
 from .._utils.progress import counted
 from ..models import ActivityModel, ConnectivityModel
+from ..models.keeping import Keeper
 from ..scores import ScanResult
 
 #: Threads that only wait for an executor, one for each point.
 _MOST_DRIVERS = 64
 
 
-def scan_grid(test: Any, simulate: Callable[..., object], grid: Mapping[str, Iterable[object]]) -> ScanResult:
+def scan_grid(
+    test: Any, simulate: Callable[..., object], grid: Mapping[str, Iterable[object]], keep: object = None
+) -> ScanResult:
     """`SASTest.scan` describes it."""
     if not callable(simulate):
         raise InputError(
             f"A scan needs a function of rng and the parameters, not a {type(simulate).__name__}."
         )
     models = [_make_model(test, simulate, point) for point in _list_points(grid)]
+    if keep is not None:
+        keeper = Keeper.of(keep, simulate, is_named=False)
+        for model in models:
+            model._keeper = keeper
 
     def judge(model: object, predict: Callable[[], object]) -> object:
         return test._score_prediction(model, predict())
