@@ -19,7 +19,7 @@ LAYERS = [
     ["generators"],
     ["datasets"],
     ["inference"],
-    ["capabilities", "scores", "tests", "models", "suite"],
+    ["capabilities", "scores", "tests", "models", "suite", "suite_file"],
     ["report"],
     ["paper"],
     ["cli", "__main__"],

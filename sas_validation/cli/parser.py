@@ -6,7 +6,7 @@ from typing import Any
 
 from .._version import __version__
 from ..options import Aligning, FileReading, MatrixReading, Measuring
-from . import commands, groups, inspection, planning, validation
+from . import commands, groups, inspection, planning, running, validation
 from .flags import Parser
 
 
@@ -36,6 +36,8 @@ def make_parser() -> Parser:
     groups.add_arguments(command(groups.groups, "groups", "NAME=FILES NAME=FILES ... [options]"))
 
     planning.add_arguments(command(planning.plan, "plan", "FILES [--n N,N,...] [options]"))
+
+    running.add_arguments(command(running.run, "run", "SUITE.toml [--junit FILE] [--report FILE] [options]"))
 
     score = command(commands.score, "score", "A B [options]", writes=False)
     score.add_argument("a", metavar="A", help="a file of one matrix or several")

@@ -5,6 +5,7 @@ Whatever takes a `result` takes a suite's result, a score, a comparison, or resu
 
 from .geometry_plots import plot_geometry, plot_trajectories
 from .group_plots import plot_groups, plot_pairs
+from .junit import write_junit
 from .matrix_plots import plot_components, plot_matrices, plot_vectors
 from .page import write_figures, write_html
 from .paragraph import methods
@@ -35,4 +36,5 @@ __all__ = [
     "write_csv",
     "write_figures",
     "write_html",
+    "write_junit",
 ]
