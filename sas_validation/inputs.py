@@ -181,7 +181,7 @@ def read_recording(source: Source) -> Conditions:
 
 @contextmanager
 def open_like_reference(source: Source, recipe: Recipe, width: int | None) -> Iterator[OpenOutput]:
-    """Open a model's recording, to be cut as the reference was. `width` is the reference's, if it must fit."""
+    """Open a model's recording, to be cut as the reference was. `width` is one that it must have."""
     from .activity.gathering import gather
     from .activity.output import OpenOutput, with_own_steps
 

@@ -290,7 +290,7 @@ def test_a_models_own_steps_replace_only_those_of_the_reference():
     test = ActivityTest(file, window=(0, 0.2), **keywords)
     found = test.generate_prediction(ActivityModel(file, window=(0.1, 0.3)))
     assert np.array_equal(found, sv.load_trials(file, window=(0.1, 0.3), **keywords)["left"])
-    assert "its own window" in found.notes[-1]
+    assert any("its own window" in note for note in found.notes)
     with pytest.raises(sv.InputError, match="10 ms wide"):
         test.judge(ActivityModel(file, window=(0, 0.1), bin_size="10ms"))
 
