@@ -10,11 +10,14 @@ from scipy.stats import binom
 import sas_validation as sv
 
 PILOT, SIZES, MIN_MATCH, TOLERANCE = 6, (4, 8, 32), 0.8, 0.25
-WORLDS = {"networks": network, "trials": trial}
+POSITIONS = np.random.default_rng(0).random((24, 2))
 OPTIONS = {"n_null": 20, "n_jobs": 1, "min_match": MIN_MATCH}
 TEXT = """## Plans
 
-Each of {n_pilots} pilots has {pilot} networks or trials of the kinds above, and `plan` projects from it. The
+The networks and trials are those of the match's rates, under the `shuffle` null. The spatial networks have 24
+nodes and two modules, and their logarithms are judged under the `distance` null.
+
+Each of {n_pilots} pilots has {pilot} subjects, and `plan` projects from it. The
 real values are of {runs} whole studies of the true source, with as many runs as subjects, and `min_match` is
 {least}. The projection is the median over the pilots, with the range that holds 8 in 10 of them.
 
@@ -24,21 +27,48 @@ interval is either narrow or wide, by whether its runs happen to be more alike t
 {table}"""
 
 
+def spatial(rng):
+    """24 nodes whose weights fall with distance, and are three times as strong within each of two modules."""
+    distances = np.linalg.norm(POSITIONS - POSITIONS[:, None], axis=2)
+    modules = 1 + 2 * np.tile(np.eye(2), (12, 12))
+    return np.exp(-4 * distances) * modules * (1 - np.eye(24)) * rng.lognormal(0, 0.3, (24, 24))
+
+
+#: Each with the options that it is judged by.
+WORLDS = {
+    "networks": (network, {}),
+    "trials": (trial, {}),
+    "spatial": (spatial, {"null": "distance", "distances": POSITIONS, "transform": "log"}),
+}
+
+
 def draw(world, size, rng):
-    return sv.Ensemble([WORLDS[world](rng) for _ in range(size)])
+    source, _ = WORLDS[world]
+    return sv.Ensemble([source(rng) for _ in range(size)])
+
+
+def options_of(world):
+    _, options = WORLDS[world]
+    return OPTIONS | options
 
 
 def project(world, measure, number):
     """Sizes x (half-width, chance of a pass)."""
     pilot = draw(world, PILOT, np.random.default_rng([number, 0]))
-    return sv.plan(pilot, SIZES, measure, rng=number, **OPTIONS)[["half_width", "p_pass"]].to_numpy()
+    table = sv.plan(pilot, SIZES, measure, rng=number, **options_of(world))
+    return table[["half_width", "p_pass"]].to_numpy()
 
 
 def study(world, measure, size, number):
     rng = np.random.default_rng([number, size])
     options = {"n_resamples": 199, "baselines": None, "locate": None, "with_sas": measure == "sas"}
     c = sv.compare(
-        draw(world, size, rng), draw(world, size, rng), measure=measure, rng=number, **OPTIONS, **options
+        draw(world, size, rng),
+        draw(world, size, rng),
+        measure=measure,
+        rng=number,
+        **options_of(world),
+        **options,
     )
     low, high = c.match_interval or (-np.inf, np.inf)
     return (high - low) / 2, c.passed

@@ -122,12 +122,13 @@ def plot_plan(plan: pd.DataFrame, *, ax: Any = None) -> Any:
             of_pass.plot(line["n"], line["p_pass"], style, color=colour, label=literal(label), clip_on=False)
 
     facts, sizes = plan.attrs.get("plan", {}), sorted(set(plan["n"]))
-    of_width.set(ylabel="half-width of the match's interval", ylim=(0, None))
+    of_width.set(ylabel="half-width of the match's interval")
     of_pass.set(ylabel="chance that a true model passes", ylim=(0, 1.03))
     if facts and facts["min_match"] < 1:
         of_width.axhline(1 - facts["min_match"], color=RED, lw=1, ls=":", label="from min_match to 1")
     if np.isinf(worst["half_width"]).any():
         of_width.plot([], [], " ", label="no dot: no bounds")
+    of_width.set_ylim(bottom=0)
     of_width.legend(frameon=False, fontsize="small")
     for panel in axes:
         panel.set(

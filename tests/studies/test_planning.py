@@ -59,6 +59,13 @@ def test_a_simulated_study_varies_as_the_means_of_a_whole_table_do(rng):
     np.testing.assert_allclose(found, wanted, atol=0.1 * wanted.diagonal().min())
 
 
+def test_the_error_of_the_chance_level_does_not_fall_with_size(rng):
+    pilot = Pilot(0.5, 0.0, 0.0, 0.0, 0.0, (0.0, 9), relabelling_sd=0.08, n_relabellings=64)
+    for n in (4, 32):
+        variances = [simulate_study(pilot, n, n, rng).runs.var(ddof=1) / n for _ in range(300)]
+        assert np.mean(variances) == pytest.approx(0.08**2 / 64, rel=0.15)
+
+
 def test_a_large_pilot_foretells_real_studies():
     (row,) = sv.plan(subjects(60, 1), n=6, measures="pearson", min_match=0.75, **QUICK).itertuples()
     options = {"measure": "pearson", "with_sas": False, "baselines": None, "locate": None, "n_resamples": 99}
