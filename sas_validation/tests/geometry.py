@@ -181,6 +181,7 @@ class GeometryTest(ActivityTest):
     Examples
     --------
     >>> import numpy as np
+    >>> from sas_validation.models import ActivityModel
     >>> rng = np.random.default_rng(0)
     >>> patterns = {name: rng.normal(size=(3, 10)) for name in "abcdef"}  # simulated
     >>> recorded, units = rng.normal(size=(40, 3)), rng.normal(size=(200, 3))

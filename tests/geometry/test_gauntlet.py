@@ -102,6 +102,29 @@ def test_a_pass_that_a_common_time_course_would_earn_says_so(simulated):
     assert not compare(reference, untuned, null="condition_shuffle").passed
 
 
+def test_a_model_that_many_relabellings_leave_as_it_is_does_not_pass(simulated):
+    """All 24 x 6 relabellings are tried. Without tuning, those that keep the time tie with the model."""
+    patterns = simulated.rng.normal(size=(3, 4, 6)) + 2 * np.array([1, -1, 0, 0, 1, -1.5]) * np.ones(
+        (3, 1, 1)
+    )
+    data, true = (np.tensordot(simulated.rng.normal(size=(60, 3)), patterns, 1) for _ in range(2))
+    reference = present(simulated, data, 1)
+    untuned = compare(reference, simulated.exact(0 * true + true.mean(axis=1, keepdims=True)))
+    assert untuned.match_interval[0] > 0 and (untuned.p_match, untuned.verdict) == (1 / 6, "at null")
+    c = compare(reference, simulated.exact(true))
+    assert (c.p_match, c.baselines["condition_shuffle"].p) == (1 / 144, 1 / 24)
+
+
+def test_a_few_responding_neurons_are_no_response(simulated):
+    """Of n equal powers among zeros, the mean is about sqrt(n) standard errors above 0."""
+    reference, wave = simulated.record(30), simulated.rates(1)
+    for count, responds in ((8, False), (10, True)):
+        rates = wave * (np.arange(400) < count)[:, None, None]
+        assert (compare(reference, simulated.exact(rates)).match_interval is not None) is responds
+    silent = simulated.exact(np.zeros((20, 7, 12)))
+    assert compare(reference, [simulated.record(40), silent, silent, silent]).match == 0
+
+
 def test_a_reference_without_structure_has_no_signal(simulated):
     model = simulated.record(40)
     noise = compare(simulated.noisy(np.ones((40, 7, 12))), model)

@@ -83,4 +83,6 @@ def test_v1_sessions():
 def test_the_fetcher_gives_the_reaches(reach):
     fetched = sv.datasets.fetch_reaches(shared("reach"), bin_size="40 ms")
     assert list(fetched) == [f"reach{i}" for i in range(1, 8)] and "Yu" in fetched["reach1"].info["citation"]
+    c = sv.compare_geometry(fetched, units(fetched, slice(20)), n_resamples=99)
+    assert "Yu et al. (2009)" in sv.report.methods(c)
     assert np.array_equal(fetched["reach3"], np.asarray(reach["reach3"]).reshape(30, 61, 10, 2).sum(axis=3))

@@ -86,7 +86,7 @@ def test_sessions_from_lists_dicts_subjects_and_recordings(simulated):
     )
     stacked = {c: np.concatenate([x[c] for x in sessions]) for c in range(7)}
     same = [
-        dict(zip("abcde", sessions)),
+        dict(enumerate(sessions)),  # numbered as the conditions are
         {c: sv.Ensemble(x, subjects=np.repeat(list("abcde"), 4)) for c, x in stacked.items()},
         [as_block(x) for x in sessions],
     ]
@@ -191,6 +191,8 @@ def test_functions_in_a_list_are_networks_wherever_they_run(simulated):
     here = GeometryTest(reference, n_realizations=4, **FEW).judge(model).comparison
     with ThreadPoolExecutor(2) as executor:
         there = GeometryTest(reference, n_realizations=4, executor=executor, **FEW).judge(model).comparison
+    alike = ActivityModel([ActivityModel(build(simulated.rates(20))) for _ in range(4)])
+    assert not GeometryTest(reference, n_realizations=4, **FEW).judge(alike).comparison.cautions
     assert here.passed and here.geometry.n_units == (30, 4) and here.match == there.match
 
 

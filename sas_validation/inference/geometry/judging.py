@@ -52,7 +52,7 @@ class _Prepared:
         self.side, self.nulls = side, nulls
         self.population = Population(normalise(side.folds[:, chosen]), starts)
         power = measure_power(self.population.responses)
-        self.responds = self.population.is_clearly_positive(power)
+        self.responds = self.population.responds(power)
         self.power = self.population.sum_by_unit(power)
 
     @cached_property
@@ -151,7 +151,11 @@ class GeometryJudge:
             geometry=make_pictures(reference.side, reference.population, model.population),
             cautions=cautions,
             notes=tuple(dict.fromkeys([*cautions, *every_note])),
-            options=dict(record),
+            options={
+                **record,
+                "reference": {"citation": reference.side.info["citation"]},
+                "prediction": {"citation": side.info["citation"]},
+            },
             digests={"reference": reference.side.digest(), "prediction": side.digest()},
             # What only matrices that are compared in pairs have:
             sas=None,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
@@ -11,13 +10,12 @@ import numpy as np
 
 from ..._utils.errors import InputError, some
 from ..._utils.labels import label_key
-from ...activity.gathering import gather, is_by_condition
-from ...activity.output import of_condition, with_own_steps
+from ...activity.gathering import is_by_condition
+from ...activity.output import of_condition
 from ...activity.recipe import Recipe
 from ...activity.recording import ALL
 from ...ensemble import Ensemble
-from ...inputs import Source, _choose_from_recording, is_recording, read_side
-from ...io.paths import file_digests
+from ...inputs import Source, is_recording, open_like_reference, read_side
 from ...options import Aligning
 from .side import check_conditions
 
@@ -58,27 +56,13 @@ class OutputReader:
     def _read_part(self, source: Source, asked: Sequence[str], role: str, takes_all: bool) -> Output:
         if source.value is None or not is_recording(source):
             return dict.fromkeys(asked, self._read_matrices(source, role))
-        recipe = with_own_steps(self.recipe, source.steps)
-        if source.aligning.missing != "error":
-            recipe = replace(recipe, preparation=replace(recipe.preparation, missing=source.aligning.missing))
-        selection = recipe.selection(_choose_from_recording(source))
-        if own := source.steps.keywords():
-            selection.note(
-                f"It was prepared with its own {', '.join(own)}, and otherwise as the reference was."
-            )
-        with ExitStack() as stack:
-            try:
-                gathered = gather(source.value, selection, stack)
+        try:
+            with open_like_reference(source, self.recipe, self.n_bins) as recording:
                 if takes_all:
-                    given = dict.fromkeys(
-                        x.condition for x in gathered.trials if x.condition not in (None, ALL)
-                    )
-                    asked = self._find_conditions(list(map(str, given)), asked, "the model")
-                cut = {c: recipe.apply(gathered.trials, c, self.n_bins, list(selection.notes)) for c in asked}
-            except InputError as error:
-                raise type(error)(f"In {role}: ", error) from error
-        info = {"files": file_digests(gathered.files)}
-        return {condition: trials._with(info=info) for condition, trials in cut.items()}
+                    asked = self._find_conditions(recording.conditions, asked, "the model")
+                return {condition: recording.cut(condition)[0] for condition in asked}
+        except InputError as error:
+            raise type(error)(f"In {role}: ", error) from error
 
     def _read_matrices(self, source: Source, role: str) -> Ensemble:
         if idle := source.steps.keywords():

@@ -38,11 +38,15 @@ class Population:
             return values
         return np.add.reduceat(values, self.starts, axis)
 
-    def is_clearly_positive(self, power: Array) -> bool:
-        """Whether a power of each neuron lies, on average over the units, clearly above 0."""
+    def responds(self, power: Array) -> bool:
+        """Whether the neurons' power is clearly above 0: over the neurons, and over the units' means."""
         by_unit = self.sum_by_unit(power) / self.sum_by_unit(np.ones(self.n_neurons))
-        standard_error = by_unit.std(ddof=1) / np.sqrt(self.n_units)
-        return bool(by_unit.mean() > _CLEARLY * standard_error + _ROUNDING)
+        return _is_clearly_positive(power) and _is_clearly_positive(by_unit)
+
+
+def _is_clearly_positive(values: Array) -> bool:
+    standard_error = values.std(ddof=1) / np.sqrt(len(values))
+    return bool(values.mean() > _CLEARLY * standard_error + _ROUNDING)
 
 
 def average_folds(trials: list[Array]) -> Array:

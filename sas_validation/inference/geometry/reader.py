@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ..._utils.errors import Caution, InputError, Option
-from ...activity.gathering import is_by_condition
 from ...activity.preparation import Preparation
 from ...activity.recipe import Recipe
 from ...activity.recording import ALL
@@ -17,7 +16,7 @@ from ...inputs import Source
 from ...options import Testing
 from ..sides.readers import ActivityReader, Snapshot
 from .outputs import OutputReader
-from .sessions import open_model, split_sessions
+from .sessions import is_whole, open_model, split_sessions
 from .settings import GeometrySettings
 from .side import Side, make_side
 
@@ -95,7 +94,7 @@ def _for_other_neurons(recipe: Recipe) -> Recipe:
 
 def doubt_sessions(side: Side, sources: Mapping[str, Source], role: str) -> Side:
     """Add a caution if recordings that were taken as sessions may be parts of one."""
-    are_recordings = not any(is_by_condition(x.value) or callable(x.value) for x in sources.values())
+    are_recordings = not any(is_whole(x) for x in sources.values())
     if len(sources) < 2 or not are_recordings or len(set(np.bincount(side.sessions))) > 1:
         return side
     caution = Caution(

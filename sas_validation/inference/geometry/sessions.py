@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
 from ..._utils.calling import is_model
 from ..._utils.errors import InputError
 from ..._utils.labels import label_key
-from ...activity.gathering import gather, is_by_condition
+from ...activity.gathering import is_by_condition
 from ...activity.recipe import Recipe
-from ...inputs import Source, _choose_from_recording, is_path, is_recording
+from ...inputs import Source, is_path, is_recording, open_like_reference
 from ...io.sources import find_sources
 from .population import N_FOLDS
 
@@ -30,11 +29,9 @@ def split_sessions(
     if getattr(source.value, "ndim", 0) > 3 or (isinstance(source.value, Mapping) and not source.value):
         raise InputError(f"Give {role} as a dict with the trials x neurons x bins of each condition.")
     members = _list_members(source)
-    if not members or any(
-        label_key(name) in conditions for name in members if _is_dict(source.value, source)
-    ):
+    if not members:
         return {role: source}
-    are_whole = [_is_dict(x, source) or callable(x) or is_model(x) for x in members.values()]
+    are_whole = [is_whole(replace(source, value=x)) for x in members.values()]
     if any(are_whole) and not all(are_whole):
         raise InputError(
             f"Only some parts of {role} are dicts of conditions. Give each session as such a dict."
@@ -46,10 +43,17 @@ def split_sessions(
         return sessions
     fewest_trials = N_FOLDS
     if _is_dict(source.value, source):
+        if any(label_key(name) in conditions for name in members):
+            return {role: source}
         fewest_trials = 1
     if len(sessions) > 1 and _holds_conditions(next(iter(sessions.values())), recipe, fewest_trials):
         return sessions
     return {role: source}
+
+
+def is_whole(source: Source) -> bool:
+    """Whether it plainly stands for all conditions: as a dict of them, a function or a model."""
+    return _is_dict(source.value, source) or callable(source.value) or is_model(source.value)
 
 
 def open_model(source: Source) -> Source:
@@ -82,11 +86,9 @@ def _holds_conditions(source: Source, recipe: Recipe, fewest_trials: int) -> boo
     try:
         if not is_recording(source):
             return False
-        selection = recipe.selection(_choose_from_recording(source))
-        selection.quiet = True  # its warnings and errors come when it is read
-        with ExitStack() as stack:
-            trials = gather(source.value, selection, stack).trials
-    except InputError:
+        with open_like_reference(source, recipe, None) as recording:
+            trials = recording.gathered.trials
+    except InputError:  # it comes again when all members are read
         return False
     counts = Counter(trial.condition for trial in trials if trial.condition is not None)
     return sum(count >= fewest_trials for count in counts.values()) > 1

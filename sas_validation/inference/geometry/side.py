@@ -64,7 +64,7 @@ class Side:
     #: The fewest and the most of any session and condition.
     n_trials: tuple[int, int]
     notes: tuple[str, ...]
-    #: The digests of its ``"files"``, and for a reference the ``"recipe"`` that prepares a model's output.
+    #: Its ``"files"`` and ``"citation"``, and of a reference the ``"recipe"`` for a model's output.
     info: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -121,7 +121,10 @@ def make_side(sessions: Mapping[str, Session], role: str, reference: Side | None
         sessions=np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts]),
         n_trials=(min(map(len, ensembles)), max(map(len, ensembles))),
         notes=tuple(dict.fromkeys(notes)),
-        info={"files": {k: x for trials in ensembles for k, x in trials.info.get("files", {}).items()}},
+        info={
+            "files": {name: x for trials in ensembles for name, x in trials.info.get("files", {}).items()},
+            "citation": ensembles[0].info.get("citation"),
+        },
     )
     if side.n_neurons < FEWEST_UNITS:
         raise InputError(

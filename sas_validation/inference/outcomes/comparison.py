@@ -68,8 +68,9 @@ class Comparison:
     verdict
         ``"no signal"``, ``"at null"``, ``"above null"`` or ``"indistinguishable"``.
     match, match_interval
-        The share of the reference's structure that the prediction has: 0 at the null and 1 for more data
-        like the reference, both with no more noise than the prediction. Its 1 - alpha interval.
+        The share of the reference's structure that the prediction has. It is 0 at the null, and 1 if the
+        prediction is as like the reference as the reference's matrices are like each other. Both are taken
+        with no more noise than the prediction has. Its 1 - alpha interval.
     match_definition
         The release whose definition of the match was used: ``"0.3"``, ``"0.2"``, or None for version 0.1,
         which had none.
