@@ -38,6 +38,7 @@ _TRIAL = re.compile(
     "(?:trial|epoch|sweep|rep(?:etition|eat)?|run|(?:stimulus)?presentation|realis?z?ation)s?"
     "(?:id|index|idx|number|num|no|nr)?"
 )
+_SPREAD = re.compile("sem|std|stde?v|stderr|variance|pval(?:ue)?s?")
 #: What is left of t0, 10 ms, bin_3, V1, Var2 or 0.5 without digits and punctuation.
 _NO_NAME = re.compile(
     "(?:t|tp|tr|time(?:point|bin|step)?|bin|frame|sample|step|vol(?:ume)?|[vx]|var|col(?:umn)?|row|unnamed)?"
@@ -98,7 +99,7 @@ def time_column(names: Sequence[object]) -> int | None:
 
 def time_axis(names: Iterable[object]) -> str | None:
     """Among the names of an array's axes."""
-    for pattern in (f"time.*|{_TIME.pattern}", "samples?|bins?|frames?|steps?|volumes?"):
+    for pattern in (f"time.*|{_TIME.pattern}", "bins?|frames?|steps?|volumes?", "samples?"):
         for name in names:
             if re.fullmatch(pattern, simple_name(split_unit(str(name))[0])):
                 return str(name)
@@ -111,6 +112,11 @@ def names_channels(labels: Sequence[object] | None) -> bool:
         return False
     letters = {re.sub(r"[\W\d_]|(?<=\d)e(?=[-+\d])", "", str(label).casefold()) for label in labels}
     return any(not _NO_NAME.fullmatch(word) for word in letters)
+
+
+def names_spread(name: object) -> bool:
+    """Whether a word in a file's or a matrix's name marks a standard error, a p-value or the like."""
+    return any(map(_SPREAD.fullmatch, re.split(r"[\W_]+", str(name).casefold())))
 
 
 def is_trial(name: object) -> bool:

@@ -85,6 +85,8 @@ def prepare(
     cuts, matrices = keep_usable(cuts, read_cuts(cuts, sampler, width), cutter)
     result = Conditions()
     result.dropped = tuple((trial.name, trial.condition, reason) for trial, reason in cutter.dropped)
+    if not cuts and cutter.ways_to_keep:
+        raise InputError(f"No trial is left. {describe_dropped(result.dropped)} ", cutter.ways_to_keep[0])
     if not cuts:
         data = trials[0].data
         raise InputError(
@@ -92,7 +94,7 @@ def prepare(
             f"to {data.t_stop:g} s. Check the window and the onsets; bare numbers are seconds."
         )
     doubts = list(dict.fromkeys(cutter.doubts))
-    notes += doubts
+    notes += [*dict.fromkeys(cutter.ways_to_keep), *doubts]
     if warn:
         if any(reason != FAILED for _, reason in cutter.dropped):
             warnings.warn(describe_dropped(result.dropped), SASWarning, stacklevel=3)

@@ -10,7 +10,7 @@ import numpy as np
 from .._utils import memory
 from .._utils.axes import Axes
 from .._utils.convert import Item
-from .._utils.errors import InputError, Option, check_choice, some
+from .._utils.errors import Caution, InputError, Option, check_choice, some
 from .._utils.matrix import Array, Matrix, to_dense
 from .._utils.released import old_names
 from .._utils.types import Matrices
@@ -19,6 +19,10 @@ from .cutting import is_constant
 from .orientation import orient
 
 STATISTICS = ("correlation", "covariance")
+_PADDED = Caution(
+    "Some trials end in zeros on all channels, as padding does, and those change the correlations. To cut "
+    "the trials to the shortest instead, give ", Option("unequal", "crop"), ".",
+)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +41,8 @@ def correlate(trials: Matrices, statistic: Literal["correlation", "covariance"] 
 
     A silent or constant channel counts as uncorrelated with the others, with a note. A trial in which all
     channels are so gives a zero matrix, which comparisons leave out. A channel that is NaN throughout was
-    not measured, and neither are its row and its column. A table with names on only its columns is read as
-    time x channel.
+    not measured, and neither are its row and its column. Samples at which all channels are NaN, such as
+    censored volumes, are left out. A table with names on only its columns is read as time x channel.
 
     Returns
     -------
@@ -73,20 +77,29 @@ def _correlate_trials(trials: Ensemble, statistic: Literal["correlation", "covar
         else:
             units = f"({trials.units})**2"
     nouns = trials.axes.of_activity()
-    axes = Axes(nouns.matrix, nouns.row, nouns.row, "correlation", nouns.column, (samples, samples))
 
-    items = []
+    items, notes = [], list(trials.notes)
     ever_silent = np.zeros(channels, dtype=bool)
     for i, trial in enumerate(items_of(trials)):
-        matrix, is_silent = _correlate_channels(to_dense(trial.values), statistic)
+        activity, source = to_dense(trial.values), trials[[i]]
+        is_censored = np.isnan(activity).all(axis=0)
+        if is_censored.any() and not is_censored.all():
+            source = source._with(_matrices=[_fill_with_means(activity, is_censored)])
+            activity = activity[:, ~is_censored]
+            notes.append(f"Each matrix was computed from the {nouns.column}s that were measured.")
+        if _is_padded(activity):
+            notes.append(_PADDED)
+        matrix, is_silent = _correlate_channels(activity, statistic)
         ever_silent |= is_silent
+        used = activity.shape[1]
+        axes = Axes(nouns.matrix, nouns.row, nouns.row, "correlation", nouns.column, (used, used))
         items.append(
             Item(
                 matrix, trial.name, trial.rows, trial.rows, units, subject=trial.subject, axes=axes,
-                provenance=TrialActivity(trials[[i]], statistic), populations=trial.populations,
+                provenance=TrialActivity(source, statistic), populations=trial.populations,
             )
         )  # fmt: skip
-    notes = list(trials.notes)
+    notes = list(dict.fromkeys(notes))
     if ever_silent.any():
         names = [(trials.rows or range(channels))[i] for i in np.flatnonzero(ever_silent)]
         notes.append(
@@ -94,6 +107,20 @@ def _correlate_trials(trials: Ensemble, statistic: Literal["correlation", "covar
         )
     info = {key: value for key, value in trials.info.items() if key != "recipe"}
     return assemble(items, "the trials", notes=notes)._with(name=trials.name, info=info)
+
+
+def _fill_with_means(activity: Array, is_censored: Array) -> Array:
+    """Surrogates need every sample. A channel's mean adds nothing to its correlations."""
+    return np.where(is_censored, activity[:, ~is_censored].mean(axis=1, keepdims=True), activity)
+
+
+def _is_padded(activity: Array) -> bool:
+    """Whether a signal that is hardly ever 0 is so in all channels at its end. Counts and rates often are."""
+    if np.nan_to_num(activity[:, -1]).any():
+        return False
+    values = np.nan_to_num(activity)
+    before = values[values.any(axis=1)][:, values.any(axis=0)]
+    return before.size > 0 and np.count_nonzero(before) > 0.99 * before.size and bool((before % 1).any())
 
 
 def _correlate_channels(activity: Array, statistic: str) -> tuple[Array, Array]:
@@ -106,9 +133,11 @@ def _correlate_channels(activity: Array, statistic: str) -> tuple[Array, Array]:
     is_unmeasured = is_missing.all(axis=1)
     if is_missing[~is_unmeasured].any():
         raise InputError(
-            "Trials with missing samples cannot be correlated. Leave out those channels or times, or pass "
-            "finished correlations."
+            "Trials in which only some channels lack a sample cannot be correlated. Leave out those channels "
+            "or times, or pass finished correlations."
         )
+    if activity.shape[1] < 2:
+        raise InputError("A trial has only one measured sample, which gives no correlation. Leave it out.")
     if is_unmeasured.any():
         activity = np.where(is_missing, 0.0, activity)
     is_flat = is_constant(activity)

@@ -42,6 +42,8 @@ class Cutter:
         self.dropped: list[tuple[Trial, str]] = []
         #: Notes on what may well be a mistake.
         self.doubts: list[Caution] = []
+        #: How dropped trials could be kept.
+        self.ways_to_keep: list[Message] = []
         #: The time of a matrix's first column, from time zero.
         self.first_time = self.options.first_time
         #: Of all the recordings that do not say when they end.
@@ -255,6 +257,9 @@ class Cutter:
             return cuts
         step = self.sampler.step
         lengths = f"The trials last from {min(counts) * step:g} to {max(counts) * step:g} s"
+        if self.options.unequal == "error" and all(may_lack_samples(cut, self.sampler) for cut in cuts):
+            self.notes.append(f"{lengths}. The rest of the shorter ones counts as not measured.")
+            return cuts
         if self.options.unequal == "error":
             raise InputError(
                 f"{lengths}, and matrices need one size. Give a ", Option("window"), ", or ",
@@ -279,6 +284,12 @@ class Cutter:
         if np.ptp(firsts) > slack or abs(firsts[0] - self.first_time) < slack:
             return self.first_time
         return round(firsts[0], 12)
+
+
+def may_lack_samples(cut: Cut, sampler: Sampler) -> bool:
+    """Whether a trial stays where some of its samples were not measured, as a scan with censored volumes."""
+    is_whole_signal = cut.trial.is_whole and not isinstance(cut.trial.data, Spikes)
+    return is_whole_signal and sampler.preparation.missing == "ignore"
 
 
 def _anchor_at(trial: Trial, time: float) -> Cut:
@@ -307,17 +318,28 @@ def read_cuts(cuts: Sequence[Cut], sampler: Sampler, width: int) -> list[Array]:
                 matrix -= baseline.mean(axis=1, keepdims=True, dtype=float)
         if options.zscore:
             for matrix in matrices:
-                is_flat = is_constant(matrix)
-                matrix -= matrix.mean(axis=1, keepdims=True)
-                matrix /= np.where(is_flat, np.inf, matrix.std(axis=1))[:, None]  # flat channels become 0
-    return [pad_columns(matrix, width) for matrix in matrices]
+                _standardise(matrix)
+    if options.unequal == "pad":
+        return [pad_columns(matrix, width) for matrix in matrices]
+    return [pad_columns(matrix, width, np.nan) for matrix in matrices]
 
 
-def pad_columns(matrix: Array, width: int) -> Array:
-    """Append zeros up to `width` columns. A channel that was not measured stays NaN throughout."""
+def _standardise(matrix: Array) -> None:
+    """Give each row of channel x time the mean 0 and the deviation 1, in place. Flat channels become 0."""
+    is_censored = np.isnan(matrix).all(axis=0)
+    measured = matrix
+    if is_censored.any() and not is_censored.all():
+        measured = matrix[:, ~is_censored]
+    deviations = np.where(is_constant(measured), np.inf, measured.std(axis=1))
+    matrix -= measured.mean(axis=1, keepdims=True)
+    matrix /= deviations[:, None]
+
+
+def pad_columns(matrix: Array, width: int, value: float = 0.0) -> Array:
+    """Append `value` up to `width` columns. A channel that was not measured stays NaN throughout."""
     if matrix.shape[1] == width:
         return matrix
-    padded = np.pad(matrix, [(0, 0), (0, width - matrix.shape[1])])
+    padded = np.pad(matrix, [(0, 0), (0, width - matrix.shape[1])], constant_values=value)
     padded[np.isnan(matrix).all(axis=1)] = np.nan
     return padded
 

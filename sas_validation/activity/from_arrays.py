@@ -162,9 +162,7 @@ def _make_recording(
 ) -> Signal | Spikes:
     """`transpose` says that the numbers are time x channel. Without it, their source decides."""
     axes = numbers.axes_as_read(transpose)
-    if transpose is None:
-        transpose = numbers.stored_transposed
-    if transpose:
+    if numbers.is_transposed_by(transpose):
         matrix, labels, populations = numbers.values.T, numbers.columns, None
     else:
         matrix, labels, populations = numbers.values, numbers.rows, numbers.populations

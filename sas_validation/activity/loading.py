@@ -21,7 +21,7 @@ from .selection import Selection
 
 def read_trials(source: object, preparation: Preparation, selection: Selection) -> Conditions:
     call = write_call("load_trials", source, _given_keywords(preparation, selection))
-    selection.event = preparation.event
+    selection.event, selection.missing = preparation.event, preparation.missing
     selection.picks_channels = preparation.channels is not None
     if preparation.bin_size is not None or preparation.smoothing is not None:
         selection.prefer = "spikes"

@@ -95,6 +95,7 @@ class Recipe:
         )
         selection.usual_populations = self.populations
         selection.prefer, selection.event = self.kind, self.preparation.event
+        selection.missing = self.preparation.missing
         selection.picks_channels = self.preparation.channels is not None
         selection.lenient = not {"signal", "condition", "condition_by", "epochs"} & set(options)
         return selection

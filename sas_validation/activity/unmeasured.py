@@ -1,4 +1,7 @@
-"""NaN in trials. A channel that is NaN throughout was not measured. Any other NaN spoils its trial."""
+"""NaN in trials. A channel that is NaN throughout was not measured, and nor was a censored volume.
+
+Any other NaN spoils its trial.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +11,8 @@ import numpy as np
 
 from .._utils.errors import Message, Option, some
 from .._utils.matrix import Array
-from .cutting import NOT_FINITE, Cut, Cutter
+from .cutting import NOT_FINITE, Cut, Cutter, may_lack_samples
+from .recording import Signal
 
 
 def keep_usable(
@@ -26,15 +30,13 @@ def keep_usable(
     kept_cuts, kept_matrices = [], []
     names: dict[object, None] = {}
     for cut, matrix, is_lacking, is_allowed in zip(cuts, matrices, lacking, allowed):
-        if is_lacking.all() or not np.isfinite(matrix[~is_allowed]).all():
+        is_censored = np.isnan(matrix).all(axis=0) & may_lack_samples(cut, cutter.sampler)
+        if is_lacking.all() or not np.isfinite(matrix[~is_allowed][:, ~is_censored]).all():
             cutter.dropped.append((cut.trial, NOT_FINITE))
-            if not is_lacking.all() and np.isfinite(matrix[~is_lacking]).all():
-                note = Message(
-                    "Trials that lack a whole channel were dropped; ", Option("missing", "ignore"),
-                    " keeps them, with that channel as not measured.",
-                )  # fmt: skip
-                cutter.notes.append(note)
+            cutter.ways_to_keep += _advise_keeping(cut, matrix, is_lacking)
             continue
+        if is_censored[: cut.count].any():
+            cutter.notes.append("Samples at which no channel has a value count as not measured.")
         if missing == "zero":
             matrix[is_allowed] = 0.0
         labels = cutter.options.select(cut.trial.data)[1] or range(len(matrix))
@@ -50,6 +52,25 @@ def keep_usable(
             f"The channels {some(names)} have no values in some trials, and count as {taken} there."
         )
     return kept_cuts, kept_matrices
+
+
+def _advise_keeping(cut: Cut, matrix: Array, is_lacking: Array) -> list[Message]:
+    """For a trial that is dropped: how to keep it, if there is a way."""
+    if is_lacking.all():
+        return []
+    measured = matrix[~is_lacking]
+    is_whole_signal = cut.trial.is_whole and isinstance(cut.trial.data, Signal)
+    if np.isfinite(measured).all():
+        what = "a whole channel"
+    elif is_whole_signal and np.isfinite(measured[:, ~np.isnan(measured).all(axis=0)]).all():
+        what = "all channels at some samples"
+    else:
+        return []
+    advice = Message(
+        f"Trials that lack {what} were dropped; ", Option("missing", "ignore"),
+        " keeps them, with what they lack as not measured.",
+    )  # fmt: skip
+    return [advice]
 
 
 def _lacking_throughout_source(cuts: Sequence[Cut], lacking: Sequence[Array]) -> list[Array]:

@@ -35,6 +35,12 @@ class Numbers(Item):
     #: It is an element of a MATLAB struct array of trials.
     in_struct: bool = False
 
+    def is_transposed_by(self, transpose: bool | None) -> bool:
+        """Whether it is to be transposed: as the user says, or else as the file does."""
+        if transpose is None:
+            return self.stored_transposed
+        return transpose
+
     def axes_as_read(self, transpose: bool | None) -> Axes:
         """Once it is transposed as the user says, or else as the file does."""
         if transpose is None:

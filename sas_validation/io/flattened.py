@@ -15,6 +15,9 @@ from .._utils.matrix import Array, is_sparse, to_dense
 from .contents import Numbers
 from .read_options import ReadOptions
 
+#: From this many columns on, the count of a triangle's entries is seldom met by chance.
+_WIDE = 700
+
 
 def square_side(count: int) -> int | None:
     """The size of a square with `count` entries."""
@@ -68,7 +71,7 @@ def unflatten(numbers: Numbers, options: ReadOptions) -> list[Numbers]:
 
 def _unflatten_if_symmetric(numbers: Numbers, options: ReadOptions) -> list[Numbers]:
     values = numbers.values
-    if is_sparse(values) or values.ndim != 2 or numbers.axes.kind is not None:
+    if is_sparse(values) or values.ndim != 2 or not values.size or numbers.axes.kind is not None:
         return [numbers]
     for line, table, labels in (("row", values, numbers.rows), ("column", values.T, numbers.columns)):
         if (squares := _fold_symmetric(table)) is not None:
@@ -78,6 +81,21 @@ def _unflatten_if_symmetric(numbers: Numbers, options: ReadOptions) -> list[Numb
                 "as one; ", Option("flattened", False), " keeps the table.",
             )  # fmt: skip
             return _split(replace(numbers, rows=labels), squares)
+    ids = values[:, 0]
+    has_ids = numbers.rows is None and np.isfinite(ids).all() and (ids % 1 == 0).all()
+    if has_ids and (squares := _fold_symmetric(values[:, 1:])) is not None:
+        side = squares.shape[1]
+        options.note(
+            f"Each row of {numbers.name} was read as an id and a symmetric {side} x {side} matrix; ",
+            Option("flattened", False), " keeps the table.",
+        )  # fmt: skip
+        return _split(replace(numbers, rows=tuple(int(own) for own in ids)), squares)
+    height, width = values.shape
+    if width >= max(_WIDE, 3 * height) and (nodes := triangle_side(width)):
+        options.note(
+            f"A row of {numbers.name} has as many entries as one triangle of {nodes} x {nodes}. If each row "
+            "is a matrix, give ", Option("flattened", "lower"), " or ", Option("flattened", "upper"), ".",
+        )  # fmt: skip
     return [numbers]
 
 

@@ -65,7 +65,7 @@ def read_ensemble(
             item = _finished(matrix, options)
         items.append(replace(item, subject=subject, units=item.units or unit_text(units)))
     if all(item.axes.kind == "activity" for item in items) and not pad:
-        _refuse_unequal_lengths(items)
+        items = _equalise_lengths(items, options)
     if options.missing == "ignore" and align == "exact":
         items = with_unmeasured_rows(items, options.notes)
     ensemble = assemble(items, names[0], align=align, pad=pad, notes=options.notes)
@@ -110,16 +110,26 @@ def _split_contents(
     return contents, owners
 
 
-def _refuse_unequal_lengths(items: Sequence[Item]) -> None:
-    """Zeros at the end of a time series, as `pad` gives, would change its correlations."""
+def _equalise_lengths(items: list[Item], options: ReadOptions) -> list[Item]:
+    """Fill up shorter time series with NaN. Zeros, as `pad` gives, would change their correlations."""
     shortest = min(items, key=lambda item: item.values.shape[1])
     longest = max(items, key=lambda item: item.values.shape[1])
-    if shortest.values.shape[1] < longest.values.shape[1]:
+    fewest, most = shortest.values.shape[1], longest.values.shape[1]
+    if fewest == most:
+        return items
+    fact = f"{shortest.name} has {count_text(fewest, shortest.axes.column)} and {longest.name} has {most}"
+    if options.missing != "ignore":
         raise InputError(
-            f"{shortest.name} has {count_text(shortest.values.shape[1], shortest.axes.column)} and "
-            f"{longest.name} has {longest.values.shape[1]}. To cut all to the shortest, give load_trials or "
-            "the test ", Option("unequal", "crop"), " and their ", Option("sampling_rate"), ".",
+            f"{fact}. To keep all, with the rest of the shorter ones as not measured, give ",
+            Option("missing", "ignore"), ". To cut all to the shortest, give load_trials or the test ",
+            Option("unequal", "crop"), " and their ", Option("sampling_rate"), ".",
         )  # fmt: skip
+    options.note(f"{fact}. The rest of the shorter ones counts as not measured.")
+    filled = []
+    for item in items:
+        values = np.pad(item.values, [(0, 0), (0, most - item.values.shape[1])], constant_values=np.nan)
+        filled.append(replace(item, values=values, columns=None))
+    return filled
 
 
 def _note_case_twins(ensemble: Ensemble) -> list[str]:
@@ -229,11 +239,7 @@ def _finished(numbers: Numbers, options: ReadOptions) -> Item:
     item = Item.checked(
         values, numbers.name, options.missing, numbers.rows, numbers.columns, units=numbers.units
     )
-    if options.transpose is None:
-        is_transposed = numbers.stored_transposed
-    else:
-        is_transposed = options.transpose
-    if is_transposed:
+    if numbers.is_transposed_by(options.transpose):
         item = item.transposed()
         item = replace(item, values=as_matrix(item.values, item.name, "ignore"))
     populations = side_files.populations_of(

@@ -51,6 +51,8 @@ def named_matrices(array: NamedArray, roles: Roles, name: str, options: ReadOpti
     values = array.arranged(*roles.stack, *stored)
     if not values.size:
         raise InputError(f"{name} is empty.")
+    for dim in roles.stack:
+        options.doubt_spreads(array.labels(dim) or ())
     rows, columns = map(array.labels, stored)
     row_facts = _facts_along(array, roles.row)
     return [
@@ -74,6 +76,8 @@ def named_segments(array: NamedArray, name: str, in_memory: bool, options: ReadO
             f"It is not clear which of the dimensions {some(others)} counts the channels. Rename them to "
             '"trial" and "channel", and select or stack any others.'
         )
+    for dim in trials:
+        options.doubt_spreads(array.labels(dim) or ())
     values = array.arranged(*trials, time, *channels)
     if values.dtype.kind not in "biuf":
         raise InputError(

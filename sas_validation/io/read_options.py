@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TypeVar, get_args
 
 from .._utils.errors import Caution, InputError, Message, Option, SASWarning, check_choice, some
+from .._utils.headers import names_spread
 from .._utils.types import FormatName
 from .._utils.types import Keywords as Where
 from ..options import Reading
@@ -89,6 +90,15 @@ class ReadOptions(Reading):
             self.notes.append(message)
             if not self.quiet:
                 warnings.warn(message, SASWarning, stacklevel=3)
+
+    def doubt_spreads(self, names: Sequence[object]) -> None:
+        """Warn if some of the files or matrices with these names seem to hold the spread of the others."""
+        spreads = list(filter(names_spread, names))
+        if 0 < len(spreads) < len(names):
+            self.warn(
+                f"By name, {some(spreads)} may hold a standard error or the like, and yet counts as one more "
+                "of the matrices. If so, leave it out."
+            )
 
     def choose_rate(self, stated: float | None) -> float | None:
         """In Hz, for a source whose own statement is only a setting or a variable beside its numbers."""

@@ -105,7 +105,7 @@ def relabelled(numbers: Numbers, options: ReadOptions) -> Numbers:
     before = [numbers.rows, numbers.columns]
     axes, shape = list(before), numbers.values.shape
     if options.label_file is not None:
-        for axis in (0, 1) if shape[0] == shape[1] else (int(bool(options.transpose)),):
+        for axis in _choose_labelled_axes(numbers, options):
             keys = axes[axis] and list(map(label_key, axes[axis] or ()))
             axes[axis] = to_labels(
                 _from_file(options.label_file, "label_file", shape[axis], keys or None, options)
@@ -129,6 +129,16 @@ def relabelled(numbers: Numbers, options: ReadOptions) -> Numbers:
         for name, own in numbers.row_facts.items()
     }
     return replace(numbers, rows=axes[0], columns=axes[1], row_facts=facts)
+
+
+def _choose_labelled_axes(numbers: Numbers, options: ReadOptions) -> tuple[int, ...]:
+    """The stored axes that a file of labels names: the one that becomes the rows, or both of a square."""
+    height, width = numbers.values.shape
+    if height == width and numbers.axes.kind != "activity":
+        return 0, 1
+    if numbers.is_transposed_by(options.transpose):
+        return (1,)
+    return (0,)
 
 
 def renaming(present: Collection[str], options: ReadOptions) -> dict[str, Label]:

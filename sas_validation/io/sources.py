@@ -136,6 +136,8 @@ def read(
 ) -> Iterator[tuple[Input, Format, Sequence[Content]]]:
     """What each path or object holds. Recordings stay open in ``options.open_files``."""
 
+    options.doubt_spreads([Path(name).name for name in names])
+
     def opened() -> Iterator[tuple[Input, Format]]:
         for source, name in zip(sources, names):
             stack = options.open_files.enter_context(ExitStack())

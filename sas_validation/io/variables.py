@@ -105,7 +105,7 @@ def read_variables(
     neighbours = find_neighbours(values, key)
     if isinstance(value, Unread) and value.read_axes and options.format not in ("edgelist", "spikes"):
         array = value.read_axes()
-        if options.for_trials and _is_timed(array, options):
+        if options.for_trials and _is_timed(array, options, needs_times=options.sampling_rate is None):
             return named_segments(replace(array, values=_read(value)), name, False, options)
         if (roles := usable_roles(array.dims, options)) is not None:
             matrices = named_matrices(replace(array, values=_read(value)), roles, name, options)
@@ -133,14 +133,17 @@ def read_variables(
     return with_neighbours(matrices, neighbours, options)
 
 
-def _is_timed(array: NamedArray, options: ReadOptions) -> bool:
-    """Whether it has times with a unit, and the user has not laid out its axes instead."""
+def _is_timed(array: NamedArray, options: ReadOptions, needs_times: bool = False) -> bool:
+    """Whether it has times with a unit, and the user has not laid out its axes instead.
+
+    Where nothing else could time it, the caller `needs_times`, and asks for their unit.
+    """
     time = time_axis(array.dims)
     if time is None or time not in array.coordinates or edge_columns(array.dims):
         return False
     if options.transpose is not None or options.stack_axis is not None:
         return False
-    return is_time_unit(array.time_unit(time)) or options.time_unit is not None
+    return needs_times or is_time_unit(array.time_unit(time)) or options.time_unit is not None
 
 
 def has_own_times(values: dict[str, Any], options: ReadOptions) -> bool:

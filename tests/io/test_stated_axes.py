@@ -218,3 +218,37 @@ def test_the_conn_toolbox_names_rows_and_columns_apart(tmp_path, rng):
     read = sv.load(tmp_path / "a.mat")
     np.testing.assert_array_equal(read, stack.transpose(2, 0, 1))
     assert (read.rows, read.columns) == (NAMES, (*NAMES, "Grey Matter"))
+
+
+def test_samples_beside_bins_count_the_trials(rng):
+    values = rng.normal(size=(3, 6, 4))
+    array = pytest.importorskip("xarray").DataArray(values, dims=("sample", "bin", "neuron"))
+    np.testing.assert_array_equal(sv.load_trials(array, sampling_rate=1)["all"], values.transpose(0, 2, 1))
+
+
+def test_netcdf_times_without_a_unit_ask_for_one(rng, tmp_path):
+    pytest.importorskip("h5netcdf")
+    array = pytest.importorskip("xarray").DataArray(
+        rng.normal(size=(3, 2)), {"time": [-10, 0, 10]}, ("time", "channel")
+    )
+    array.to_netcdf(tmp_path / "a.nc", engine="h5netcdf")
+    with pytest.raises(sv.InputError, match='time_unit="ms"'):
+        sv.load_trials(tmp_path / "a.nc")
+    np.testing.assert_allclose(
+        sv.load_trials(tmp_path / "a.nc", time_unit="ms")["all"].times, [-0.01, 0, 0.01]
+    )
+
+
+def test_a_standard_error_among_the_matrices_gets_a_warning(rng, tmp_path):
+    values = rng.random((2, 3, 3))
+    for name, matrix in zip(("fc_mean", "fc_sem"), values):
+        np.save(tmp_path / name, matrix)
+    with pytest.warns(sv.SASWarning, match="'fc_sem.npy' may hold a standard error"):
+        sv.load(tmp_path)
+    assert not sv.load(tmp_path / "fc_sem.npy").notes
+    array = pytest.importorskip("xarray").DataArray(
+        values, {"stat": ["mean", "std"]}, ("stat", "roi", "time")
+    )
+    for read in (sv.load, lambda source: sv.load_trials(source, sampling_rate=1)):
+        with pytest.warns(sv.SASWarning, match="'std' may hold"):
+            read(array)

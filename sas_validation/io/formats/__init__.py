@@ -162,7 +162,7 @@ FILES = (
     Format("GEXF", _text(".*<gexf"), gexf.read, None, _GRAPH, name="gexf"),
     Format("GML", _text(r"(?:(?:#|creator\s|version\s)[^\n]*\n\s*)*graph\s*\["), gml.read, None,
            (*_GRAPH, "encoding"), name="gml"),
-    Format("a Pajek file", _text(r"(?:(?:%|\*network)[^\n]*\n\s*)*\*vertices"), pajek.read, None,
+    Format("a Pajek file", _text(r"(?:(?:[%#]|/\*|\*network)[^\n]*\n\s*)*\*vertices"), pajek.read, None,
            (*_GRAPH, "encoding"), name="pajek"),
     _refused("XML or HTML", _text(r"<(?:\?xml|!doctype|html|!--|[\w:]+ xmlns)"), _AS_CSV),
     _refused("JSON", _text(r'\{\s*["}]|\[\s*[\[{]'),

@@ -12,6 +12,7 @@ from ..._utils.errors import InputError, import_extra
 from ..contents import Numbers
 from ..inputs import UNPACK_ADVICE, Input
 from ..read_options import ReadOptions
+from ..scans import SCAN_AXES, mark_unscanned
 
 
 def recognise(file: Input) -> bool:
@@ -72,15 +73,13 @@ def read(file: Input, options: ReadOptions) -> list[Numbers]:
     rate = None
     if series.step > 0:
         rate = 1 / series.step
-    nouns = Axes("run", "region", "volume", "activity")
-    return [
-        Numbers(
-            values,
-            file.name,
-            names[0],
-            names[1],
-            axes=nouns,
-            stored_transposed=kinds[0] == "Series",
-            rate=rate,
-        )
-    ]
+    scan = Numbers(
+        values,
+        file.name,
+        names[0],
+        names[1],
+        axes=SCAN_AXES,
+        stored_transposed=kinds[0] == "Series",
+        rate=rate,
+    )
+    return [mark_unscanned(scan, options)]

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from ..._utils.errors import InputError
 from ..contents import Edges
-from ..graphs import MIXED, graph_edges, parse_xml
+from ..graphs import MIXED, graph_edges, parse_xml, renumber_edges
 from ..inputs import Input
 from ..read_options import ReadOptions
 
@@ -21,7 +21,11 @@ def read(file: Input, options: ReadOptions) -> list[Edges]:
         kinds = {edge.get("type", default) for edge in graph.iterfind(".//{*}edge")}
         if {"directed", "undirected"} <= kinds:
             raise InputError(MIXED)
-        graph.set("defaultedgetype", "directed" if "directed" in kinds else "undirected")
+        if "directed" in kinds:
+            graph.set("defaultedgetype", "directed")
+        else:
+            graph.set("defaultedgetype", "undirected")
+    renumber_edges(root)
     graph = nx.read_gexf(io.BytesIO(ElementTree.tostring(root)))
     # GEXF leaves out a weight of 1.
     if any("weight" in data for *_, data in graph.edges(data=True)):

@@ -10,25 +10,34 @@ from ..inputs import Input
 from ..read_options import ReadOptions
 from ..tables.text import decoded
 
-#: Strings, which stay as they are, and the values that igraph writes and NetworkX refuses or misreads.
-_ODD_VALUE = re.compile(
-    r'"[^"]*"|(?<=\w)([ \t]+)(?:([-+]?(?:nan|inf))|([-+]?[0-9]+)(e[-+]?[0-9]+))(?=\s|\])', re.IGNORECASE
+#: What other programs write, and NetworkX refuses or misreads. Strings come first, to protect their text.
+_ODD = re.compile(
+    r"""(?P<string>"[^"]*")|(?P<comment>\#[^\n]*)
+    |(?<=[\s\[])(?P<hidden>_\w+)  # graph-tool's keys, such as _pos
+    |(?<=\w)(?P<space>[ \t]+)
+    (?:(?P<word>[-+]?(?:nan|inf))|(?P<digits>[-+]?[0-9]+)(?P<exponent>e[-+]?[0-9]+))(?=\s|\])""",
+    re.IGNORECASE | re.VERBOSE,
 )
 
 
 def _for_networkx(match: re.Match[str]) -> str:
-    space, word, digits, exponent = match.groups()
-    if word:
-        return space + ("NAN" if "nan" in word.lower() else word.upper())
-    if exponent:
-        return f"{space}{digits}.0{exponent}"
-    return match[0]
+    if match["string"]:
+        return match["string"].replace("\n", " ")
+    if match["comment"]:
+        return ""
+    if match["hidden"]:
+        return f"hidden{match['hidden']}"
+    if match["exponent"]:
+        return f"{match['space']}{match['digits']}.0{match['exponent']}"
+    if "nan" in match["word"].lower():
+        return f"{match['space']}NAN"
+    return match[0].upper()
 
 
 def read(file: Input, options: ReadOptions) -> list[Edges]:
     import networkx as nx
 
-    text = _ODD_VALUE.sub(_for_networkx, decoded(file, options))
+    text = _ODD.sub(_for_networkx, decoded(file, options))
     if not re.search(r"\bmultigraph\s+1", text):  # other programs repeat edges without saying so
         text = re.sub(
             r"(?m)^(\s*graph\s*\[)", r"\1 multigraph 1 ", re.sub(r"\bmultigraph\s+0", "", text), count=1

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 from ..._utils.errors import InputError, Option, some
 from ..contents import Edges
-from ..graphs import MIXED, graph_edges, parse_xml
+from ..graphs import MIXED, graph_edges, parse_xml, renumber_edges
 from ..inputs import Input
 from ..read_options import ReadOptions
 
@@ -35,14 +35,17 @@ def read(file: Input, options: ReadOptions) -> list[Edges]:
             opposite = "true"
         if any(edge.get("directed") == opposite for edge in graph.iterfind(".//{*}edge")):
             raise InputError(MIXED)
+    renumber_edges(root)
     graphs = list(
         nx.readwrite.graphml.GraphMLReader(force_multigraph=True)(string=ElementTree.tostring(root))
     )
     numbers = [str(i) for i in range(len(graphs))]
     if not graphs:
         raise InputError("The file holds no graph in the GraphML namespace. Export it again.")
-    if len(graphs) > 1 and str(options.key) not in numbers:
+    if len(graphs) == 1:
+        return graph_edges(graphs[0], file.name, ["name"], options)
+    if str(options.key) not in numbers:
         raise InputError(
             f"The file holds several graphs. Choose one of {some(numbers)} with ", Option("key"), "."
         )
-    return graph_edges(graphs[int(options.key or 0) if len(graphs) > 1 else 0], file.name, ["name"], options)
+    return graph_edges(graphs[numbers.index(str(options.key))], file.name, ["name"], options)

@@ -88,11 +88,24 @@ def _variables(file: Input, options: ReadOptions) -> dict[str, Any]:
                 visit(node, f"{name}/")
             elif isinstance(node, h5py.Dataset) and node.shape:
                 found[name] = _unread(node, is_from_julia(file))
+            elif isinstance(node, h5py.Dataset) and node.dtype.names and is_from_julia(file):
+                _tell_of_julia_type(name, options)
 
     visit(file.hdf5, "")
     if options.key and hasattr(node := file.hdf5.get(options.key), "dtype") and node.shape:
         found.setdefault(options.key.strip("/"), _unread(node, is_from_julia(file)))
     return found
+
+
+def _tell_of_julia_type(name: str, options: ReadOptions) -> None:
+    fact = (
+        f"{name!r} is one of Julia's own types, such as a sparse or a transposed matrix, and is not read. "
+        f"Save Matrix({name}) in its place."
+    )
+    if options.key is None:
+        options.warn(fact)
+    elif options.key.strip("/") == name:
+        raise InputError(fact)
 
 
 def _sparse_group(group: Any) -> Any:
@@ -106,4 +119,6 @@ def _sparse_group(group: Any) -> Any:
             f"The sparse matrix {group.name} lacks the attributes shape and format (csr or csc). Add them."
         )
     parts = tuple(read_dataset(group[part]) for part in ("data", "indices", "indptr"))
-    return (csr_array if "csr" in layout else csc_array)(parts, shape=tuple(attributes["shape"]))
+    if "csr" in layout:
+        return csr_array(parts, shape=tuple(attributes["shape"]))
+    return csc_array(parts, shape=tuple(attributes["shape"]))

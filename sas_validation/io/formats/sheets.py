@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -11,18 +12,19 @@ import numpy as np
 from ..._utils.axes import Axes
 from ..._utils.errors import InputError, Option
 from ..._utils.headers import edge_columns, names_channels, spike_columns, time_column
-from ..._utils.matrix import Array, is_symmetric
+from ..._utils.matrix import Array
 from ..contents import HEADER_NAMES_CHANNELS, Edges, Numbers
 from ..inputs import Input
 from ..read_options import ReadOptions
 from ..recordings import Segment
+from ..scans import as_scan, holds_correlations
 from ..spike_lists import from_trains
 from ..tables.columns import Columns
 from ..tables.edge_layout import bare_columns, edge_table, find_header
 from ..tables.edge_list import read_edges
 from ..tables.grid import Grid, filled_width
 from ..tables.matrix import read_matrix
-from ..tables.numbers import is_text, parse
+from ..tables.numbers import is_text, parse, whole_numbers
 from ..tables.opening import read_grid
 from ..tables.time_tables import ask_if_spikes, holds_recording, not_a_matrix, read_time_table
 from ..tables.titles import note_titles
@@ -108,18 +110,34 @@ def read_recording(file: Input, options: ReadOptions) -> Sequence[Numbers | Segm
 
 
 def _matrix(grid: Grid, file: Input, options: ReadOptions) -> Numbers:
-    """A file that is named as a time series, as by XCP-D, has a column for each channel that it names."""
-    is_series = re.search("time_?series", file.path.name, re.IGNORECASE) and not options.flattened
-    numbers = read_matrix(grid, file.name, options, of_activity=bool(is_series))
+    """A file that is named as a time series has a column for each channel that it names.
+
+    Under a name as in BIDS, it has a column for each region even if it names none.
+    """
+    name = file.path.name
+    is_series = bool(re.search("time_?series", name, re.IGNORECASE)) and not options.flattened
+    is_bids = is_series and bool(re.match(r"sub-.*_timeseries\.tsv", name))
+    if is_bids and options.labels is None and _has_numbered_header(grid):
+        options = copy.copy(options)  # the copy shares the notes
+        options.labels = "columns"
+    numbers = read_matrix(grid, file.name, options, of_activity=is_series)
     if numbers.rows is None and options.labels is None:
         ask_if_spikes(numbers.values, options)
-    if not (is_series and names_channels(numbers.columns) and not names_channels(numbers.rows)):
+    has_header = names_channels(numbers.columns)
+    if not (is_series and (has_header or is_bids)) or names_channels(numbers.rows):
         return numbers
-    if is_symmetric(np.nan_to_num(numbers.values, posinf=0, neginf=0), 1e-6):  # its correlations
+    if holds_correlations(numbers):
         return replace(numbers, rows=numbers.columns)
+    if is_bids or "_timeseries.tsv" in name:
+        return as_scan(numbers, "BIDS", options)
     if options.transpose is None:
         options.note(HEADER_NAMES_CHANNELS)
-    axes = Axes().of_activity()
-    if re.search(r"_timeseries\.tsv", file.path.name):  # as in BIDS
-        axes = Axes("run", "region", "volume", "activity")
-    return replace(numbers, stored_transposed=True, axes=axes)
+    return replace(numbers, stored_transposed=True, axes=Axes().of_activity())
+
+
+def _has_numbered_header(grid: Grid) -> bool:
+    """Whether different whole numbers, such as an atlas gives its regions, stand over fractions."""
+    numbers = whole_numbers(grid.rows[0])
+    if numbers is None or len(set(numbers)) < len(numbers):
+        return False
+    return any("." in cell for row in grid.rows[1:3] for cell in row) and "." not in "".join(grid.rows[0])

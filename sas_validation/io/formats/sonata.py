@@ -75,11 +75,21 @@ def _choose_weights(names: list[str], columns: list[Column], options: ReadOption
         weight = "syn_weight times nsyns"
         names.append(weight)
         columns.append(each * np.where(np.isnan(count), 1.0, count))
+    if "weight_function" in names:
+        _note_weight_functions(columns[2 + names.index("weight_function")], options)
     options.note(
         f"The weights are {weight or '1 for each edge'}; ", Option("weight_column"),
         " names another attribute, or one alone.",
     )  # fmt: skip
     return weight
+
+
+def _note_weight_functions(functions: Column, options: ReadOptions) -> None:
+    """BMTK's own functions leave a weight as it is. Others are code that the file does not hold."""
+    if not isinstance(functions, Coded):
+        return
+    if others := sorted(set(functions.keys) - {"", "nan", "wmax", "default_weight_fnc"}):
+        options.note(f"BMTK passes the weights through {some(others)} first. They were read as stored.")
 
 
 def read_edges(file: Input, options: ReadOptions) -> list[Edges]:

@@ -18,6 +18,7 @@ from ..read_options import ReadOptions
 
 #: What names a node's population, the best first.
 _POPULATIONS = ("pop_name", "model_name", "mtype", "node_type_id")
+_NOTHING = (None, "", "NULL", "NONE", "None")
 Facts = dict[str, dict[str, object]]
 
 
@@ -50,7 +51,7 @@ def read_attributes(group: Any, kind: str, count: int, path: Path, options: Read
         for row in _read_types(path, kind, group.name.rsplit("/", 1)[-1], options):
             rows = np.flatnonzero(types == int(row.pop(f"{kind}_type_id")))
             for name, cell in row.items():
-                if name and name != "population" and cell not in (None, "NULL", "NONE"):
+                if name and name != "population" and cell not in _NOTHING:
                     try:
                         put(name, rows, np.array([float(cell)]))
                     except ValueError:
@@ -81,16 +82,18 @@ def _read_types(path: Path, kind: str, population: str, options: ReadOptions) ->
     files = sorted(path.parent.glob(f"*{kind}_types.csv"))
     own = [x for x in files if x.name.removesuffix("_types.csv") == path.stem.removesuffix("s")]
     if not own and (len(files) != 1 or files[0].name != f"{kind}_types.csv"):
+        if files and kind == "edge":
+            options.note(
+                f"None of {some(x.name for x in files)} is named after {path.name}, so its edges have no "
+                f"types. To use one, call it {path.stem.removesuffix('s')}_types.csv."
+            )
         return []
     options.side_files.append(file := (own or files)[0])
     lines = file.read_text("utf-8-sig").splitlines()
-    if " " in lines[0].strip():
-        delimiter = " "
-    else:
-        delimiter = ","
+    delimiter = next((mark for mark in ",\t" if mark in lines[0]), " ")
     rows = list(csv.DictReader(map(str.strip, lines), delimiter=delimiter, skipinitialspace=True))
     # Populations may each use the same id for a type of their own.
-    fitting = [row for row in rows if row.get("population") in (population, None, "NULL", "NONE")]
+    fitting = [row for row in rows if row.get("population") in (population, *_NOTHING)]
     if fitting or kind == "node":
         return fitting
     if len({row["edge_type_id"] for row in rows}) < len(rows):

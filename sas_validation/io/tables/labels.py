@@ -13,6 +13,7 @@ _INDEX_NAME = re.compile(
     r"|unnamed: 0|\.\.\.1|#|index|idx|id|row(names?)?|source|from|pre|node|name|label|"
     r"neuron|channel|roi|region|area|.*[\\/].*"
 )
+_SAMPLE_NAME = re.compile("tr|vol(?:ume)?|scan|frame|sample|time_?point")
 #: A run of whole numbers this long is not data by chance.
 _LONG_RUN = 8
 
@@ -83,6 +84,8 @@ def _has_row_labels(rows: Sequence[Sequence[str]]) -> bool:
     """Under a header of names."""
     corner, side = rows[0][0], [row[0] for row in rows[1:]]
     if mostly_text(side) or not corner or (_INDEX_NAME.fullmatch(corner.lower()) and _distinct(side)):
+        return True
+    if _SAMPLE_NAME.fullmatch(corner.lower()) and counts_up(side):
         return True
     if _suspicious(side, rows[1:], len(side) == len(rows[0]) - 1):
         _undecided(f"The numbers in the first column, {corner!r},")

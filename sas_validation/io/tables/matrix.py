@@ -16,6 +16,7 @@ from ..._utils.labels import Labels, Positions, positions_of
 from ..._utils.matrix import Array
 from ..contents import Numbers
 from ..read_options import ReadOptions
+from .blocks import check_blocks
 from .bulk import parse_rest, parse_wide
 from .grid import TOO_LARGE, Grid, filled_width
 from .label_blocks import Placement, has_stacked_header, matching_names, stacked_labels
@@ -41,6 +42,7 @@ def read_matrix(grid: Grid, name: str, options: ReadOptions, of_activity: bool =
         layout = _layout(grid, name, options)
     note_commented_rows(grid, options)
     values = _values(grid, layout)
+    check_blocks(layout, values.shape, name, options)
     of_activity = of_activity or options.for_trials
     if (
         layout.column_labels is None
