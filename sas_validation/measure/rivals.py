@@ -158,7 +158,7 @@ class Pearson(Cosine):
 
     def _prepared(self, stack: Array) -> Parts:
         used = self._context.entries()
-        count = max(1, np.count_nonzero(used))
+        count = max(1, int(used.sum()))
         mask = used.astype(float)
         for matrix in stack:
             matrix *= mask

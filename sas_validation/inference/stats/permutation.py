@@ -128,7 +128,9 @@ def _sums_of_smaller_group(scores: Array, n_first: int, resamples: int, seed: in
     # A small group's pairs are quickly listed. For a larger one, matrix products are faster.
     if n_smaller <= max(6, total / 10) and n_smaller * resamples <= _MOST_KEPT:
         members = _members(n_first, total, resamples, seed, "p_differs", mark)
-        inside = 2 * sum(scores.take(i * total + j) for i, j in combinations(members, 2))
+        inside = np.zeros(members.shape[1])
+        for i, j in combinations(members, 2):
+            inside += 2 * scores.take(i * total + j)
         return inside, row_sums.take(members).sum(axis=0)
     inside_by_batch, touching_by_batch = [], []
     for marks in permutations(n_first, total, resamples, seed, "p_differs"):
