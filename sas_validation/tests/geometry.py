@@ -22,6 +22,7 @@ from .._utils.types import (
     Keywords,
     LabelAxes,
     Missing,
+    Model,
     NameOrFalse,
     Nodes,
     RecordingKind,
@@ -256,6 +257,11 @@ class GeometryTest(ActivityTest):
 
     def _make_engine(self, observation: object, params: Mapping[str, Any], snapshot: Snapshot | None) -> Any:
         return GeometryEngine(GeometryReader(observation, params, snapshot), runs_models=True)
+
+    def generate_prediction(self, model: Model, position: int = 0) -> Any:
+        """The model's neurons in all conditions. A suite shares these runs with no other test."""
+        self._refresh()
+        return self._engine.predict(model, model.name, position)[None]
 
     def compute_score(self, observation: object, prediction: object) -> sciunit.Score:
         self._refresh()

@@ -169,6 +169,19 @@ def test_a_model_runs_as_often_as_its_noise_needs(simulated):
         GeometryTest(reference, n_realizations=3).judge(ActivityModel(network, noise=1))
 
 
+def test_kept_runs_are_reused_with_a_caution(simulated, tmp_path):
+    rates, test = simulated.rates(40), GeometryTest(simulated.record(30), n_realizations=4, **FEW)
+
+    def network(condition, rng):
+        return rng.poisson(rates[:, int(condition)])
+
+    fresh, kept, reused = (
+        test.judge(ActivityModel(network, **keep)).comparison for keep in [{}, *[{"keep": tmp_path}] * 2]
+    )
+    assert fresh.match == kept.match == reused.match
+    assert not kept.cautions and "Reused 28 of 28 runs" in reused.cautions[0]
+
+
 def test_wiring_that_is_drawn_in_the_function(simulated):
     def rewired(condition, rng, n_trials=()):
         rates = type(simulated)(rng).rates(60)[:, int(condition)]

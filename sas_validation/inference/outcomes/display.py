@@ -126,6 +126,8 @@ class Section:
 
     def caption(self) -> str:
         grid = len(self.groups) > 1
+        if not self.comparisons:
+            return "No model has a match."
         if not self.has_match:
             shown = "P-values are Holm-corrected across models"
             if grid:
