@@ -123,6 +123,19 @@ def test_a_few_responding_neurons_are_no_response(simulated):
         assert (compare(reference, simulated.exact(rates)).match_interval is not None) is responds
     silent = simulated.exact(np.zeros((20, 7, 12)))
     assert compare(reference, [simulated.record(40), silent, silent, silent]).match == 0
+    one_each = simulated.exact(wave * (np.arange(50) == 0)[:, None, None])
+    assert compare(reference, [one_each] * 4).match == 0
+
+
+def test_a_match_needs_the_t_test_too(simulated):
+    """One pair of neurons that are alike beats all relabellings, but is no evidence about the others."""
+    data, units = simulated.rng.normal(size=(2, 12, 7, 40))
+    data[2:] += 0.7 * data[1]  # the other recorded neurons share a response, so there is a signal
+    units[0] = data[0]
+    units[1:] = 0.3 * smooth(simulated.rng, (11, 7, 40))
+    data[1:] *= 0.3
+    c = compare(present(simulated, data, 0.01), simulated.exact(units))
+    assert c.verdict == "at null" and c.p_match > 0.1
 
 
 def test_a_reference_without_structure_has_no_signal(simulated):
@@ -132,6 +145,10 @@ def test_a_reference_without_structure_has_no_signal(simulated):
     assert "do not respond reliably" in noise.notes[0]
     alone = compare(present(simulated, np.eye(84)[:40].reshape(40, 7, 12), 0.01), model)
     assert alone.verdict == "no signal" and "not shown to share" in alone.notes[0]
+    pair = np.eye(84)[:8].reshape(8, 7, 12)
+    pair[1] = pair[0]  # all that its neurons share comes from these two
+    c = compare(present(simulated, pair, 0.01), model)
+    assert c.ceiling > 0 and c.verdict == "no signal"
 
 
 def test_a_test_that_could_not_find_a_difference_gives_no_indistinguishable(simulated):
