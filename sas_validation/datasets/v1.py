@@ -68,7 +68,7 @@ def load_v1_bars(
     unequal: Literal["error", "crop", "pad"] = "error",
     align: Alignment = "peak",
 ) -> Conditions:
-    """The 64 x 400 MUAe matrices of the four bar directions, in electrode order.
+    """The 64 x 400 matrices of multi-unit activity (MUAe) of the four bar directions, in electrode order.
 
     Each is cut 200 ms either side of the peak of the electrode average, which is sought in the 1000 ms of
     the stimulus. This has been run on files in the data set's layout, but not on the recordings.
