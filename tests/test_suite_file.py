@@ -1,6 +1,9 @@
 """Suite files, the command ``run`` and JUnit. All data is simulated."""
 
 import json
+import re
+import runpy
+import shlex
 import sys
 from pathlib import Path
 
@@ -16,6 +19,8 @@ from sas_validation.options import OPTIONS
 from sas_validation.suite import SASSuite
 from sas_validation.suite_file.values import read_option
 from sas_validation.tests import ActivityTest, ConnectivityTest, CorrelationTest, GeometryTest
+
+from helpers import ROOT, run_python
 
 QUICK = {"n_null": 24, "n_resamples": 199, "baselines": None, "locate": None}
 IN_TOML = 'n_null = 24\nn_resamples = 199\nbaselines = "none"\nlocate = false\n'
@@ -261,3 +266,23 @@ def test_nothing_is_overwritten(folder):
 def test_a_suite_without_models_is_refused():
     with pytest.raises(sv.InputError, match="needs one SciUnit Model"):
         SASSuite(ConnectivityTest(DATA)).judge()
+
+
+def test_the_manual(tmp_path, monkeypatch):
+    """A block that begins with the name of a file is that file."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    page = (ROOT / "docs/suites.md").read_text("utf-8")
+    for name, content in re.findall(r"^```(?:toml|py)\n# (\S+)\n(.*?)^```", page, re.MULTILINE | re.DOTALL):
+        Path(name).write_text(content)
+    for name, matrices in {"data": DATA, "runs": TRUE}.items():
+        Path(name).mkdir()
+        np.save(f"{name}/all.npy", matrices)
+    run_python("import make_reference", tmp_path)
+    commands = [shlex.split(line) for line in re.findall("^sas-validation (.*)", page, re.MULTILINE)]
+    assert [main(words) for words in commands] == [0, 0]
+    check = runpy.run_path("test_unchanged.py")["test_the_simulation_has_not_changed"]
+    check()
+    np.save("reference.npy", np.load("reference.npy") / 10)
+    with pytest.raises(AssertionError, match=r"(?s)caution: .*needs a size surely within"):
+        check()

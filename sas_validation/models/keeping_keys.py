@@ -8,6 +8,7 @@ import inspect
 import json
 import os
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from functools import partial
 from numbers import Number
@@ -66,16 +67,34 @@ class _Describer(Packer):
 
 def _split_function(function: FunctionType) -> list[Any]:
     """Its code, and the values around it that it reads."""
-    around = _find_values_around(function, inspect.getclosurevars(function).nonlocals)
-    of_module = _find_values_around(function, inspect.getclosurevars(function).globals)
     defaults = [function.__defaults__, function.__kwdefaults__]
-    return [function.__qualname__, function.__code__, defaults, around, _keep_constants(of_module)]
+    around = [_read_closure(function), _keep_constants(_read_globals(function))]
+    return [function.__qualname__, function.__code__, defaults, around]
 
 
-def _find_values_around(function: FunctionType, values: Mapping[str, Any]) -> dict[str, Any]:
-    """Without those that it sets itself, such as a count of its calls."""
-    own = {x.argval for x in dis.get_instructions(function) if x.opname in ("STORE_DEREF", "STORE_GLOBAL")}
-    return {name: values[name] for name in sorted(values) if name not in own}
+def _list_names(code: CodeType, operation: str) -> set[str]:
+    """Those that the code, or any code inside it, applies this operation to."""
+    names = {x.argval for x in dis.get_instructions(code) if x.opname == operation}
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            names |= _list_names(inner, operation)
+    return names
+
+
+def _read_closure(function: FunctionType) -> dict[str, Any]:
+    """Without what it sets itself, such as a count of its calls."""
+    own = _list_names(function.__code__, "STORE_DEREF")
+    values = {}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or ()):
+        if name not in own:
+            with suppress(ValueError):  # it has no value yet
+                values[name] = cell.cell_contents
+    return values
+
+
+def _read_globals(function: FunctionType) -> dict[str, Any]:
+    names = _list_names(function.__code__, "LOAD_GLOBAL") - _list_names(function.__code__, "STORE_GLOBAL")
+    return {name: function.__globals__[name] for name in sorted(names) if name in function.__globals__}
 
 
 def _keep_constants(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -129,8 +148,7 @@ def find_built_in_parameters(function: Callable[..., object], is_named: bool) ->
     found.append(getattr(function, "__qualname__", type(function).__qualname__))
     if not isinstance(function, FunctionType):
         return [*found, _keep_constants(getattr(owner, "__dict__", {}))]
-    around = inspect.getclosurevars(function)
-    found.append(_keep_constants(_find_values_around(function, around.nonlocals)))
+    found.append(_keep_constants(_read_closure(function)))
     if function.__name__ == "<lambda>":
-        found += [function.__code__, _keep_constants(_find_values_around(function, around.globals))]
+        found += [function.__code__, _keep_constants(_read_globals(function))]
     return found

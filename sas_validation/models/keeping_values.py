@@ -258,6 +258,12 @@ def _join_conditions(trials: dict[str, Ensemble], dropped: Any) -> Conditions:
     return conditions
 
 
+def _is_read_as_array(value: object) -> bool:
+    """Whether it is of a subclass of arrays that says nothing more to a test, as Brian2's are."""
+    is_subclass = isinstance(value, np.ndarray) and type(value) is not np.ndarray
+    return is_subclass and not is_instance(value, "quantities", "Quantity")
+
+
 def _of_class(cls: Any) -> Callable[[Any], bool]:
     return lambda value: isinstance(value, cls)
 
@@ -299,7 +305,7 @@ KINDS = {
         lambda x: [x.shape, list(x.flat)],
         _join_objects,
     ),
-    "array": Kind(_of_class(np.matrix | np.memmap | np.recarray), lambda x: [np.asarray(x)], np.asarray),
+    "array": Kind(_is_read_as_array, lambda x: [np.asarray(x)], np.asarray),
     "sparse": Kind(is_sparse, _split_sparse, _join_sparse),
     "frame": Kind(_of_library("pandas", "DataFrame"), _split_frame, _join_frame),
     "range index": Kind(

@@ -121,6 +121,28 @@ def test_models_without_a_name_are_told_apart(make, tmp_path):
     assert [count_runs(ConnectivityModel(make(gain), keep=tmp_path)) for gain in (1, 2, 1)] == [4, 4, 0]
 
 
+def test_a_lambda_goes_by_the_globals_that_it_reads(tmp_path):
+    namespace, counts = {"draw": draw}, []
+    for namespace["gain"] in (1, 2, 1):
+        simulate = eval("lambda rng: [draw(rng, gain) for _ in range(1)][0]", namespace)
+        counts.append(count_runs(ConnectivityModel(simulate, keep=tmp_path)))
+    assert counts == [4, 4, 0]
+
+
+def test_a_count_of_calls_is_no_parameter(tmp_path):
+    count = 0
+
+    def simulate(rng):
+        nonlocal count
+        count += 1
+        return draw(rng, later)
+
+    first = ConnectivityModel(simulate, "m", keep=tmp_path), ConnectivityModel(simulate, keep=tmp_path)
+    later = 1
+    assert count_runs(first[0]) == 4
+    assert [count_runs(ConnectivityModel(simulate, keep=tmp_path)) for _ in range(2)] == [4, 0]
+
+
 def test_the_fields_of_a_generator_are_parameters(tmp_path):
     shapes = [
         ConnectivityModel(OneCluster(n), "m", keep=tmp_path)._provide_to_test(None, 0) for n in (30, 60)
@@ -201,6 +223,18 @@ def session(rng):
     return block(trial(), trial())
 
 
+def from_pynn(rng):
+    simulator = pytest.importorskip("pyNN.mock")
+    simulator.setup()
+    cells = simulator.Population(3, simulator.IF_cond_exp(), label="E")
+    cells.record(["spikes", "v"])
+    simulator.run(50)
+    made = cells.get_data()
+    (voltage,) = made.segments[0].analogsignals
+    voltage.magnitude[:] = rng.normal(size=voltage.shape)
+    return made
+
+
 def spike_list(rng):
     return {"senders": rng.integers(1, 9, 300), "times": rng.uniform(0, 1000, 300)}
 
@@ -216,6 +250,7 @@ def edges(rng):
 SPIKES = {"bin_size": "50ms", "window": (0, 1)}
 OUTPUTS = {
     "transposed view": (ConnectivityTest, lambda rng: draw(rng).astype(np.float32).T, {}),
+    "subclass": (ConnectivityTest, lambda rng: draw(rng).view(np.recarray), {}),
     "lists": (ConnectivityTest, lambda rng: draw(rng).tolist(), {}),
     "iterator": (ConnectivityTest, lambda rng: (draw(rng) for _ in range(3)), {}),
     "units": (ConnectivityTest, lambda rng: draw(rng) * pq.nS / pq.um**2, {}),
@@ -231,6 +266,7 @@ OUTPUTS = {
     "trains": (ActivityTest, labelled_trains, SPIKES),
     "segment": (ActivityTest, lambda rng: segment(*labelled_trains(rng)).spiketrains, SPIKES),
     "block": (ActivityTest, session, {"event": "go", "window": (0, 0.5)}),
+    "pynn": (ActivityTest, from_pynn, {"bin_size": "10ms", "kind": "signal"}),
     "events": (ActivityTest, spike_list, SPIKES),
     "trials": (ActivityTest, lambda rng: sv.load_trials(labelled_trains(rng), **SPIKES), {}),
     "correlations": (CorrelationTest, lambda rng: correlate(rng.normal(size=(2, 8, 30))), {}),
