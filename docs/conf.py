@@ -8,22 +8,13 @@ from sphinx.util.inspect import stringify_signature
 from sas_validation import __version__
 
 project, release = "sas-validation", __version__
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
 root_doc = "docs/index"
 CONTENTS = {
-    "Using it": [
-        "docs/concepts",
-        "scores/README",
-        "capabilities/README",
-        "docs/files",
-        "docs/activity",
-        "docs/geometry",
-        "docs/datasets",
-        "docs/command",
-        "docs/groups",
-        "docs/reports",
-    ],
-    "Studies": [
+    "Start": ["docs/concepts", "scores/README"],
+    "Data and models": ["docs/files", "docs/activity", "docs/datasets", "capabilities/README"],
+    "Tasks": ["docs/geometry", "docs/studies", "docs/groups", "docs/suites", "docs/reports"],
+    "Worked studies": [
         "notebooks/hopf_scan",
         "notebooks/distance_rule",
         "notebooks/reach_geometry",
@@ -33,14 +24,24 @@ CONTENTS = {
     ],
     "Reference": [
         "docs/api",
+        "docs/command",
         "docs/method",
+        "docs/error_rates",
         "scores/paper/claims",
         "docs/performance",
         "docs/upgrading",
         "CONTRIBUTING",
     ],
 }
-include_patterns = ["docs/*.md", "notebooks/*.ipynb", "scores/**.md", "capabilities/*.md", "CONTRIBUTING.md"]
+include_patterns = [
+    "docs/*.md",
+    "docs/generated/*.rst",  # autosummary writes one for each name in api.md
+    "notebooks/*.ipynb",
+    "scores/**.md",
+    "capabilities/*.md",
+    "CONTRIBUTING.md",
+]
+templates_path = ["templates"]
 
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the tests run the notebooks, and hold them to their stored output
@@ -52,7 +53,6 @@ maximum_signature_line_length = 90
 napoleon_custom_sections = [("Attributes", "params_style")]  # which allows several names on a line
 napoleon_use_param = napoleon_use_rtype = napoleon_attr_annotations = False
 toc_object_entries_show_parents = "hide"
-add_module_names = False
 
 html_theme = "furo"
 html_title = f"{project} {release}"

@@ -1,16 +1,20 @@
 """The code in the manual runs, and prints what the manual shows."""
 
+import inspect
 import re
 import runpy
 import shlex
 from itertools import product
+from operator import attrgetter
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
+import sas_validation as sv
 from sas_validation.cli import main
-from sas_validation.generators import OneCluster, SimulatedV1
+from sas_validation.cli.parser import make_parser
+from sas_validation.generators import OneCluster, SimulatedV1, paper_graphs, paper_matrices
 
 from helpers import ROOT, run_python
 
@@ -21,6 +25,7 @@ PAGES = [
     ROOT / "scores/README.md",
     ROOT / "capabilities/README.md",
 ]
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.MULTILINE | re.DOTALL)
 
 
@@ -67,13 +72,47 @@ def test_code(page, tmp_path, monkeypatch, capsys):
     plt.close("all")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name)
+@pytest.mark.parametrize("page", [*PAGES, *NOTEBOOKS], ids=name)
 def test_links(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (page.parent / target).exists()
+    for target, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")):
+        linked = page.parent / (target or page.name)
+        assert linked.exists()
         if anchor:
-            headings = re.findall("^#+ (.*)", (page.parent / target).read_text("utf-8"), re.MULTILINE)
-            assert anchor in [heading.lower().replace("'", "").replace(" ", "-") for heading in headings]
+            headings = re.findall("^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", x.lower()).replace(" ", "-") for x in headings], target
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_no_page_needs_the_labels_of_the_paper(page):
+    labels = "|".join([*paper_matrices(), *paper_graphs()])
+    assert re.findall(rf"\b(?:{labels})\b(?! BY)", page.read_text("utf-8")) == []  # CC BY is a licence
+
+
+def test_the_api_reference_lists_every_public_name_once():
+    tables = re.findall(r"autosummary::.*?\n\n(.*?)```", (ROOT / "docs/api.md").read_text("utf-8"), re.DOTALL)
+    listed = [attrgetter(path)(sv) for path in " ".join(tables).split()]
+    modules = [sv, *(getattr(sv, x) for x in dir(sv) if inspect.ismodule(getattr(sv, x)))]
+    assert sv.tests in modules
+    counts = {}
+    for module in modules:
+        for public in set(module.__all__) - {"__version__"}:
+            thing = getattr(module, public)
+            if not inspect.ismodule(thing):
+                counts[f"{module.__name__}.{public}"] = sum(thing is x for x in listed)
+    assert {path: count for path, count in counts.items() if count != 1} == {}
+
+
+def test_the_page_of_the_command_has_every_command():
+    commands = re.findall(r"^    (\w+)", make_parser().format_help(), re.MULTILINE)
+    headings = re.findall("^## (.*)", (ROOT / "docs/command.md").read_text("utf-8"), re.MULTILINE)
+    assert sorted(headings) == sorted(commands)
+
+
+def test_the_readme_and_the_site_lead_to_every_page():
+    readme, contents = (ROOT / "README.md").read_text("utf-8"), (ROOT / "docs/conf.py").read_text("utf-8")
+    assert [name(page) for page in PAGES[1:] if f"]({name(page)})" not in readme] == []
+    for page in [*PAGES[1:], *NOTEBOOKS]:
+        assert f'"{name(page.with_suffix(""))}"' in contents
 
 
 def test_the_additions_in_contributing_work(tmp_path):

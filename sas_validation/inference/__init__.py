@@ -3,6 +3,7 @@
 from .api import compare, locate
 from .geometry.api import compare_geometry
 from .outcomes.comparison import Comparison, Worst
+from .outcomes.held_out import HeldOut
 from .outcomes.results import Entry, Results
 from .separation import Separability, separability
 from .stats.effects import effect_size
@@ -12,6 +13,7 @@ __all__ = [
     "Baseline",
     "Comparison",
     "Entry",
+    "HeldOut",
     "Results",
     "Separability",
     "Worst",
