@@ -2,6 +2,7 @@
 
 import inspect
 from dataclasses import is_dataclass
+from pathlib import Path
 
 from sphinx.util.inspect import stringify_signature
 
@@ -41,7 +42,7 @@ include_patterns = [
     "capabilities/*.md",
     "CONTRIBUTING.md",
 ]
-templates_path = ["templates"]
+templates_path = [str(Path(__file__).with_name("templates"))]
 
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # the tests run the notebooks, and hold them to their stored output

@@ -27,7 +27,6 @@ Experiment: TypeAlias = Literal[
     "matrices", "characterisation", "degeneracy", "graphs", "subsampled", "v1", "gratings", "geometry",
     "mouse", "reach",
 ]  # fmt: skip
-#: The experiments that `reproduce` can run, by name.
 EXPERIMENTS: dict[Experiment, Callable[[Setup], Outcome]] = {
     "matrices": classes.matrices,
     "characterisation": characterisation,
