@@ -12,7 +12,7 @@ project, release = "sas-validation", __version__
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
 root_doc = "docs/index"
 CONTENTS = {
-    "Start": ["docs/concepts", "scores/README"],
+    "Start": ["docs/index", "docs/concepts", "scores/README"],
     "Data and models": ["docs/files", "docs/activity", "docs/datasets", "capabilities/README"],
     "Tasks": ["docs/geometry", "docs/studies", "docs/groups", "docs/suites", "docs/reports"],
     "Worked studies": [
@@ -67,7 +67,7 @@ def add_contents(app, page, source):
     """Here, since GitHub would show the directives as code."""
     if page == root_doc:
         for caption, pages in CONTENTS.items():
-            listed = "".join(f"/{name}\n" for name in pages)
+            listed = "".join(f"/{name}\n" for name in pages).replace(f"/{root_doc}", "self")
             source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{listed}```\n"
 
 
