@@ -210,7 +210,10 @@ def characterisation(setup: Setup) -> Outcome:
     )
     for ax, (panel, curves) in zip(figure.subplots(2, 4).flat, panels.items()):
         for (name, curve), colour in zip(curves.items(), COLOURS[1:]):
-            curve.draw(ax, colour, name, ":" if name.startswith("against") else "-")
+            line = "-"
+            if name.startswith("against"):
+                line = ":"
+            curve.draw(ax, colour, name, line)
         ax.set(xlabel=_X_LABELS[panel], ylabel="SAS")
         ax.set_title(panel, loc="left", weight="bold")
         tidy(ax).legend(frameon=False, fontsize="small")

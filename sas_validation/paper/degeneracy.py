@@ -19,6 +19,7 @@ from .curves import Curve
 from .outcome import Claim, Outcome, Setup, listing, span
 
 _PLACES: tuple[Place, ...] = ("center", "low", "high")
+_PLACE_NAMES = {"center": "center", "low": "low end", "high": "high end"}
 _SHARES = np.array([0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95])
 
 
@@ -104,7 +105,7 @@ def degeneracy(setup: Setup) -> Outcome:
             found = zip(curve.rows(panel, f"{name} {where} {series}"), thetas[name, where])
             rows += [row | {"theta": value} for row, value in found]
         ax.set(xlabel="share of singular values tied, D", ylabel="SAS")
-        ax.set_title(f"{panel}: {name}, tied from the {where}{' end' * (where != 'center')}", loc="left")
+        ax.set_title(f"{panel}: {name}, tied from the {_PLACE_NAMES[where]}", loc="left")
         twin = ax.twinx()
         twin.plot(own.x, thetas[name, where], color=GREY, marker=".", label="θ")
         twin.axhline(1, color=GREY, ls=":", lw=1, label="θ = 1")

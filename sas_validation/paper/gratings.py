@@ -25,7 +25,9 @@ _WINDOW = (0.2, 0.7)
 def _used(trials: Ensemble, setup: Setup) -> Ensemble:
     """A trial without a spike has no SAS. Only a reduced run leaves out others."""
     active = trials[[bool(matrix.any()) for matrix in trials]]
-    return active[: setup.trials] if setup.trials < Setup.trials else active
+    if setup.trials < Setup.trials:
+        return active[: setup.trials]
+    return active
 
 
 def gratings(setup: Setup) -> Outcome:

@@ -54,7 +54,8 @@ class Claim:
     holds: bool | None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "holds", None if self.holds is None else bool(self.holds))
+        if self.holds is not None:
+            object.__setattr__(self, "holds", bool(self.holds))
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,9 @@ class Outcome:
 
 def span(values: ArrayLike, form: str = ".1f") -> str:
     low, high = (format(x, form) for x in (np.min(values), np.max(values)))
-    return low if low == high else f"{low} to {high}"
+    if low == high:
+        return low
+    return f"{low} to {high}"
 
 
 def listing(values: Mapping[Any, float], form: str = ".1f") -> str:

@@ -15,14 +15,14 @@ from ..datasets import fetch_mouse_connectomes, load_v1_bars
 from ..generators import SimulatedV1
 from .classes import separated
 from .outcome import Claim, Outcome, Setup, listing, span
-from .study import Study
+from .study import Study, sign_of_likeness
 
 _OPPOSITE = {"rightward": "leftward", "leftward": "rightward", "upward": "downward", "downward": "upward"}
 
 
 def opposites_nearest(study: Study, measure: str, opposite: Mapping[str, str]) -> int:
     """For how many directions the opposite one is the nearest."""
-    closeness = study.mean[measure] * (-1 if measure == "frobenius" else 1)
+    closeness = study.mean[measure] * sign_of_likeness(measure)
     return sum(closeness.loc[name].drop(name).idxmax() == other for name, other in opposite.items())
 
 

@@ -28,6 +28,13 @@ MEASURES = {
 COLOURS = (GREY, ORANGE, BLUE, SKY, GREEN, PINK, RED)
 
 
+def sign_of_likeness(measure: str) -> int:
+    """A distance is small where a similarity is large."""
+    if measure == "frobenius":
+        return -1
+    return 1
+
+
 class Study:
     def __init__(self, groups: Mapping[str, Ensemble], measures: Sequence[str] = tuple(MEASURES)) -> None:
         self.groups, self.names = groups, list(groups)
@@ -40,9 +47,7 @@ class Study:
     ) -> Array:
         """Theta of each row against other groups, negated for a distance: above 1 separates."""
         pairs = [(a, b) for a in rows for b in columns or self.names if a != b]
-        return np.array(
-            [self.theta[m].loc[pair] * (-1 if m == "frobenius" else 1) for m in measures for pair in pairs]
-        )
+        return np.array([self.theta[m].loc[pair] * sign_of_likeness(m) for m in measures for pair in pairs])
 
     def table(self) -> pd.DataFrame:
         rows = [
@@ -70,10 +75,10 @@ class Study:
 
     def _summary(self) -> str:
         theta, mean = self.theta["sas"], self.mean["sas"]
-        rows = [
-            [a, f"{mean.loc[a, a]:.4f}", *("" if a == b else f"{theta.loc[a, b]:.1f}" for b in self.names)]
-            for a in self.names
-        ]
+        rows = []
+        for own in self.names:
+            thetas = {other: f"{theta.loc[own, other]:.1f}" for other in self.names} | {own: ""}
+            rows.append([own, f"{mean.loc[own, own]:.4f}", *thetas.values()])
         text = "Theta under SAS, of each row against the column:\n\n" + markdown(
             ["", "self-similarity", *self.names], rows
         )
@@ -100,9 +105,9 @@ class Study:
                 values = {other: result.values(name, other) for other in self.names}
                 width = float(np.ptp(np.concatenate(list(values.values()))))
                 for i, other in enumerate(self.names):
-                    label = literal(other) + (
-                        "" if other == name else f" {self.theta[measure].loc[name, other]:.1f}"
-                    )
+                    label = literal(other)
+                    if other != name:
+                        label += f" {self.theta[measure].loc[name, other]:.1f}"
                     draw_histogram(ax, values[other], width, COLOURS[i % len(COLOURS)], label, other == name)
                 ax.set(xlabel=MEASURES[measure], ylabel="pairs (relative)", ylim=(0, 1.7), yticks=[0, 1])
                 ax.locator_params(axis="x", nbins=4)
@@ -121,9 +126,13 @@ class Study:
 
 def _draw_instance(ax: Axes, ensemble: Ensemble, axis_names: tuple[str, str]) -> None:
     matrix, times = ensemble[0], ensemble.times
-    extent = None if times is None else (1e3 * times[0], 1e3 * times[-1], len(matrix) - 0.5, -0.5)
+    extent = None
+    if times is not None:
+        extent = (1e3 * times[0], 1e3 * times[-1], len(matrix) - 0.5, -0.5)
     top = np.quantile(np.abs(matrix[matrix != 0]), 0.98)
-    scale: dict[str, Any] = {"cmap": "RdBu_r", "vmin": -top} if matrix.min() < 0 else {"cmap": "Greys"}
+    scale: dict[str, Any] = {"cmap": "Greys"}
+    if matrix.min() < 0:
+        scale = {"cmap": "RdBu_r", "vmin": -top}
     image = ax.imshow(matrix, aspect="auto", extent=extent, vmax=top, **scale)
     ax.set(ylabel=axis_names[0], xlabel=axis_names[1])
     ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=ensemble.units or "")
