@@ -5,6 +5,7 @@ import inspect
 import pickle
 import shlex
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,8 @@ from sas_validation.options import (
     RecordingReading,
     Running,
 )
+from sas_validation.suite import SASSuite
+from sas_validation.suite_file.tables import write_value
 from sas_validation.tests import ActivityTest, ConnectivityTest, ConnectivityTestM2M, CorrelationTest
 
 from option_cases import (
@@ -68,6 +71,20 @@ def by_command(reference, model, keywords, *more):
     results = report.load("r.json")
     assert status == (not results.passed)
     return results.entries[0].comparison
+
+
+def by_suite_file(reference, model, of_test, of_model, kind="connectivity"):
+    def lines(keywords):
+        given = {key: "none" if x is None else x for key, x in keywords.items()}
+        return [
+            f"{'recording_kind' if key == 'kind' else key} = {write_value(x)}" for key, x in given.items()
+        ]
+
+    test = ["[tests.t]", f'kind = "{kind}"', f'reference = "{reference}"', *lines(of_test)]
+    Path("suite.toml").write_text(
+        "\n".join([*test, "[models.m]", f'files = "{model}"', *lines(of_model)]), "utf-8"
+    )
+    return SASSuite("suite.toml").judge(stop_on_error=True).results.entries[0].comparison
 
 
 def answer(c):
@@ -113,6 +130,7 @@ def test_options_that_compare(name):
         "copy": copy.deepcopy(test).judge(ConnectivityModel(runs)).comparison,
         "between models": between.comparison,
         "command": by_command(data_files, run_files, keywords),
+        "suite file": by_suite_file(data_files, run_files, keywords, {}),
     }
     assert {route: answer(c) for route, c in found.items()} == dict.fromkeys(found, expected)
 
@@ -138,6 +156,8 @@ def test_options_that_read_matrices(name):
         assert content(model.produce_connectivity()) == content(loaded)
         assert content(ConnectivityTest(loaded).generate_prediction(model)) == content(loaded)
     c = by_command(file, file, FEW | keywords)
+    if "source" not in keywords:
+        assert by_suite_file(file, file, FEW | keywords, keywords).digests == c.digests
     assert (c.digests, c.compared) == (
         (same := sv.compare(loaded, sv.load(file, **without("subjects", keywords)), **FEW)).digests,
         same.compared,
@@ -181,6 +201,7 @@ def test_options_that_cut_recordings(name):
            for flag, value in [flags({key: keywords[key]})]]  # fmt: skip
     c = by_command(file, file, FEW | keywords, *own)
     assert c.digests == dict.fromkeys(["reference", "prediction"], trials.digest())
+    assert by_suite_file(file, file, FEW | keywords, reading, "activity").digests == c.digests
 
 
 def test_options_of_tests_alone():

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import sas_validation as sv
-from sas_validation.inference.separation_permutation import Design, permute_subjects
+from sas_validation.inference.separation.permutation import Design, permute_subjects
 
 from helpers import ROOT
 

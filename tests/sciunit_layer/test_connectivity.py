@@ -41,6 +41,7 @@ def test_a_score_is_the_comparison_and_prints_as_one_line():
     assert (score.score, float(score), score.norm_score) == pytest.approx((c.sas, c.sas, min(c.match, 1)))
     assert score.passed is True
     assert str(score).startswith(
+        "8 matrices against 5 matrices, each 60 x 60. "
         f"SAS {c.sas:.4f} (null {c.null:.4f}, ceiling {c.ceiling:.4f}): {c.verdict}. {score.model.name} has "
         f"{c.match:.0%} of the structure"
     )

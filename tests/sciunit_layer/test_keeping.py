@@ -25,7 +25,7 @@ from sas_validation.generators import OneCluster
 from sas_validation.models import ActivityModel, ConnectivityModel
 from sas_validation.models.keeping_keys import make_digest
 from sas_validation.models.simulators.weights import with_populations
-from sas_validation.tests import ActivityTest, ConnectivityTest, CorrelationTest
+from sas_validation.tests import ActivityTest, ConnectivityTest, CorrelationTest, GeometryTest
 
 from helpers import assembly, block, segment, signal
 
@@ -421,3 +421,14 @@ def test_workers_go_on_after_a_kill(workers, killed, tmp_path):
     assert resumed[0] == again[0] == unbroken[0], done.stderr
     assert [resumed[1], again[1], unbroken[1]] == ["6", "6", "12"]
     assert resumed[2].startswith("Reused 3 of 6 runs") and again[2].startswith("Reused 6 of 6 runs")
+
+
+def test_a_geometry_says_what_it_reused(tmp_path):
+    rng = np.random.default_rng(0)
+    responses = dict(zip("abcd", rng.normal(size=(12, 2)) @ rng.normal(size=(4, 2, 6))))
+    test = GeometryTest({c: x + rng.normal(size=(4, 12, 6)) for c, x in responses.items()}, n_realizations=4)
+    model = ActivityModel(lambda condition, rng: rng.normal(responses[condition]), "m", keep=tmp_path)
+    first, second = test.judge(model), test.judge(model)
+    assert (
+        first.match == second.match and "Reused" not in str(first) and "Reused 16 of 16 runs" in str(second)
+    )

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._utils import html
-from .._utils.matrix import Array
-from ..measure.interface import MEASURES
-from .outcomes.sentences import number
-from .separation_permutation import Design, permute_subjects
-from .stats.effects import distinct_pairs, holm, theta
+from ..._utils import html
+from ..._utils.matrix import Array
+from ...measure.interface import MEASURES
+from ..outcomes.sentences import number
+from ..stats.effects import distinct_pairs, holm, theta
+from .permutation import Design, permute_subjects
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,12 +10,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .. import inputs
-from .._utils.calling import plain
-from .._utils.errors import Caution, InputError, Option, check_choice
-from .._utils.keywords import takes
-from .._utils.matrix import Array
-from .._utils.types import (
+from ... import inputs
+from ..._utils.calling import plain
+from ..._utils.errors import Caution, InputError, Option, check_choice
+from ..._utils.keywords import takes
+from ..._utils.matrix import Array
+from ..._utils.types import (
     Align,
     Executor,
     Files,
@@ -30,19 +30,19 @@ from .._utils.types import (
     Transforms,
     Weight,
 )
-from ..ensemble import Ensemble, Reordered, as_ensemble
-from ..layout import Layout
-from ..measure.interface import MEASURES, Context
-from ..measure.rivals import EIGENANGLE, Cosine, check_positive_definite
-from ..nulls.surrogates import has_trials
-from ..options import Aligning, Judging, Measuring, Reading, Running
-from ..transforms.masks import measured_entries, read_mask
-from ..transforms.steps import Steps
-from ..transforms.values import as_transforms
-from .outcomes.results import installed_versions
-from .separation_notes import write_cautions, write_notes
-from .separation_result import Separability
-from .settings import Settings
+from ...ensemble import Ensemble, Reordered, as_ensemble
+from ...layout import Layout
+from ...measure.interface import MEASURES, Context
+from ...measure.rivals import EIGENANGLE, Cosine, check_positive_definite
+from ...nulls.surrogates import has_trials
+from ...options import Aligning, Judging, Measuring, Reading, Running
+from ...transforms.masks import measured_entries, read_mask
+from ...transforms.steps import Steps
+from ...transforms.values import as_transforms
+from ..outcomes.results import installed_versions
+from ..settings import Settings
+from .notes import write_cautions, write_notes
+from .result import Separability
 
 Measure = str | Callable[[Array, Array], float]
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .._utils.errors import Message, Option, some
-from .separation_result import GroupPair, Separability
-from .stats.effects import holm
+from ..._utils.errors import Message, Option, some
+from ..stats.effects import holm
+from .result import GroupPair, Separability
 
 
 def write_cautions(result: Separability) -> list[str]:

@@ -11,11 +11,11 @@ from itertools import combinations, islice, product
 
 import numpy as np
 
-from .._utils.matrix import Array
-from .._utils.random import stream
-from .sides.sample import evenly_spaced
-from .stats.effects import RESOLUTION
-from .stats.permutation import standardised, two_sample_test
+from ..._utils.matrix import Array
+from ..._utils.random import stream
+from ..sides.sample import evenly_spaced
+from ..stats.effects import RESOLUTION
+from ..stats.permutation import standardised, two_sample_test
 
 _BATCH = 1000
 
