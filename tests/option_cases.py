@@ -215,12 +215,12 @@ _CUT = {
     "sampling_rate": "1kHz",
     "table": "trials.csv",
     "onset": "go",
-    "window": (0, 0.05),
+    "window": (0, 0.1),
     "condition_by": "side",
 }
 _BINS = {"bin_size": "50ms", "window": (0, 0.4)}
 _LIST = {"spike_columns": (0, 1), "time_unit": "ms", **_BINS}
-_PEAK = {"align_to": "peak", "window": (-0.02, 0.02), "search": (0.1, 0.3), **_LFP}
+_PEAK = _CUT | {"align_to": "peak", "window": (-0.02, 0.02), "search": (0.1, 0.3)}
 #: The same for options that read and cut recordings.
 RECORDINGS = {
     "table": (_continuous, _CUT),
@@ -235,15 +235,15 @@ RECORDINGS = {
     "spike_columns": (_spikes, _LIST),
     "neurons": (_spikes, _LIST | {"neurons": 7}),
     "cluster_groups": (_phy, {"cluster_groups": ["good"], **_BINS}),
-    "align_to": (_session, _PEAK),
-    "search": (_session, _PEAK),
+    "align_to": (_continuous, _PEAK),
+    "search": (_continuous, _PEAK),
     "event": (_session, _LFP | {"event": "go", "window": (0, 0.1)}),
-    "window": (_session, _LFP | {"window": (0.1, 0.2)}),
+    "window": (_continuous, _CUT | {"window": (0.1, 0.2)}),
     "unequal": (_session, _LFP | {"epochs": "uneven", "unequal": "crop"}),
-    "bin_size": (_session, _LFP | {"bin_size": "20ms"}),
-    "smoothing": (_session, _LFP | {"smoothing": "5ms"}),
-    "resample": (_session, _LFP | {"resample": "100Hz"}),
-    "channels": (_session, _LFP | {"channels": [0, 2, 3]}),
-    "baseline": (_session, _LFP | {"baseline": (0, 0.1)}),
-    "zscore": (_session, _LFP | {"zscore": True}),
+    "bin_size": (_continuous, _CUT | {"bin_size": "20ms"}),
+    "smoothing": (_continuous, _CUT | {"smoothing": "5ms"}),
+    "resample": (_continuous, _CUT | {"resample": "100Hz"}),
+    "channels": (_continuous, _CUT | {"channels": [0, 2, 3]}),
+    "baseline": (_continuous, _CUT | {"baseline": (0, 0.1)}),
+    "zscore": (_continuous, _CUT | {"zscore": True}),
 }

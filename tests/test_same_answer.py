@@ -75,11 +75,9 @@ def by_command(reference, model, keywords, *more):
 
 def by_suite_file(reference, model, of_test, of_model, kind="connectivity"):
     def lines(keywords):
-        given = {key: "none" if x is None else x for key, x in keywords.items()}
-        return [
-            f"{'recording_kind' if key == 'kind' else key} = {write_value(x)}" for key, x in given.items()
-        ]
+        return [f"{key} = {write_value('none' if x is None else x)}" for key, x in keywords.items()]
 
+    of_test = {"recording_kind" if key == "kind" else key: x for key, x in of_test.items()}
     test = ["[tests.t]", f'kind = "{kind}"', f'reference = "{reference}"', *lines(of_test)]
     Path("suite.toml").write_text(
         "\n".join([*test, "[models.m]", f'files = "{model}"', *lines(of_model)]), "utf-8"
@@ -306,8 +304,8 @@ def test_a_subclass_of_a_model_is_asked_through_its_own_method():
 
 
 def test_a_models_own_steps_replace_only_those_of_the_reference():
-    write, keywords = RECORDINGS["zscore"]
-    file, keywords = write(), keywords | {"bin_size": "20ms"}
+    write, keywords = RECORDINGS["epochs"]
+    file, keywords = write(), keywords | {"bin_size": "20ms", "zscore": True}
     test = ActivityTest(file, window=(0, 0.2), **keywords)
     found = test.generate_prediction(ActivityModel(file, window=(0.1, 0.3)))
     assert np.array_equal(found, sv.load_trials(file, window=(0.1, 0.3), **keywords)["left"])
