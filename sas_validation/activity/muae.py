@@ -40,7 +40,7 @@ def compute_muae(
     line_frequencies: Sequence[float] = (50, 100, 150),
     progress: bool | None = None,
 ) -> neo.AnalogSignal:
-    """MUAe at 1 kHz, as the macaque V1 data set defines it.
+    """The envelope of multi-unit activity (MUAe) at 1 kHz, as the macaque V1 data set defines it.
 
     Band-pass 500 to 9000 Hz, rectify, low-pass 200 Hz, decimate, then band-stop 2 Hz either side of each
     line frequency. The filters are zero-phase Butterworth filters of order 4. The signal is read

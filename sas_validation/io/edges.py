@@ -35,12 +35,13 @@ def to_numbers(lists: Sequence[Edges], options: ReadOptions) -> list[Numbers]:
     if options.rectangular or pair or (options.rectangular is None and any(x.rectangular for x in lists)):
         if options.symmetric or not (pair or nodes is None):
             raise InputError(
-                "Rectangular data cannot be symmetric, and its ",
-                Option("nodes"),
-                " are a pair: (sources, targets).",
-            )
+                "Rectangular data cannot be symmetric, and has two sets of nodes. Leave out ",
+                Option("nodes"), ", or in Python give it a pair: (sources, targets).",
+            )  # fmt: skip
         own = list(dict.fromkeys(node for edges in lists for node in edges.target_nodes))
-        rows, starts = node_axis(sources, declared if own else (), pair and pair[0], ids, options)
+        if not own:  # the declared nodes are those of both sides
+            declared = []
+        rows, starts = node_axis(sources, declared, pair and pair[0], ids, options)
         columns, ends = node_axis(targets, own, pair and pair[1], ids, options)
     else:
         rows, places = node_axis(sources + targets, declared, nodes, ids, options)
@@ -62,13 +63,15 @@ def to_numbers(lists: Sequence[Edges], options: ReadOptions) -> list[Numbers]:
         if is_unstated and len(i) >= 20 and ((i <= j).all() or (i >= j).all()):
             one_way.append(edges.name)
         matrix = _matrix(edges, i, j, (rows, columns), bool(undirected), options)
-        of_other_nodes = options.transpose and rows is not columns
-        numbers = Numbers(
-            matrix, edges.name, rows, columns, row_facts={} if of_other_nodes else edges.row_facts,
-            facts={} if edges.subject is None else {str(options.subjects): edges.subject},
-            axes=Axes(row=edges.noun, column=edges.noun, kind="connectivity"),
-        )  # fmt: skip
-        result.append(numbers if options.label_file is None else side_files.relabelled(numbers, options))
+        axes = Axes(row=edges.noun, column=edges.noun, kind="connectivity")
+        numbers = Numbers(matrix, edges.name, rows, columns, axes=axes)
+        if rows is columns or not options.transpose:  # or else the rows will be other nodes
+            numbers = replace(numbers, row_facts=edges.row_facts)
+        if edges.subject is not None:
+            numbers = replace(numbers, facts={str(options.subjects): edges.subject})
+        if options.label_file is not None:
+            numbers = side_files.relabelled(numbers, options)
+        result.append(numbers)
     if one_way:
         options.warn(
             f"All edges of {some(one_way, 2)} lie on one side of the diagonal, and were read as directed. "

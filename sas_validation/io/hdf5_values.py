@@ -16,8 +16,9 @@ def read_dataset(node: Any) -> Any:
     """The values of a data set, if they fit in memory."""
     size = 2 * float(np.prod(node.shape or (), dtype=float)) * node.dtype.itemsize
     memory.require(size, f"The array {node.name}", UNPACK_ADVICE)
-    for source in node.virtual_sources() if node.is_virtual else ():
-        _check_source(node, source.file_name, source.dset_name)
+    if node.is_virtual:
+        for source in node.virtual_sources():
+            _check_source(node, source.file_name, source.dset_name)
     return node[()]
 
 
@@ -26,11 +27,13 @@ def _check_source(node: Any, name: str, dataset: str) -> None:
     import h5py
 
     own = Path(node.file.filename)
-    if name == ".":
+    if node.file.driver == "fileobj":  # it was unpacked into memory, where nothing lies beside it
+        places = []
+    elif name == ".":
         places = [own]
     else:
         places = [own.parent / name, Path(name), own.parent / Path(name).name]
-    for place in filter(Path.is_file, places if node.file.driver != "fileobj" else ()):
+    for place in filter(Path.is_file, places):
         with h5py.File(place, "r") as file:
             if dataset in file:
                 return

@@ -97,9 +97,11 @@ class Input:
         """Opened by its path where that can be: links and virtual data sets find their files by it."""
         import h5py
 
-        in_memory = isinstance(self.stream, io.BytesIO)
+        source: object = self.path
+        if isinstance(self.stream, io.BytesIO):
+            source = self.rewound()
         with reading(self.path, "an HDF5 file"):
-            return self.stack.enter_context(h5py.File(self.rewound() if in_memory else self.path, "r"))
+            return self.stack.enter_context(h5py.File(source, "r"))
 
     def has(self, *names: str) -> bool:
         """Whether it is an HDF5 file with all of these."""
@@ -120,5 +122,7 @@ class Input:
             raise InputError("The archive is empty. Copy or save it again.")
         workbook = any(member.filename.startswith("xl/") for member in members)
         size = sum(member.file_size for member in members)
-        memory.require((4 if workbook else 2) * size, "Unpacking this file", UNPACK_ADVICE)
+        if workbook:  # its cells are parsed as well
+            size *= 2
+        memory.require(2 * size, "Unpacking this file", UNPACK_ADVICE)
         return [member.filename for member in members]

@@ -103,8 +103,11 @@ def _import_matio() -> ModuleType:
 def _with_objects(variables: dict[str, Any], path: Path) -> dict[str, Any]:
     """Strings and categoricals are objects, which mat-io decodes. Without it they stay `Opaque`."""
     names = [name for name, value in variables.items() if _has_objects(value)]
+    wanted: list[str] | None = names
+    if "None" in names:  # SciPy has lost the name of an object
+        wanted = None
     try:
-        decoded = _import_matio().load_from_mat(str(path), variable_names=None if "None" in names else names)
+        decoded = _import_matio().load_from_mat(str(path), variable_names=wanted)
     except Exception:  # the plain variables may be all that is wanted, and an Opaque that is needed says so
         return variables
     variables.pop("None", None)
@@ -151,8 +154,14 @@ def _from_v5(value: Any) -> Any:
     if value.dtype.kind == "O":
         return Cell([_from_v5(item) for item in flat], value.shape)
     if value.dtype.kind in "UT":
-        return _strings([item if isinstance(item, str) else "" for item in flat.tolist()])
+        return _strings(list(map(_text_or_empty, flat.tolist())))
     return value
+
+
+def _text_or_empty(item: object) -> str:
+    if isinstance(item, str):
+        return item
+    return ""
 
 
 def _strings(rows: list[str]) -> str | list[str]:
@@ -171,9 +180,11 @@ def _from_hdf5(node: Any) -> Any:
         from scipy.sparse import csc_array
 
         starts = read_dataset(node["jc"]).ravel().astype(np.int64)
-        data, rows = (
-            read_dataset(node[part]).ravel() if part in node else np.empty(0) for part in ("data", "ir")
-        )
+        data, rows = np.empty(0), np.empty(0)  # a matrix of zeros stores neither
+        if "data" in node:
+            data = read_dataset(node["data"]).ravel()
+        if "ir" in node:
+            rows = read_dataset(node["ir"]).ravel()
         return csc_array(
             (_complex(data), rows.astype(np.int64), starts),
             shape=(int(node.attrs["MATLAB_sparse"]), len(starts) - 1),

@@ -44,6 +44,34 @@ class Opaque:
     ADVICE = 'Save text with char or cellstr, or install their reader: pip install "sas-validation[matlab]"'
 
 
+def as_members(value: Any) -> list[Any]:
+    """A list as it is, and anything else as a list of one."""
+    if isinstance(value, list):
+        return value
+    return [value]
+
+
+def as_scalar(value: Any) -> Any:
+    """MATLAB stores a single number as an array. Anything else stays as it is."""
+    if isinstance(value, np.ndarray) and value.size == 1:
+        return value.item()
+    return value
+
+
+def flat_values(value: Any) -> Array:
+    if isinstance(value, Unread):
+        value = value.read()
+    return np.ravel(value)
+
+
+def _tidy(entry: Any) -> Any:
+    if isinstance(entry, bytes):
+        entry = entry.decode()
+    if isinstance(entry, str):
+        return clean(entry).strip()
+    return entry
+
+
 def find_neighbours(values: dict[str, Any], key: str) -> dict[str, Any]:
     """The values at the top of the file and, over them, those that belong to `key`, by their short names.
 
@@ -60,7 +88,7 @@ def stated_rate(values: dict[str, Any]) -> float | None:
     """A single positive number under a usual name for a sampling rate."""
     for name, value in values.items():
         if re.fullmatch(_RATES, name, re.IGNORECASE) and math.prod(getattr(value, "shape", (0,))) == 1:
-            rate = np.ravel(value.read() if isinstance(value, Unread) else value)[0]
+            rate = flat_values(value)[0]
             if isinstance(rate, np.number) and rate > 0:
                 return float(rate)
             return None
@@ -75,7 +103,7 @@ def find_vector(
     for name, value in values.items():
         if not re.fullmatch(pattern, name, re.IGNORECASE):
             continue
-        if any(isinstance(x, Opaque) for x in (value if isinstance(value, list) else [value])):
+        if any(isinstance(x, Opaque) for x in as_members(value)):
             options.warn(
                 f"{name!r} is stored as MATLAB strings or objects, and was not read. {Opaque.ADVICE}"
             )
@@ -89,18 +117,11 @@ def find_vector(
             entries = value
         else:
             entries = np.ravel(value).tolist()
-        entries = [x.item() if isinstance(x, np.ndarray) and x.size == 1 else x for x in entries]
+        entries = list(map(as_scalar, entries))
         if len(entries) == size and all(
             isinstance(x, str | bytes) or (not text and np.isscalar(x)) for x in entries
         ):
-            found.append(
-                [
-                    clean(x.decode() if isinstance(x, bytes) else x).strip()
-                    if isinstance(x, str | bytes)
-                    else x
-                    for x in entries
-                ]
-            )
+            found.append(list(map(_tidy, entries)))
     if found and all(own == found[0] for own in found):
         return found[0]
     return None

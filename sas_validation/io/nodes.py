@@ -30,7 +30,9 @@ def _integers(keys: Sequence[Label] | Array) -> Array | None:
     numbers = whole_numbers(map(str, keys))
     if numbers is None:
         return None
-    return np.array(numbers, np.int64 if max(numbers, default=0) < 2**63 else object)
+    if max(numbers, default=0) < 2**63:
+        return np.array(numbers, np.int64)
+    return np.array(numbers, object)
 
 
 def node_axis(
@@ -54,13 +56,18 @@ def node_axis(
     if options.ids is not None:
         start = str(options.ids)
     if given is not None and not isinstance(given, Integral):
-        labels = (as_labels(given) if isinstance(given, Iterable) else None) or ()
+        labels = ()
+        if isinstance(given, Iterable):
+            labels = as_labels(given) or ()
         place = {label_key(label): i for i, label in enumerate(labels)}
         if not labels or len(place) < len(labels):
             raise InputError(Option("nodes"), " must be a count, or a list of labels without repeats.")
+        spellings: Sequence[Any] = keys
+        if numeric:  # so that 007 finds the node 7
+            spellings = numbers
         places = [
             [place.get(label_key(key), place.get(str(value), -1)) for key, value in zip(own, values)]
-            for own, values in zip(keys, numbers if numeric else keys)
+            for own, values in zip(keys, spellings)
         ]
         if absent := {str(key) for own, at in zip(keys, places) for key, i in zip(own, at) if i < 0}:
             raise InputError(
@@ -77,7 +84,9 @@ def node_axis(
             _refuse_numbering(given, None)
             labels, places = tuple(ids.tolist()), [ids.searchsorted(own) for own in numbers]
         else:
-            first, count = _numbering(ids, given, start or ("0" if usual_ids == "0" else None), options)
+            if start is None and usual_ids == "0":
+                start = "0"
+            first, count = _numbering(ids, given, start, options)
             labels, places = tuple(range(first, first + count)), [own - first for own in numbers]
     else:
         _refuse_numbering(given, start)
@@ -89,10 +98,10 @@ def node_axis(
         places = [list(map(place.__getitem__, own)) for own in names]
     if not labels:
         raise InputError("The graph has no nodes.")
-    return labels, [
-        np.asarray(at, dtype=np.int32 if len(labels) < 2**31 else np.int64)[column.codes]
-        for at, column in zip(places, ends)
-    ]
+    dtype: type = np.int32
+    if len(labels) >= 2**31:
+        dtype = np.int64
+    return labels, [np.asarray(at, dtype=dtype)[column.codes] for at, column in zip(places, ends)]
 
 
 def _refuse_numbering(count: object, first: str | None) -> None:

@@ -33,9 +33,9 @@ def find_files(where: object, in_folder: Callable[[Path], list[Path]] = lambda _
 
     `in_folder` gives what a folder stands for where that is not simply its files.
     """
-    entries: list[Any] = (
-        list(where) if isinstance(where, Iterable) and not isinstance(where, str) else [where]
-    )
+    entries: list[Any] = [where]
+    if isinstance(where, Iterable) and not isinstance(where, str):
+        entries = list(where)
     if not entries:
         raise InputError("The list of files is empty, which would give an empty ensemble.")
     if not is_path(entries):
@@ -68,8 +68,10 @@ def _expand(path: Path, in_folder: Callable[[Path], list[Path]]) -> list[Path]:
 
 def file_names(files: Sequence[Path]) -> list[str]:
     """Bare names where those tell the files apart, and else whole paths."""
-    unique = len({file.name for file in files}) == len(files)
-    return [file.name if unique else str(file) for file in files]
+    names = [file.name for file in files]
+    if len(set(names)) == len(names):
+        return names
+    return [str(file) for file in files]
 
 
 def one_file(where: object, what: str) -> Path:

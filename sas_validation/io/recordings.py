@@ -234,6 +234,13 @@ def ready(signal: Signal, name: str = "signal") -> Signals:
     return [(name, lambda: signal)]
 
 
+def own_zero(start: float) -> float | None:
+    """The time zero of a trial that starts then. Pieces of a continuous recording keep its clock instead."""
+    if start <= 0:
+        return 0.0
+    return None
+
+
 def spike_times(times: object) -> Array:
     """In float64. A float32 stands for a small range, whose top keeps a spike on an edge in the later bin."""
     times = np.asarray(times)
@@ -248,7 +255,9 @@ def is_time_unit(unit: str | None) -> bool:
 
 
 def seconds_per(unit: object) -> float:
-    text = unit_text(unit.decode() if isinstance(unit, bytes) else unit) or ""
+    if isinstance(unit, bytes):
+        unit = unit.decode()
+    text = unit_text(unit) or ""
     if (factor := conversion_factor(_UNIT_NAMES.get(text.lower(), text), "s")) is None:
         raise InputError(f"{text!r} is not known as a unit of time. Use s, ms or us.")
     return factor
@@ -282,8 +291,10 @@ def no_time_unit(low: float, high: float) -> InputError:
 
 def sample_times(times: Array, stated: object, in_memory: bool, options: ReadOptions) -> Array:
     """A signal's own times in seconds. Without a unit, a `sampling_rate` tells it by their spacing."""
-    if times.dtype.kind in "mM":
-        return (times - times[0] if times.dtype.kind == "M" else times) / np.timedelta64(1, "s")
+    if times.dtype.kind == "M":  # dates
+        times = times - times[0]
+    if times.dtype.kind == "m":
+        return times / np.timedelta64(1, "s")
     times, factor = times.astype(float), time_factor(stated, options)
     step = np.ptp(times) / max(len(times) - 1, 1)
     if factor is None and (rate := options.sampling_rate):

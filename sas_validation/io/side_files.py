@@ -48,9 +48,15 @@ def _rows(where: object, argument: str, options: ReadOptions) -> tuple[list[list
     return [list(row[: filled_width(row)]) for row in grid.rows if any(row)], grid.delimiter == " "
 
 
+def _find_exactly(key: str, cells: Collection[str]) -> str | None:
+    if key in cells:
+        return key
+    return None
+
+
 def _from_file(
     where: object, argument: str, count: int, keys: Sequence[str] | None, options: ReadOptions,
-    match: Callable[[str, Collection[str]], str | None] = lambda key, cells: key if key in cells else None,
+    match: Callable[[str, Collection[str]], str | None] = _find_exactly,
 ) -> list[str]:  # fmt: skip
     """`count` names: beside their `keys` in another column, or else in order."""
     rows, blanks = _rows(where, argument, options)
@@ -59,7 +65,9 @@ def _from_file(
     heads = list(map(simple_name, rows[0]))
     usual = [j for x in _HEADERS[argument] for j, head in enumerate(heads) if re.fullmatch(x, head)]
     best = [j for j, head in enumerate(heads) if re.fullmatch(_HEADERS[argument][0], head)]
-    for j, column in enumerate(table if keys and width > 1 else ()):
+    for j, column in enumerate(table):
+        if not keys or width == 1:
+            break
         place = {label_key(cell): i for i, cell in enumerate(column)}
         found = [match(key, place) for key in keys or ()]
         others = [k for k in range(width) if k != j and (width == 2 or mostly_text(table[k]))]
@@ -67,7 +75,9 @@ def _from_file(
         named = [k for k in usual if k != j]
         if argument == "subjects" and j in usual and not set(named) & set(best):
             named = [j]
-        wanted = named or others[: len(others) == 1]
+        wanted = named
+        if not named and len(others) == 1:
+            wanted = others
         if None not in found and wanted:
             return [table[wanted[0]][place[str(key)]] for key in found]
         if j == 0 and not blanks and any(found) and not all(map(is_number, keys or ())):
@@ -124,10 +134,10 @@ def relabelled(numbers: Numbers, options: ReadOptions) -> Numbers:
             raise InputError(
                 f"The new labels of {numbers.name} repeat or lack a name: {some(repeated)}. Make them unique."
             )
-    facts = {
-        name: [own.get(label) for label in before[0] or ()] if isinstance(own, Mapping) else own
-        for name, own in numbers.row_facts.items()
-    }
+    facts = dict(numbers.row_facts)
+    for name, fact in numbers.row_facts.items():
+        if isinstance(fact, Mapping):  # by the old labels
+            facts[name] = [fact.get(label) for label in before[0] or ()]
     return replace(numbers, rows=axes[0], columns=axes[1], row_facts=facts)
 
 
@@ -208,9 +218,7 @@ def _populations(
         name = wanted
     if isinstance(name, str) and (found := find_name(list(facts), name)) is not None:
         given = list(facts.values())[found]
-        if wanted is None and not all(
-            map(cell_text, given.values() if isinstance(given, Mapping) else given)
-        ):
+        if wanted is None and not _is_complete(given):
             return otherwise
     elif wanted is None:
         return otherwise
@@ -235,6 +243,12 @@ def _populations(
             return otherwise
         raise InputError(Option("populations"), f" has {len(given)} entries, for {count} rows.")
     return _names(given, "populations")
+
+
+def _is_complete(fact: Sequence[object] | Mapping[str, object]) -> bool:
+    if isinstance(fact, Mapping):
+        return all(map(cell_text, fact.values()))
+    return all(map(cell_text, fact))
 
 
 def _listed(wanted: object, argument: str) -> list[object]:
@@ -295,5 +309,7 @@ def is_one_for_each_subject(subjects: Sequence[str | None], files: Sequence[str]
     """Whether each matrix is another subject's: by `subjects`, or by its file's name in BIDS, as sub-01."""
     if None in subjects:
         matches = [re.search(r"(?:^|_)sub-([A-Za-z0-9]+)", Path(file).name) for file in files]
-        subjects = [match[1] if match else None for match in matches]
-    return None not in subjects and len(set(subjects)) == len(subjects)
+        if not all(matches):
+            return False
+        subjects = [match[1] for match in matches if match]
+    return len(set(subjects)) == len(subjects)

@@ -50,7 +50,9 @@ def options_of(where: str) -> set[str]:
             kind = identify(Input(path.name, stack, path))
     except InputError:
         return set(PARTICULAR)
-    return {*kind.options, *(("symmetric", "flattened", "label_file", "rename") if kind.matrices else ())}
+    if kind.matrices:
+        return {*kind.options, "symmetric", "flattened", "label_file", "rename"}
+    return set(kind.options)
 
 
 def find_sources(where: object) -> list[Path]:

@@ -153,11 +153,17 @@ def from_trains(
     factor = spike_time_factor(next(iter(units), None), trains, times, in_memory, options)
     options.refuse_idle(["neurons", "spike_columns"], "one list of times for each neuron")
     start = factor * times.min(initial=0.0)
+    zero = None
+    if start < 0:
+        zero = 0.0
+    names = [name]
+    if len(trials) > 1:
+        names = [f"{name}, trial {i}" for i in range(len(trials))]
     return [
         Segment(
-            f"{name}, trial {i}" if len(trials) > 1 else name,
+            names[i],
             spikes=partial(Spikes, [train * factor for train in trial], start, np.inf),
-            zero=0.0 if start else None,
+            zero=zero,
             transposable=transposable,
         )
         for i, trial in enumerate(arrays)

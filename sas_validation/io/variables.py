@@ -13,12 +13,21 @@ import numpy as np
 from .._utils import memory
 from .._utils.errors import InputError, Option, shape_text, some
 from .._utils.headers import edge_columns, spike_columns, time_axis
-from .._utils.matrix import Array, is_sparse
+from .._utils.matrix import is_sparse
 from .._utils.named_axes import NamedArray
 from .contents import Edges, Numbers
 from .inputs import UNPACK_ADVICE
 from .named_arrays import named_matrices, named_segments, usable_roles
-from .neighbours import Opaque, Unread, find_labels, find_neighbours, find_vector, with_neighbours
+from .neighbours import (
+    Opaque,
+    Unread,
+    as_members,
+    find_labels,
+    find_neighbours,
+    find_vector,
+    flat_values,
+    with_neighbours,
+)
 from .read_options import ReadOptions
 from .recordings import Segment, is_time_unit
 from .tables.columns import Columns, find_name
@@ -38,11 +47,12 @@ def flatten(value: object, path: str = "") -> dict[str, Any]:
         }
     if not isinstance(value, dict):
         return {path: value}
-    return {
-        k: v
-        for name, item in value.items()
-        for k, v in flatten(item, f"{path}.{name}" if path else name).items()
-    }
+    values = {}
+    for name, item in value.items():
+        if path:
+            name = f"{path}.{name}"
+        values |= flatten(item, name)
+    return values
 
 
 def _shape(value: Any) -> tuple[int, ...] | None:
@@ -97,9 +107,13 @@ def read_variables(
     """`column_major` is for the files of MATLAB and Julia, whose users often stack along the last axis."""
     values = flatten(tree)
     if vectors := named_columns(values, options):
-        return _as_table(Columns.from_vectors({name: _flat(x) for name, x in vectors.items()}), file, options)
+        return _as_table(
+            Columns.from_vectors({name: flat_values(x) for name, x in vectors.items()}), file, options
+        )
     key = choose(values, options)
-    value, name = values[key], f"{file}:{key}" if key else file
+    value, name = values[key], file
+    if key:
+        name = f"{file}:{key}"
     if isinstance(value, Opaque):
         raise InputError(f"{key!r} is a MATLAB object, such as a table. Save it as a plain array.")
     neighbours = find_neighbours(values, key)
@@ -111,7 +125,7 @@ def read_variables(
             matrices = named_matrices(replace(array, values=_read(value)), roles, name, options)
             return with_neighbours(matrices, neighbours, options)
     members = []
-    for item in value if isinstance(value, list) else [value]:
+    for item in as_members(value):
         members += _unstack(_read(item), column_major, neighbours, options)
     if len(members) == 1:
         listed = as_list(members[0], name, False, options, neighbours)
@@ -199,10 +213,6 @@ def lists_spikes(values: Mapping[str, object], options: ReadOptions) -> bool:
     return bool(spike_columns(names)) and not edge_columns(names)
 
 
-def _flat(vector: Any) -> Array:
-    return np.ravel(vector.read() if isinstance(vector, Unread) else vector)
-
-
 def _as_table(
     table: Columns, name: str, options: ReadOptions, in_memory: bool = False
 ) -> Sequence[Edges | Segment]:
@@ -228,6 +238,9 @@ def as_list(
             )
         return None
     in_rows = 2 <= len(array) <= 3 and array.shape[1] > 5
+    lines, table = "columns", array
+    if in_rows:
+        lines, table = "rows", array.T
     if not declared:
         if options.is_matrix:
             return None
@@ -235,16 +248,18 @@ def as_list(
         rising = in_rows and (array[:2, 1:] >= array[:2, :-1]).all(axis=1).tolist() == [True, False]
         ordered = rising and 2 < len(np.unique(array[0])) < array.shape[1]
         numbered = options.source is not None and array.shape[0] != array.shape[1]
-        if not (numbered or holds_edges(array.T if ordered else array, name, options)):
+        as_edges = array
+        if ordered:
+            as_edges = table
+        if not (numbered or holds_edges(as_edges, name, options)):
             ask_if_spikes(array, options)
             return None
-        ask_if_edges(
-            min(array.shape) if in_rows else array.shape[1], options, "rows" if in_rows else "columns"
-        )
-    vectors = {f"column {j}": vector for j, vector in enumerate(array if in_rows else array.T)}
+        ask_if_edges(table.shape[1], options, lines)
+    vectors = {f"column {j}": vector for j, vector in enumerate(table.T)}
     if len(vectors) == 2 and not options.for_trials:
         weights = find_vector(beside or {}, _WEIGHTS, len(vectors["column 0"]), options)
-        vectors |= {"weight": np.array(weights)} if weights else {}
+        if weights:
+            vectors["weight"] = np.array(weights)
     return _as_table(Columns.from_vectors(vectors), name, options, in_memory)
 
 
@@ -262,7 +277,9 @@ def _unstack(value: Any, column_major: bool, neighbours: dict[str, Any], options
     axis = options.stack_axis or _find_stack_axis(value.shape, column_major, neighbours, options)
     if not value.size:
         raise InputError(f"The array of {shape_text(value.shape)} is an empty ensemble.")
-    return list(value if axis == "first" else np.moveaxis(value, 2, 0))
+    if axis == "last":
+        value = np.moveaxis(value, 2, 0)
+    return list(value)
 
 
 def _find_stack_axis(

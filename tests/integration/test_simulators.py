@@ -232,6 +232,10 @@ def test_pynn_populations():
     assert (whole.populations, whole[3, 0]) == (("population 1",) * 2 + ("E",) * 2, 0.01)
     named = {"late": e[2:], "early": e[:2], "I": other}
     assert models.pynn_connectivity(projection, named)[0, 3] == 0.01
+    onward = sim.Projection(other, e, sim.AllToAllConnector(), sim.StaticSynapse(weight=0.02))
+    with pytest.raises(sv.InputError, match="Several projections need neurons="):
+        models.pynn_connectivity([projection, onward])
+    assert models.pynn_connectivity([projection, onward], named)[3, 0] == 0.02
     e.record("spikes")
     sim.run(50.0)
     with pytest.raises(sv.InputError, match="no record of the cells"):
@@ -322,6 +326,8 @@ def test_brian2_populations_from_groups_and_subgroups(b2):
     assert (named.populations, np.argwhere(named).tolist()) == (tuple("IEEET"), [[1, 3], [4, 0]])
     with pytest.raises(sv.InputError, match="thalamus is not a part"):
         models.brian2_connectivity(forward, None, cortex)
+    with pytest.raises(sv.InputError, match="Several Synapses need neurons="):
+        models.brian2_connectivity([forward, within], None)
     monitors = [b2.SpikeMonitor(cortex), b2.SpikeMonitor(thalamus)]
     b2.Network(cortex, thalamus, monitors).run(3 * b2.ms)
     trains = models.brian2_spike_trains(monitors, neurons=parts)

@@ -1,9 +1,12 @@
 """Each option that a refusal suggests is followed, and gives the right matrix. All inputs are invented."""
 
+import copy
 import re
+import shlex
 import warnings
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import neo
 import numpy as np
@@ -11,11 +14,18 @@ import pandas as pd
 import pytest
 import quantities as pq
 import scipy.io
+from elephant.kernels import AlphaKernel
 from files import add_nwb_units, new_nwb, save_nwb, write_phy, write_sonata_edges
 from openpyxl import Workbook
 
 import sas_validation as sv
+from sas_validation._utils.errors import Option
+from sas_validation.activity import compute_muae, correlate
+from sas_validation.cli import inspection, main
+from sas_validation.cli.flags import write_flag
 from sas_validation.models import ActivityModel
+from sas_validation.models.simulators import spike_trains_from_events
+from sas_validation.models.simulators.neurons import members
 from sas_validation.tests import ActivityTest
 
 from helpers import ROOT, segment, signal, trains
@@ -29,6 +39,7 @@ X = np.array([[0.5, 3, 1, 4], [2, 7, 1.5, 8]])
 EDGES = "pre,post,weight\na,b,2\nb,a,3\n"
 SPIKES = {"neuron": [1, 2, 1], "time_ms": [2.0, 4, 14]}
 COUNTS = [[1, 1], [1, 0]]
+QUICK = {"n_null": 2, "n_resamples": 9, "n_jobs": 1, "baselines": ()}
 TABLE = {"onset": [0], "duration": [2]}
 
 
@@ -50,8 +61,12 @@ class Refusal:
             return self.source(folder)
         return self.source
 
-    def read(self, source, /, **changes):
+    def make_options(self, folder, changes):
+        """A function among them writes a file."""
         options = {name: x for name, x in (self.given | changes).items() if x is not WITHOUT}
+        return options | {name: write(folder) for name, write in options.items() if callable(write)}
+
+    def read(self, source, options):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", sv.SASWarning)
             found = self.function(source, **options)
@@ -229,6 +244,34 @@ REFUSALS = [
             ({"missing": "ignore"}, [*M, [NAN, NAN]]),
         ),
     ),
+    load(
+        "blocks of 3 x 3",
+        "# 3  # Number of network ROIs\n# CC\n" + "1 .5 .2\n.5 1 .3\n.2 .3 1\n# FZ\n" * 2,
+        ({"cells": "3:5"}, [[1, 0.5, 0.2], [0.5, 1, 0.3], [0.2, 0.3, 1]]),
+        ({"format": "matrix"}, (1, 6, 3)),
+    ),
+    load(
+        "has labels but no numbers",
+        "a,b\n",
+        ({"format": "edgelist", "labels": WITHOUT}, [[0, 1], [0, 0]]),
+        labels="columns",
+    ),
+    load(
+        "The shapes differ",
+        lambda folder: [file("a.csv", "1.5\n")(folder), file("b.csv", "0.5,1.5\n2.5,3.5\n")(folder)],
+        ({"pad": True}, [[1.5, 0], [0, 0]]),
+    ),
+    load(
+        "counting from 0",
+        npy([[0.5, 1.5], [2.5, NAN]]),
+        ({"missing": "zero"}, [[0.5, 1.5], [2.5, 0]]),
+        ({"missing": "ignore"}, [[0.5, 1.5], [2.5, NAN]]),
+    ),
+    load(
+        "several networks",
+        "*Network x\n*Vertices 2\n*Arcs\n1 2\n*Network y\n*Vertices 2\n*Arcs\n2 1 5\n",
+        ({"key": "y"}, [[0, 0], [5, 0]]),
+    ),
     # named values
     load("several matrices", mat(a=np.eye(2), b=M), ({"key": "b"}, M)),
     load("does not name one matrix", mat(b=M), ({"key": "b"}, M), key="c"),
@@ -316,6 +359,7 @@ REFUSALS = [
         "Rectangular data",
         EDGES,
         ({"nodes": (["a", "b"], ["b", "a"])}, [[2, 0], [0, 3]]),
+        ({"nodes": WITHOUT}, [[0, 2], [3, 0]]),
         rectangular=True,
         nodes=2,
     ),
@@ -389,7 +433,55 @@ REFUSALS = [
         "is empty. Give each a name", EDGES, ({"populations": ["E", "I"]}, (1, 2, 2)), populations=["E", ""]
     ),
     load("must be a list, a file or a name", EDGES, ({"populations": ["E", "I"]}, (1, 2, 2)), populations=2),
+    load(
+        "entries, and label_file= needs 2",
+        "0.5,1.5\n2.5,3.5\n",
+        ({"label_file": file("two.txt", "a\nb\n")}, M),
+        label_file=file("three.txt", "a\nb\nc\n"),
+    ),
+    load(
+        "keep two columns",
+        EDGES,
+        ({"populations": file("both.csv", "a,E\nb,I\n")}, (1, 2, 2)),
+        populations=file("one.csv", "a,E\nc,I\n"),
+    ),
+    load(
+        "several columns that could hold",
+        "0.5,1.5\n2.5,3.5\n",
+        ({"label_file": file("one.csv", "a\nb\n")}, M),
+        label_file=file("two.csv", "a,x\nb,y\n"),
+    ),
+    load(
+        "the old label and the new",
+        EDGES,
+        ({"rename": file("two.csv", "a,c\nb,b\n")}, [[0, 3], [2, 0]]),
+        rename=file("three.csv", "a,c,x\nb,b,y\n"),
+    ),
     # signals
+    cut(
+        "keeps them, with what they lack",
+        npy(X * [1, NAN, 1, 1]),
+        ({"missing": "ignore"}, X * [1, NAN, 1, 1]),
+        sampling_rate=1,
+    ),
+    cut(
+        "contradicts",
+        two_series,
+        ({"pad": WITHOUT}, X[:, :3]),
+        ({"unequal": WITHOUT}, X * [1, 1, 1, 0]),
+        pad=True,
+        unequal="crop",
+        sampling_rate=1,
+    ),
+    cut("each only once", X, ({"channels": [1]}, X[1:]), channels=[1, 1], sampling_rate=1),
+    cut(
+        "can hold",
+        X,
+        ({"table_options": {"delimiter": ":"}}, X[:, :2]),
+        table=file("trials.txt", "onset:duration\n0:2\n"),
+        table_options={"sep": ":"},
+        sampling_rate=1,
+    ),
     cut("state no rate", X, ({"sampling_rate": "1kHz"}, X)),
     cut("no coordinate of times", named("channel", "time"), ({"sampling_rate": "1kHz"}, X)),
     cut("keeps the rate in a pickle", plane, ({"sampling_rate": "30Hz"}, X)),
@@ -433,8 +525,8 @@ REFUSALS = [
     ),
     cut(
         "is an edge list",
-        pd.DataFrame(M, columns=["pre", "post"]),
-        ({"format": "matrix"}, np.transpose(M)),
+        pd.DataFrame(X.T, columns=["pre", "post"]),
+        ({"format": "matrix"}, X),
         sampling_rate=1,
     ),
     cut("several recordings", mat(a=TRIAL, b=TRIAL), ({"key": "b"}, X)),
@@ -641,26 +733,31 @@ NOT_BY_OPTIONS = {
     "Bare matrices have nothing": {"epochs", "condition_by"},
     "needs a plain table": {"format"},
     "needs counts": {"kind"},
+    "contradicts": {"pad", "unequal"},
     "needs the name of an event": {"align_to"},
     "needs a window around it": {"align_to"},
 }
+
+
+def check(found, expected):
+    if isinstance(expected, tuple):
+        assert found.shape == expected
+    else:
+        np.testing.assert_allclose(found[0], expected, atol=1e-9)
 
 
 @pytest.mark.parametrize("text", dict.fromkeys(refusal.text for refusal in REFUSALS))
 def test_every_suggestion_works(text, tmp_path_factory):
     suggested, followed = [], []
     for refusal in (x for x in REFUSALS if x.text == text):
-        source = refusal.make_source(tmp_path_factory.mktemp("refused"))
+        folder = tmp_path_factory.mktemp("refused")
+        source = refusal.make_source(folder)
         with pytest.raises(sv.InputError, match=re.escape(text)) as caught:
-            refusal.read(source)
+            refusal.read(source, refusal.make_options(folder, {}))
         suggested += caught.value.options
         for changes, expected in refusal.ways_out:
             assert set(changes) & {option.name for option in caught.value.options}
-            found = refusal.read(source, **changes)
-            if isinstance(expected, tuple):
-                assert found.shape == expected
-            else:
-                np.testing.assert_allclose(found[0], expected, atol=1e-9)
+            check(refusal.read(source, refusal.make_options(folder, changes)), expected)
             followed += changes.items()
     for option in suggested:
         values = [value for name, value in followed if name == option.name]
@@ -669,11 +766,179 @@ def test_every_suggestion_works(text, tmp_path_factory):
             assert option.value is None or option.name in EXAMPLES or option.value in values, option
 
 
+def as_arguments(source, folder):
+    """The source as the command takes it."""
+    if isinstance(source, neo.AnalogSignal):
+        return [
+            npy(source.magnitude.T)(folder),
+            "--sampling-rate",
+            float(source.sampling_rate),
+            "--kind",
+            "signal",
+        ]
+    if isinstance(source, np.ndarray):
+        return [npy(source)(folder)]
+    if isinstance(source, dict | pd.DataFrame):
+        pd.DataFrame(source).to_csv(folder / "source.csv", index=False)
+        return [folder / "source.csv"]
+    if hasattr(source, "to_netcdf"):
+        source.to_netcdf(folder / "source.nc", engine=pytest.importorskip("h5netcdf").__name__)
+        return [folder / "source.nc"]
+    if isinstance(source, Path):
+        return [source]
+    if isinstance(source, list) and isinstance(source[0], Path):
+        return source
+    if isinstance(source, list) and isinstance(source[0], pd.DataFrame):
+        return [saved(f"{i}.csv", frame.to_csv)(folder) for i, frame in enumerate(source)]
+    block = neo.Block()
+    for member in members(source):
+        if isinstance(member, neo.AnalogSignal):
+            member = segment(member)
+        block.segments.append(copy.deepcopy(member))
+    with neo.NixIO(str(folder / "source.nix"), "ow") as io:
+        io.write_block(block)
+    return [folder / "source.nix"]
+
+
+def as_flags(options, folder):
+    """As a message writes them. What the command takes as a file is saved as one."""
+    words = []
+    for name, value in options.items():
+        path = folder / f"{name}.csv"
+        if name == "table" and isinstance(value, dict):
+            pd.DataFrame(value).to_csv(path, index=False)
+            value = path
+        elif name in ("subjects", "populations") and isinstance(value, dict | list):
+            pd.Series(value).to_csv(path, header=False, index=isinstance(value, dict))
+            value = path
+        words += shlex.split(write_flag(Option(name, value)))
+    return words
+
+
+#: No file holds these sources, and no flag takes these values, so the command never gives these refusals.
+PYTHON_ONLY = ("not a rectangular array", "needs 2 entries", "contradicts")
+
+
+@pytest.mark.parametrize("refusal", [x for x in REFUSALS if x.text not in PYTHON_ONLY], ids=lambda x: x.text)
+def test_every_suggestion_works_as_a_flag(refusal, tmp_path, monkeypatch, capsys):
+    shown = []
+    monkeypatch.setattr(inspection, "_print_facts", lambda title, ensemble, cautions: shown.append(ensemble))
+    (tmp_path / "source").mkdir()
+    arguments = as_arguments(refusal.make_source(tmp_path / "source"), tmp_path)
+    for changes, expected in refusal.ways_out:
+        if isinstance(changes.get("nodes"), tuple):  # the message says that this is for Python
+            continue
+        flags = as_flags(refusal.make_options(tmp_path, changes), tmp_path)
+        assert main(["inspect", *map(str, arguments), *flags]) == 0, capsys.readouterr().err
+        check(shown.pop(), expected)
+
+
+def follow(text, option, refused, advised):
+    """Return what `advised` gives, after `refused` has named `option` as the way out."""
+    with pytest.raises(sv.InputError, match=text) as caught:
+        refused()
+    assert option in {own.name for own in caught.value.options}
+    return advised()
+
+
+def test_spikes_are_read_and_binned_as_advised():
+    read = partial(sv.load_trials, pd.DataFrame(SPIKES), window=(0, 0.02))
+    matrix = follow(
+        "at least two columns", "bin_size",
+        lambda: correlate(read(bin_size=0.02)["all"]), lambda: correlate(read(bin_size=0.01)["all"]),
+    )  # fmt: skip
+    assert matrix.shape == (1, 2, 2)
+    kernel = AlphaKernel(0.01 * pq.ms)
+    rates = follow(
+        "narrower than a column", "bin_size",
+        lambda: read(smoothing=kernel, bin_size=0.01), lambda: read(smoothing=kernel, bin_size=1e-5),
+    )  # fmt: skip
+    np.testing.assert_allclose(rates["all"][0].sum(axis=1) * 1e-5, [2, 1], rtol=0.01)
+    counts = follow(
+        "takes a file, a table", "format",
+        lambda: sv.load_trials(sv.Ensemble(M), format="spikes"), lambda: read(format="spikes"),
+    )  # fmt: skip
+    assert counts["all"][0].tolist() == COUNTS
+
+
+def test_a_broadband_array_needs_its_rate(rng):
+    broadband = rng.normal(size=(3000, 2))
+    envelope = follow(
+        "must be an AnalogSignal", "sampling_rate",
+        lambda: compute_muae(broadband), lambda: compute_muae(broadband, sampling_rate="30kHz"),
+    )  # fmt: skip
+    assert envelope.shape == (100, 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "wrong"),
+    [
+        ("does not take", {"width": 0.005}),
+        ("another name", {"dt": "5 ms", "dither": "5 ms"}),
+        ("span only", {"dt": 5}),
+    ],
+)
+def test_the_options_of_a_surrogate_are_corrected_as_advised(text, wrong):
+    recording = [trains([[0.002, 0.014], [0.004]], 0.02)] * 2
+
+    def judge(null_options):
+        test = ActivityTest(recording, null="isi_dithering", null_options=null_options, **QUICK)
+        return test.judge(ActivityModel(recording))
+
+    assert follow(
+        text, "null_options", partial(judge, wrong), partial(judge, {"dt": "5 ms"})
+    ).score == pytest.approx(1)
+
+
+def test_a_model_with_conditions_or_bins_of_its_own_is_judged_as_advised():
+    spikes = trains([[0.002, 0.014], [0.004]], 0.02)
+
+    def judge(reference, model, **options):
+        return ActivityTest(reference, **QUICK, **options).judge(model).score
+
+    model = ActivityModel([segment(*copy.deepcopy(spikes), condition=name) for name in "ab"])
+    by_condition = partial(judge, [COUNTS] * 2, model, bin_size=0.01)
+    assert follow(
+        "names none", "condition", by_condition, partial(by_condition, condition="a")
+    ) == pytest.approx(1)
+    assert follow(
+        "columns would be 5 ms wide", "bin_size",
+        partial(judge, [spikes] * 2, ActivityModel([spikes], bin_size=0.005)),
+        partial(judge, [spikes] * 2, ActivityModel([spikes]), bin_size=0.005),
+    ) == pytest.approx(1)  # fmt: skip
+
+
+def test_the_command_takes_a_models_own_populations_as_advised(tmp_path, rng, capsys):
+    for name, size in (("data", 4), ("model", 6)):
+        np.save(tmp_path / name, rng.random((3, size, size)))
+        (tmp_path / f"{name}.txt").write_text("E\nI\n" * (size // 2))
+    line = "validate --reference {0}/data.npy --model {0}/model.npy --n-null 2"
+    line += " --pool 1 --populations {0}/data.txt"
+    assert main(line.format(tmp_path).split()) == 2
+    assert "--model-option populations=FILE" in capsys.readouterr().err
+    assert main((line + " --model-option populations={0}/model.txt").format(tmp_path).split()) in (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "wrong", "advised"),
+    [
+        ("one name for each", {"populations": ["E"]}, {"populations": ["E", "I"]}),
+        ("no entry for the neurons", {"populations": {7: "E"}}, {"populations": {7: "E", 9: "I"}}),
+        ("Nothing was recorded", {"t_start": 100}, {"t_start": "100 ms"}),
+    ],
+)
+def test_a_simulators_events_are_converted_as_advised(text, wrong, advised):
+    convert = partial(spike_trains_from_events, [7, 9, 7], [0.15, 0.2, 0.3], [7, 9], t_stop=1.0)
+    converted = follow(text, *wrong, partial(convert, **wrong), partial(convert, **advised))
+    assert list(map(len, converted)) == [2, 1]
+
+
 def test_series_of_unequal_lengths_are_cropped_as_load_advises(tmp_path):
     with pytest.raises(
         sv.InputError, match='load_trials or the test unequal="crop" and their sampling_rate='
     ):
         sv.load(two_series(tmp_path))
+    np.testing.assert_array_equal(sv.load(tmp_path, missing="ignore"), [X * [1, 1, 1, NAN], X])
     np.testing.assert_array_equal(
         sv.load_trials(tmp_path, unequal="crop", sampling_rate=1)["all"], [X[:, :3]] * 2
     )
@@ -694,7 +959,7 @@ def test_a_model_is_prepared_as_the_refusals_advise(rng):
     reference = rng.poisson(2, (3, 2, 2)) + 1.0
 
     def judge(reference, output, **options):
-        test = ActivityTest(reference, n_null=2, n_resamples=9, n_jobs=1, baselines=(), **options)
+        test = ActivityTest(reference, **QUICK, **options)
         return test.judge(ActivityModel(output))
 
     spikes = [trains([[0.002, 0.014], [0.004]], 0.02)]

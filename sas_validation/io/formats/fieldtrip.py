@@ -10,7 +10,7 @@ from ..._utils.errors import InputError, Option
 from ..matlab_values import is_matrix
 from ..neighbours import stated_rate
 from ..read_options import ReadOptions
-from ..recordings import Segment, Signal, ready, steady_rate
+from ..recordings import Segment, Signal, own_zero, ready, steady_rate
 
 
 def as_raw(value: Any) -> Any:
@@ -73,8 +73,9 @@ def read(name: str, data: dict[str, Any], options: ReadOptions) -> list[Segment]
             facts = {}
         else:
             facts = {f"trialinfo_{j + 1}": x for j, x in enumerate(info[i])}
-        facts |= {"condition": facts["trialinfo_1"], "trialinfo": facts["trialinfo_1"]} if coded else {}
-        zero = 0.0 if start <= 0 else None  # pieces of a continuous recording keep its clock
+        if coded:
+            facts |= {"condition": facts["trialinfo_1"], "trialinfo": facts["trialinfo_1"]}
+        zero = own_zero(start)
         segments.append(
             Segment(own, ready(Signal(values.T, rate, start, labels=labels)), facts=facts, zero=zero)
         )

@@ -135,7 +135,10 @@ def read_arrays(given: Input, options: ReadOptions) -> Sequence[Numbers]:
         members = list(value)
     found = []
     for i, member in enumerate(members):
-        item = unpack(member, f"trial {i}" if len(members) > 1 else given.name)
+        name = given.name
+        if len(members) > 1:
+            name = f"trial {i}"
+        item = unpack(member, name)
         try:
             if is_sparse(item.values):
                 values = item.values

@@ -13,7 +13,7 @@ from ..._utils.matrix import is_sparse
 from ..contents import Edges, Numbers
 from ..inputs import Input
 from ..matlab_values import Cell, is_matrix, read_matlab
-from ..neighbours import stated_rate
+from ..neighbours import as_scalar, stated_rate
 from ..read_options import ReadOptions
 from ..recordings import USUAL_CONDITIONS, Segment
 from ..spike_lists import are_spike_times, from_trains, is_train
@@ -144,11 +144,9 @@ def _struct_trials(name: str, records: Records, rate: float | None, options: Rea
     field = options.pick_signal([(key, key) for key in usual or fields], f"The struct array {name}")
     return [
         Numbers(
-            x if is_sparse(x := record.get(field, np.empty((0, 0)))) else np.atleast_2d(x),
+            _as_table(record.get(field, np.empty((0, 0)))),
             f"{name}({i + 1})",
-            facts={
-                k: v.item() if isinstance(v, np.ndarray) and v.size == 1 else v for k, v in record.items()
-            },
+            facts={key: as_scalar(value) for key, value in record.items()},
             rate=stated_rate(record) or rate,
             in_struct=True,
         )
@@ -159,3 +157,9 @@ def _struct_trials(name: str, records: Records, rate: float | None, options: Rea
 def recognise(file: Input) -> bool:
     marked = file.head[124:128] in (b"\x00\x01IM", b"\x01\x00MI", b"\x00\x02IM", b"\x02\x00MI")
     return marked or (file.is_binary and file.suffix == ".mat" and not file.is_hdf5)  # v4 has no mark
+
+
+def _as_table(values: Any) -> Any:
+    if is_sparse(values):
+        return values
+    return np.atleast_2d(values)

@@ -30,9 +30,14 @@ def read(file: Input, options: ReadOptions) -> list[Numbers]:
     sizes = re.search(r"(?m)^[ \t]*[0-9].*\n", text)
     assert sizes is not None
     body = text[sizes.end() :].replace("D", "e").replace("d", "e")  # Fortran's exponent
-    if layout == "array" and symmetry != "general":
-        entries = rows * (rows + (-1 if symmetry == "skew-symmetric" else 1)) // 2
-    width = 2 * (layout == "coordinate") + {"pattern": 0, "complex": 2}.get(field, 1)
+    if layout == "array" and symmetry == "skew-symmetric":  # one triangle, without the diagonal
+        entries = rows * (rows - 1) // 2
+    elif layout == "array" and symmetry != "general":
+        entries = rows * (rows + 1) // 2
+    n_indices = 0
+    if layout == "coordinate":
+        n_indices = 2
+    width = n_indices + {"pattern": 0, "complex": 2}.get(field, 1)
     try:
         if body.strip():
             table = np.loadtxt(body.splitlines(), comments="%", ndmin=2)
@@ -47,7 +52,10 @@ def read(file: Input, options: ReadOptions) -> list[Numbers]:
             f"The header promises {entries} lines of {width} numbers, and there are {len(table)} of "
             f"{table.shape[1]}. The file is truncated or corrupt. Copy or save it again."
         )
-    if (table[:, : width if "integer" in field else 2 * (layout == "coordinate")] % 1 != 0).any():
+    n_integers = n_indices
+    if "integer" in field:
+        n_integers = width
+    if (table[:, :n_integers] % 1 != 0).any():
         raise InputError(
             'There are fractions where the header promises integers. Write "real" for "integer" in it.'
         )

@@ -21,7 +21,7 @@ from ..inputs import Input
 from ..matlab_values import read_matlab
 from ..paths import reading
 from ..read_options import ReadOptions
-from ..recordings import Gaps, Marks, Segment, Signal, ready
+from ..recordings import Gaps, Marks, Segment, Signal, own_zero, ready
 from . import neo_files
 
 SUFFIXES = {
@@ -78,7 +78,10 @@ def _name_earlier_part(name: str) -> list[str]:
 
 def _is_continued(path: Path) -> bool:
     """Whether a tag near its end refers to a next file."""
-    with reading(path, "a FIF file"), (gzip.open if path.suffix == ".gz" else open)(path, "rb") as stream:
+    open_file: Any = open
+    if path.suffix == ".gz":
+        open_file = gzip.open
+    with reading(path, "a FIF file"), open_file(path, "rb") as stream:
         stream.seek(max(0, stream.seek(0, 2) - 2**21))
         return _NEXT_FILE in stream.read()
 
@@ -130,7 +133,7 @@ def _bare_eeglab(file: Input) -> list[Segment]:
     rate, start = eeg["srate"].item(), eeg["xmin"].item()
     trials = np.atleast_3d(data).T
     return [
-        Segment(f"epoch {i}", ready(Signal(x, rate, start, "uV"), "eeg"), zero=0.0 if start <= 0 else None)
+        Segment(f"epoch {i}", ready(Signal(x, rate, start, "uV"), "eeg"), zero=own_zero(start))
         for i, x in enumerate(trials)
     ]
 
@@ -270,7 +273,7 @@ def _annotations(raw: Any, trials: bool) -> tuple[list[Marks], list[Marks], list
         gaps = []
     good = ~bad & np.array([not x.startswith("New Segment") for x in texts], dtype=bool)
     times, durations, texts = times[good], durations[good], texts[good]
-    kinds = np.array([x.partition("/")[0] if "/" in x else "" for x in texts], dtype=object)
+    kinds = np.array(list(map(_name_kind, texts)), dtype=object)
     events = [Marks("annotations", times, None, {"labels": texts, "condition": texts})]
     for kind in dict.fromkeys(filter(None, kinds)):  # BrainVision's Stimulus/S  1
         labels = [x.partition("/")[2] for x in texts[kinds == kind]]
@@ -283,6 +286,13 @@ def _annotations(raw: Any, trials: bool) -> tuple[list[Marks], list[Marks], list
         events,
         gaps,
     )
+
+
+def _name_kind(annotation: str) -> str:
+    """What stands before a slash. Empty without one."""
+    if "/" in annotation:
+        return annotation.partition("/")[0]
+    return ""
 
 
 def _triggers(raw: Any, picks: dict[str, list[int]], options: ReadOptions) -> list[Marks]:

@@ -42,7 +42,9 @@ def is_neo(value: Any) -> bool:
 def _decimal(values: Any) -> Array:
     """In float64, with a float32 as the number that it was meant to be: 0.7, and not 0.699999988."""
     values = np.asarray(values)
-    return (values.astype(str) if values.dtype == np.float32 else values).astype(float)
+    if values.dtype == np.float32:
+        values = values.astype(str)
+    return values.astype(float)
 
 
 def seconds(quantity: Any) -> Array:
@@ -91,9 +93,10 @@ def _segment(part: Any, name: str, options: ReadOptions) -> Segment:
             signals = signals[: len(part.analogsignals)]
     elif _is_list(part):
         signals, trains = [], list(part)
+    elif _is(part, "AnalogSignal", "AnalogSignalProxy", "IrregularlySampledSignal"):
+        signals, trains = [part], []
     else:
-        is_signal = _is(part, "AnalogSignal", "AnalogSignalProxy", "IrregularlySampledSignal")
-        signals, trains = [part] if is_signal else [], []
+        signals, trains = [], []
     one_each = len(signals) > 1 and all(
         x.shape == (signals[0].shape[0], 1)
         and getattr(x, "sampling_rate", np.nan) == getattr(signals[0], "sampling_rate", np.nan)
@@ -101,12 +104,18 @@ def _segment(part: Any, name: str, options: ReadOptions) -> Segment:
         and x.units.simplified.dimensionality == signals[0].units.simplified.dimensionality
         for x in signals
     )
+    spikes = None
+    if trains:
+        spikes = partial(_spikes, trains, options)
+    usual = None
+    if one_each:
+        usual = [("", partial(_joined, signals, options))]
     epochs = [_marks(_loaded(x)) for x in getattr(part, "epochs", ())]
     return Segment(
         name,
         [(str(x.name), partial(as_signal, x)) for x in signals],
-        partial(_spikes, trains, options) if trains else None,
-        [("", partial(_joined, signals, options))] if one_each else None,
+        spikes,
+        usual,
         getattr(part, "annotations", {}),
         [epoch for epoch in epochs if len(epoch.times)],
         [_marks(_loaded(x)) for x in getattr(part, "events", ())],
@@ -131,7 +140,9 @@ def _joined(signals: Sequence[Any], options: ReadOptions) -> Signal:
 def _marks(marks: Any) -> Marks:
     count = len(marks)
     columns = {key: [value] * count for key, value in {**marks.annotations, "name": marks.name}.items()}
-    columns |= {**marks.array_annotations, **({"labels": marks.labels} if len(marks.labels) else {})}
+    columns |= marks.array_annotations
+    if len(marks.labels):
+        columns["labels"] = marks.labels
     if hasattr(marks, "durations"):
         durations = seconds(marks.durations)
     else:

@@ -117,7 +117,10 @@ def _read_part(file: Input, options: ReadOptions) -> _Part:
             )  # fmt: skip
         times = columns.pop("time_step") / options.sampling_rate - columns.pop("time_offset", 0.0) / 1e3
     else:
-        times = columns.pop("time_ms") * (time_factor("ms" if header else None, options) or 1e-3)
+        stated = None
+        if header:
+            stated = "ms"
+        times = columns.pop("time_ms") * (time_factor(stated, options) or 1e-3)
     senders = columns.pop("sender")
     if not np.isfinite(times).all() or (senders % 1 != 0).any():
         raise InputError("A sender is no whole number, or a time is missing. The file may be damaged.")
@@ -134,8 +137,10 @@ def read(files: Sequence[Input], options: ReadOptions) -> list[Segment]:
         same = [run for run in fitting if any(other.device == part.device for other in run)]
         # Other threads of this device have gone to a run already, or it is a device of its own.
         new = all(other.device != part.device for run in runs for other in run)
-        if chosen := same or (fitting if new else []):
-            chosen[0].append(part)
+        if same:
+            same[0].append(part)
+        elif new and fitting:
+            fitting[0].append(part)
         else:
             runs.append([part])
     _check_threads([part for run in runs for part in run], len(runs), options)
@@ -154,7 +159,7 @@ def _check_threads(parts: Sequence[_Part], runs: int, options: ReadOptions) -> N
 
 def _join(parts: Sequence[_Part], variable: str | None, options: ReadOptions) -> tuple[Array, Array, Array]:
     """The senders, times and values of several files. What two devices have both recorded counts once."""
-    senders, times, values = [], [], []
+    senders, times, values = [], [], [np.empty(0)]
     for i, part in enumerate(parts):
         is_new = np.ones(len(part.senders), dtype=bool)
         for earlier in parts[:i]:
@@ -164,7 +169,8 @@ def _join(parts: Sequence[_Part], variable: str | None, options: ReadOptions) ->
             options.note("Several devices recorded the same neurons. What they share counts once.")
         senders.append(part.senders[is_new])
         times.append(part.times[is_new])
-        values.append(part.values[variable][is_new] if variable else np.empty(0))
+        if variable:
+            values.append(part.values[variable][is_new])
     return np.concatenate(senders), np.concatenate(times), np.concatenate(values)
 
 

@@ -68,12 +68,18 @@ def _segment(nwb: Any, options: ReadOptions) -> Segment:
         usual = [own for own, x in zip(signals, series) if isinstance(x, RoiResponseSeries)] or signals
     tables = {name: table for name, table in (nwb.intervals or {}).items() if name != "invalid_times"}
     tables |= {name: table for name in ("trials", "epochs") if (table := getattr(nwb, name)) is not None}
+    spikes = None
+    if units:
+        spikes = partial(_read_units, units, gaps, options)
+    facts = {}
+    if nwb.subject is not None:
+        facts["subject_id"] = nwb.subject.subject_id
     return Segment(
         "the recording",
         signals,
-        partial(_read_units, units, gaps, options) if units else None,
+        spikes,
         usual,
-        {"subject_id": nwb.subject.subject_id} if nwb.subject is not None else {},
+        facts,
         tables={
             name: partial(x.to_dataframe, exclude={"timeseries"}, index=True) for name, x in tables.items()
         },

@@ -102,7 +102,9 @@ def _rate(folder: Path, options: ReadOptions) -> float:
             f"params.py states {float(found[-1]):g} Hz, so ", Option("sampling_rate"), " was not used."
         )
     options.side_files.append(file)
-    return float(found[-1] if found else options.sampling_rate or 0)
+    if found:
+        return float(found[-1])
+    return float(options.sampling_rate or 0)
 
 
 def _cluster_facts(folder: Path, options: ReadOptions) -> dict[str, dict[str, str]]:
@@ -111,7 +113,10 @@ def _cluster_facts(folder: Path, options: ReadOptions) -> dict[str, dict[str, st
     for file in sorted(folder.glob("cluster_*.[ct]sv"), key=lambda x: x.name == "cluster_group.tsv"):
         lines = file.read_text("utf-8-sig", errors="replace").splitlines()
         options.side_files.append(file)
-        for row in csv.DictReader(lines, delimiter="\t" if "\t" in "".join(lines[:1]) else ","):
+        delimiter = ","
+        if lines and "\t" in lines[0]:
+            delimiter = "\t"
+        for row in csv.DictReader(lines, delimiter=delimiter):
             cluster = row.pop("cluster_id", None) or row.pop("id", "")
             for name, value in row.items():
                 if name and value:

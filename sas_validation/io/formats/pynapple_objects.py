@@ -46,7 +46,10 @@ def read(given: Input, options: ReadOptions) -> list[Segment]:
         signal = timed_signal(value.values, times, "the pynapple object", labels=labels, facts=facts)
         return [Segment("the recording", ready(signal))]
     group = is_instance(value, "pynapple", "TsGroup")
-    trains = [np.asarray(x.t, dtype=float) for x in (value.values() if group else [value])]
+    members = [value]
+    if group:
+        members = list(value.values())
+    trains = [np.asarray(member.t, dtype=float) for member in members]
     times = np.concatenate([np.empty(0), *trains])
     if not len(support):
         raise InputError("The pynapple object has no time support, and so no spikes.")

@@ -44,9 +44,9 @@ def is_output(file: Input) -> bool:
 def _chosen(groups: dict[str, Any], options: ReadOptions) -> dict[str, Any]:
     if options.key is None:
         return groups
-    if (name := next((x for x in options.key.split("/") if x in groups), None)) is None or options.key.count(
-        "/"
-    ) > 1:
+    parts = options.key.split("/")
+    name = next((part for part in parts if part in groups), None)
+    if name is None or len(parts) > 2:
         raise InputError(
             Option("key", options.key), f" is none of the file's populations, {some(groups, 12)}."
         )
@@ -124,20 +124,25 @@ def read_edges(file: Input, options: ReadOptions) -> list[Edges]:
         values = np.concatenate(
             [part.get(name, np.full(len(x), np.nan)) for part, (_, x) in zip(parts, ends[0])]
         )
-        columns.append(recoded(coded(values), label_key) if values.dtype == object else values)
+        if values.dtype == object:
+            columns.append(recoded(coded(values), label_key))
+        else:
+            columns.append(values)
     weight = options.weight_column
     if weight is None or weight is True:
         weight = _choose_weights(names, columns, options)
     table = Columns(["source", "target", *names], columns, np.arange(1, len(columns[0].codes) + 1))  # type: ignore[union-attr]
     own = replace(options, weight_column=weight)
     (rows, facts), (targets, _) = (join_populations({name: nodes[name] for name in side}) for side in sides)
+    if not rectangular:
+        targets = []
     lists = table_edges(table, file.name, own)
     options.notes += own.notes
     return [
         replace(
             x,
             nodes=rows,
-            target_nodes=targets if rectangular else (),
+            target_nodes=targets,
             noun="neuron",
             cell_sets=(frozenset(sides[0]), frozenset(sides[1])),
             rectangular=rectangular,
@@ -170,23 +175,29 @@ def read_output(file: Input, options: ReadOptions) -> list[Segment]:
     return [Segment(file.name, signals, spikes, transposable="ecp" in chosen, cell_set=cell_set or None)]
 
 
+def _read_either(group: Any, name: str, older_name: str) -> Array:
+    if name in group:
+        return read_dataset(group[name])
+    return read_dataset(group[older_name])
+
+
 def _factor(times: Any, options: ReadOptions) -> float:
     """SONATA's times are in milliseconds unless they say otherwise."""
     return time_factor(times.attrs.get("units"), options) or 1e-3
 
 
 def _spikes(file: Input, groups: dict[str, Any], options: ReadOptions) -> Spikes:
-    ids = [(name, read_dataset(x["node_ids" if "node_ids" in x else "gids"])) for name, x in groups.items()]
+    ids = [(name, _read_either(group, "node_ids", "gids")) for name, group in groups.items()]
     times = np.concatenate(
         [read_dataset(x["timestamps"]) * _factor(x["timestamps"], options) for x in groups.values()]
     )
-    nodes = {name: read_nodes(file, name, options) for name in groups}
+    nodes: dict[str | None, Any] = {name: read_nodes(file, name, options) for name in groups}
     complete = all(
         set(np.unique(own).tolist()) <= set(nodes[name][0]) and nodes[name][0] for name, own in ids
     )
-    labels, facts = join_populations(
-        {name: nodes[name] if complete else (np.unique(own).tolist(), {}) for name, own in ids}
-    )
+    if not complete:  # only those that fire are known
+        nodes = {name: (np.unique(own).tolist(), {}) for name, own in ids}
+    labels, facts = join_populations(nodes)
     spikes = listed_spikes(_named(list(ids), len(groups) > 1), times, 0, options, 0.0, facts)
     spikes = replace(spikes, axes=Axes("run"))
     if not complete or options.neurons is not None:
@@ -202,9 +213,7 @@ def _report(file: Input, name: str, group: Any, options: ReadOptions) -> Signal:
     if "node_ids" in mapping:
         nodes = read_dataset(mapping["node_ids"])
         if len(nodes) != data.shape[1]:  # several compartments of each
-            pointers = read_dataset(
-                mapping["index_pointers" if "index_pointers" in mapping else "index_pointer"]
-            )
+            pointers = _read_either(mapping, "index_pointers", "index_pointer")
             edges: Array = np.append(pointers[: len(nodes)].astype(np.int64), data.shape[1])
             nodes = np.repeat(nodes, edges[1:] - edges[:-1])
             labels: Any = [f"{node}/{i - np.argmax(nodes == node)}" for i, node in enumerate(nodes)]

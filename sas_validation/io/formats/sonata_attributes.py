@@ -41,7 +41,10 @@ def read_attributes(group: Any, kind: str, count: int, path: Path, options: Read
 
     def put(name: str, rows: Array, values: Array) -> None:
         numeric = values.dtype.kind in "biuf"
-        column = found.setdefault(name, np.full(count, np.nan) if numeric else np.full(count, "", object))
+        if numeric:
+            column = found.setdefault(name, np.full(count, np.nan))
+        else:
+            column = found.setdefault(name, np.full(count, "", object))
         if not numeric and column.dtype != object:
             column = found[name] = column.astype(object)
         column[rows] = values
@@ -69,11 +72,9 @@ def read_attributes(group: Any, kind: str, count: int, path: Path, options: Read
         for name, node in own.items():
             if len(getattr(node, "shape", ())) == 1:
                 values = read_dataset(node)[index[rows].astype(np.int64)]
-                put(
-                    name,
-                    rows,
-                    read_dataset(own[f"@library/{name}"])[values] if f"@library/{name}" in own else values,
-                )
+                if f"@library/{name}" in own:  # the values are positions in a list of names
+                    values = read_dataset(own[f"@library/{name}"])[values]
+                put(name, rows, values)
     return found
 
 
@@ -141,8 +142,12 @@ def _choose_node_files(
     def split_name(path: Path) -> set[str]:
         return set(re.split("[_.-]", path.stem)) - {"nodes", "edges", "spikes", population}
 
+    kind = "spikes"
+    if "edges" in own.name:
+        kind = "edges"
+
     def is_of_another_run(path: Path) -> bool:
-        twin = path.with_name(path.name.replace("nodes", "edges" if "edges" in own.name else "spikes"))
+        twin = path.with_name(path.name.replace("nodes", kind))
         return twin.is_file() and bool(split_name(path) - split_name(own)) and bool(split_name(own))
 
     candidates = [path for path in files if not is_of_another_run(path)]
@@ -177,8 +182,9 @@ def join_populations(parts: dict[str | None, tuple[list[int], Facts]]) -> tuple[
     """The nodes of several populations, each under its population's name, or of one under its bare ids."""
     if len(parts) == 1:
         ((name, (ids, facts)),) = parts.items()
-        usual = _usual_populations(facts)
-        return list(ids), {**facts, **({"population": usual} if usual else {})}
+        if usual := _usual_populations(facts):
+            facts = {**facts, "population": usual}
+        return list(ids), facts
     joined: Facts = {"population": {}}
     for name, (ids, facts) in parts.items():
         joined["population"] |= {f"{name}/{x}": name for x in ids}

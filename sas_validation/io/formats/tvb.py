@@ -52,12 +52,19 @@ def read_zip(file: Input, options: ReadOptions) -> list[Numbers]:
                 raise InputError(
                     f"The archive holds several connectivities: {some(found)}. Keep one in each."
                 )
-            data = b"".join(
-                bz2.decompress(archive.read(x)) if x.endswith(".bz2") else archive.read(x) for x in found
-            )
+            if not found:
+                return []
+            (member,) = found
+            data = archive.read(member)
+            if member.endswith(".bz2"):
+                data = bz2.decompress(data)
             return [line for line in data.decode("utf-8-sig").splitlines() if line.strip() and line[0] != "#"]
 
-        if not (rows := lines("weight" if _wanted(options) == "weights" else "tract")):
+        if _wanted(options) == "weights":
+            rows = lines("weight")
+        else:
+            rows = lines("tract")
+        if not rows:
             raise InputError(f"The archive has no {_wanted(options)}.")
         labels = [line.split()[0] for line in lines("cent(?:re|er)s")]
     return _numbers(np.loadtxt(rows, ndmin=2), labels, file, options)

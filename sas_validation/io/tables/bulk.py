@@ -15,7 +15,7 @@ import numpy as np
 
 from ..._utils.matrix import Array
 from ..contents import Coded
-from .grid import COMMENT, Grid, Line
+from .grid import COMMENT, Grid, Line, join_cells
 
 _INTEGER = re.compile("0|[1-9][0-9]{0,18}")
 _FLOAT = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*)?(?:e[-+]?[0-9]+|E-[0-9]+)?")
@@ -27,8 +27,10 @@ _CELLS_AT_ONCE = 2**19
 def _loadtxt(lines: Sequence[str], delimiter: str, **more: Any) -> Array | None:
     if not any(map(str.strip, lines)):
         return None
+    if delimiter != " ":  # NumPy's default is any run of blanks
+        more["delimiter"] = delimiter
     try:
-        return np.loadtxt(lines, delimiter=None if delimiter == " " else delimiter, comments=None, **more)
+        return np.loadtxt(lines, comments=None, **more)
     except (ValueError, OverflowError):
         return None
 
@@ -46,7 +48,7 @@ def parse_wide(rows: Sequence[Sequence[str]], columns: list[int], mark: str) -> 
     if not wide:
         return None
     delimiter = wide[0].delimiter
-    lines = [row.text if isinstance(row, Line) else delimiter.join(row) for row in rows]
+    lines = [join_cells(row, delimiter) for row in rows]
     if any(not isinstance(row, Line) and any(delimiter in cell for cell in row) for row in rows):
         return None
     if mark == ",":
@@ -99,14 +101,19 @@ def _read_csv(grid: Grid, skip: int, kinds: Sequence[str]) -> list[Array | Coded
     if long is None or any(line.count('"') % 2 for line in grid.opening[:skip]):
         return None
     exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+    settings = {"sep": delimiter}
+    if delimiter == " ":
+        settings["sep"] = r"\s+"
+    if not exact:
+        settings["float_precision"] = "round_trip"
     parts = []
     try:
         # In parts, as pandas would by itself. It would only warn if their types differ.
         with pd.read_csv(
-            long.path or io.BytesIO(long.read().encode()), sep=r"\s+" if delimiter == " " else delimiter,
+            long.path or io.BytesIO(long.read().encode()),
             header=None, skiprows=skip, na_filter=False, skip_blank_lines=False, compression=None,
             chunksize=_CELLS_AT_ONCE // len(kinds), low_memory=False,
-            **({} if exact else {"float_precision": "round_trip"}),
+            **settings,
         ) as reader:  # fmt: skip
             for part in reader:
                 if not all(map(_has_kind, part.dtypes, kinds)) or part.shape[1] != len(kinds):
@@ -168,8 +175,10 @@ def parse_columns(grid: Grid, first: int) -> tuple[Sequence[Array | Coded], Arra
 
     kinds = [kind(cells) for cells in zip(*opening)]
     if grid.long.size > _WORTH_PANDAS and (columns := _read_csv(grid, start - 1, kinds)):
-        count = len(columns[0].codes if isinstance(columns[0], Coded) else columns[0])
-        return columns, np.arange(start, start + count)
+        first = columns[0]
+        if isinstance(first, Coded):
+            first = first.codes
+        return columns, np.arange(start, start + len(first))
     lines = grid.long.lines[start - 1 :]
     for tolerant in (False, True):
         if tolerant:

@@ -31,9 +31,9 @@ def coded(values: Sequence[str] | Array) -> Coded:
         if values.dtype.kind != "f" and len(values) and 0 <= values.min() <= values.max() < 8 * len(values):
             values = np.ascontiguousarray(values, dtype=np.int64)
             present = np.bincount(values) > 0
-            return Coded(
-                np.flatnonzero(present), values if present.all() else (np.cumsum(present) - 1)[values]
-            )
+            if not present.all():
+                values = (np.cumsum(present) - 1)[values]
+            return Coded(np.flatnonzero(present), values)
         if values.dtype.kind != "f" and len(values) > 100_000 and "pandas" in sys.modules:  # it hashes them
             codes, keys = sys.modules["pandas"].factorize(values, sort=True)
             return Coded(keys, codes)
@@ -48,9 +48,9 @@ def coded(values: Sequence[str] | Array) -> Coded:
 def recoded(column: Coded, change: Callable[[Any], str]) -> Coded:
     """With each distinct value changed. Those that become equal are merged."""
     merged = coded([change(key) for key in column.keys])
-    return Coded(
-        merged.keys, column.codes if len(merged.keys) == len(column.keys) else merged.codes[column.codes]
-    )
+    if len(merged.keys) == len(column.keys):
+        return Coded(merged.keys, column.codes)
+    return Coded(merged.keys, merged.codes[column.codes])
 
 
 def rows_by_code(codes: Array) -> list[Array]:
@@ -61,7 +61,9 @@ def cell_text(value: object) -> str:
     """A value in memory as a table would show it. A list is joined by plus signs, and its names sorted."""
     if isinstance(value, list | tuple | np.ndarray) and np.ndim(value):
         cells = [cell_text(item) for item in value]
-        return "+".join(cells if all(map(is_number, cells)) else sorted(cells))
+        if not all(map(is_number, cells)):
+            cells.sort()
+        return "+".join(cells)
     if isinstance(value, bytes):
         text = value.decode()
     else:
@@ -117,7 +119,7 @@ class Columns:
 
     @classmethod
     def from_vectors(cls, vectors: Mapping[str, Array]) -> Columns:
-        columns = [x if x.dtype.kind in "iuf" else coded(list(map(cell_text, x))) for x in vectors.values()]
+        columns = list(map(_as_column, vectors.values()))
         return cls(list(vectors), columns, np.arange(1, len(next(iter(vectors.values()))) + 1))
 
     @classmethod
@@ -174,9 +176,7 @@ class Columns:
     def _in_bulk(cls, grid: Grid, names: list[str], first: int) -> Columns | None:
         if (parsed := parse_columns(grid, first)) is None or len(parsed[0]) < len(names):
             return None
-        columns: list[Column] = [
-            x if isinstance(x, np.ndarray) and x.dtype != object else _trimmed(x) for x in parsed[0]
-        ]
+        columns: list[Column] = list(map(_trimmed, parsed[0]))
         texts = [column.keys for column in columns if isinstance(column, Coded)]
         joined = "".join(chain.from_iterable(texts))
         beyond = any(not isinstance(x, Coded) or any(x.keys) for x in columns[len(names) :])
@@ -226,10 +226,13 @@ class Columns:
             values = coded(values)
         if not isinstance(values.keys, np.ndarray):
             return values
-        return recoded(values, lambda x: "" if x != x else label_key(x))
+        return recoded(values, _number_text)
 
     def text(self, column: int, rows: slice = slice(None)) -> list[str]:
-        cells = (self if rows == slice(None) else self.take(np.arange(len(self))[rows])).cells(column)
+        part = self
+        if rows != slice(None):
+            part = self.take(np.arange(len(self))[rows])
+        cells = part.cells(column)
         return [cells.keys[code] for code in cells.codes.tolist()]
 
     def place(self, row: int, column: int) -> str:
@@ -257,16 +260,12 @@ class Columns:
         if not isinstance(keys, np.ndarray):
             # Among numbers, NA is a gap. Among names, it is a name.
             numbered = not any(map(is_text, keys[:100])) and any(map(is_number, keys[:100]))
-            if numbered or "" in keys:
-                gaps = [not key or is_missing(key) for key in keys]
-            else:
-                gaps = []
-            if not numbered:
-                gaps = [not key for key in keys[: len(gaps)]]
+            gaps, rounded = [], []
             if numbered:
-                rounded = [_is_rounded(key) for key in keys]
-            else:
-                rounded = []
+                gaps = list(map(is_missing, keys))
+                rounded = list(map(_is_rounded, keys))
+            elif "" in keys:
+                gaps = [not key for key in keys]
         elif keys.dtype.kind == "f":
             gaps, rounded = (
                 list(~np.isfinite(keys)),
@@ -285,7 +284,8 @@ class Columns:
             if (keys % 1 == 0).all():
                 return Coded(keys.astype(np.int64), ids.codes)
             return self.cells(column)
-        thousands = re.compile(f"[1-9][0-9]{{0,2}}(?:[{',' if self.mark == '.' else '.'}' ][0-9]{{3}})*|0")
+        separator = {".": ",", ",": "."}[self.mark]
+        thousands = re.compile(f"[1-9][0-9]{{0,2}}(?:[{separator}' ][0-9]{{3}})*|0")
         if numbered and all(map(thousands.fullmatch, keys)):
             return recoded(ids, lambda key: re.sub("[^0-9]", "", key))
         return ids
@@ -296,7 +296,9 @@ class Columns:
                 return column[rows]
             used = coded(column.codes[rows])
             keys, kept = column.keys, np.asarray(used.keys, dtype=int)
-            return Coded(keys[kept] if isinstance(keys, np.ndarray) else [keys[i] for i in kept], used.codes)
+            if isinstance(keys, np.ndarray):
+                return Coded(keys[kept], used.codes)
+            return Coded([keys[i] for i in kept], used.codes)
 
         return replace(self, columns=list(map(part, self.columns)), lines=self.lines[rows])
 
@@ -328,8 +330,25 @@ class Columns:
         return self.take(np.flatnonzero(keep))
 
 
-def _trimmed(cells: Column) -> Coded:
-    return recoded(cells if isinstance(cells, Coded) else coded(cells), str.strip)
+def _as_column(vector: Array) -> Column:
+    if vector.dtype.kind in "iuf":
+        return vector
+    return coded(list(map(cell_text, vector)))
+
+
+def _trimmed(cells: Column) -> Column:
+    """Text without the blanks around it. Numbers stay as they are."""
+    if isinstance(cells, Coded):
+        return recoded(cells, str.strip)
+    if cells.dtype == object:
+        return recoded(coded(cells), str.strip)
+    return cells
+
+
+def _number_text(number: float) -> str:
+    if number != number:  # NaN
+        return ""
+    return label_key(number)
 
 
 def _is_rounded(cell: str) -> bool:

@@ -33,9 +33,7 @@ def find_header(
 ) -> tuple[list[str], int] | None:
     """The names in the line that `heads` accepts, and the row that the data start in."""
     width = filled_width(next(filter(any, reversed(grid.rows))))
-    opening = [row if len(row) < widest else [] for row in grid.rows[:_MOST_TITLES]]
-    # A header may have spaces between its names where the data have tabs.
-    opening = [x[0].split() if filled_width(x) == 1 and len(x[0].split()) == width else x for x in opening]
+    opening = [_as_header(row, width, widest) for row in grid.rows[:_MOST_TITLES]]
     found = [i for i, row in enumerate(opening) if heads(row)]
     # A title such as "from A to B" has the words too, but is followed by the header or has another width.
     found = [i for i in found if grid.delimiter != " " or len(opening[i]) in (width, width - 1)]
@@ -51,6 +49,15 @@ def find_header(
             if len(names) == width and heads(names):
                 return names, 0
     return None
+
+
+def _as_header(row: Sequence[str], width: int, widest: int) -> Sequence[str]:
+    """The names that a row would give. It may have spaces between them where the data have tabs."""
+    if len(row) >= widest:
+        return []
+    if filled_width(row) == 1 and len(row[0].split()) == width:
+        return row[0].split()
+    return row
 
 
 def edge_table(grid: Grid, file: Input, options: ReadOptions) -> Columns | None:
@@ -170,8 +177,10 @@ def _text_columns(body: Sequence[Sequence[str]], width: int) -> int:
 
 def _no_ends(fact: str, options: ReadOptions) -> InputError:
     edges = [" For an edge list, give ", Option("source"), " and ", Option("target"), ", by number from 0."]
+    if options.for_trials:
+        edges = []
     return InputError(
-        f"{fact}, but no header marks a source and a target.", *([] if options.for_trials else edges),
+        f"{fact}, but no header marks a source and a target.", *edges,
         " For a matrix with several columns of labels, give ", Option("format", "matrix"), ".",
     )  # fmt: skip
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,12 +35,11 @@ def read_edges(table: Columns, name: str, options: ReadOptions, comments: Sequen
     if table.names[2:] == ["column 2"]:
         table = replace(table, names=[*table.names[:2], "weight"])
     usual = edge_columns(table.names)
-    source, target = (
-        default if wanted is None else table.find(wanted, argument)
-        for argument, wanted, default in zip(
-            ("source", "target"), (options.source, options.target), usual or (0, 1)
-        )
-    )
+    source, target = usual or (0, 1)
+    if options.source is not None:
+        source = table.find(options.source, "source")
+    if options.target is not None:
+        target = table.find(options.target, "target")
     if source == target or len(table.names) < 2:
         raise InputError(
             "An edge list needs two different columns of nodes. Set ", Option("source"), " and ",
@@ -48,8 +47,12 @@ def read_edges(table: Columns, name: str, options: ReadOptions, comments: Sequen
         )  # fmt: skip
     is_stated = options.symmetric or read_statement(comments).is_edge_list
     if usual is None and None in (options.source, options.target) and not is_stated:
-        reversed_names = re.search("(?<![a-z])(post|target|to(?![a-z]))", table.names[source].lower())
-        (options.warn if reversed_names else options.note)(
+        tell = options.note
+        if re.search(
+            "(?<![a-z])(post|target|to(?![a-z]))", table.names[source].lower()
+        ):  # they seem reversed
+            tell = options.warn
+        tell(
             f"The edges were taken to run from {table.names[source]!r} to {table.names[target]!r}; ",
             Option("source"), " and ", Option("target"), " set the direction.",
         )  # fmt: skip
@@ -58,8 +61,11 @@ def read_edges(table: Columns, name: str, options: ReadOptions, comments: Sequen
         subject = find_name(table.names, options.subjects)
     weight = _weight_column(table, {source, target, subject}, options)
     table = table.where(options.where)
+    parts: Iterable[tuple[str | None, Columns]] = [(None, table)]
+    if subject is not None:
+        parts = table.groups(subject, "subject")
     lists = []
-    for who, part in [(None, table)] if subject is None else table.groups(subject, "subject"):
+    for who, part in parts:
         weights = None
         if weight is not None:
             weights = _weights(part, weight, options)
@@ -67,9 +73,13 @@ def read_edges(table: Columns, name: str, options: ReadOptions, comments: Sequen
         ids = None
         if _LONG_IDS.search(simple_name(table.names[source])):
             ids = "labels"
-        edges = Edges(name if who is None else f"{name}:{who}", *ends, weights, ids=ids, subject=who)
+        edges = Edges(name, *ends, weights, ids=ids)
+        if who is not None:
+            edges = replace(edges, name=f"{name}:{who}", subject=who)
         edges = follow_statement(_with_directions(edges, part, options), comments, options)
-        lists.append(_as_projection(edges, options) if any(map(_PYNN.match, comments)) else edges)
+        if any(map(_PYNN.match, comments)):
+            edges = _as_projection(edges, options)
+        lists.append(edges)
     return lists
 
 
@@ -85,7 +95,10 @@ def _weights(table: Columns, column: int, options: ReadOptions) -> Array:
 
 
 def missing_text(count: int, place: str) -> str:
-    return f"{count} value{' is' if count == 1 else 's are'} missing (NaN or empty), the first at {place}. "
+    values = f"{count} values are"
+    if count == 1:
+        values = "1 value is"
+    return f"{values} missing (NaN or empty), the first at {place}. "
 
 
 def _with_directions(edges: Edges, table: Columns, options: ReadOptions) -> Edges:
@@ -120,13 +133,15 @@ def _as_projection(edges: Edges, options: ReadOptions) -> Edges:
         return replace(edges, ids="0")
     sizes = [max(own or [0]) + 1 for own in numbers]
     # In one population, the chance that no edge would reach its higher numbers on one side.
-    rectangular = (min(sizes) / max(sizes)) ** len(edges.sources.codes) < 0.05 and min(sizes) < 0.9 * max(
-        sizes
-    )
+    chance = (min(sizes) / max(sizes)) ** len(edges.sources.codes)
+    rectangular = chance < 0.05 and min(sizes) < 0.9 * max(sizes)
+    taken = "one population"
+    if rectangular:
+        taken = "two populations"
     if sizes[0] != sizes[1]:
         options.note(
             f"The projection in {edges.name} reaches {sizes[0]} sources and {sizes[1]} targets, which were "
-            f"taken as {'two populations' if rectangular else 'one population'}; ",
+            f"taken as {taken}; ",
             Option("rectangular", not rectangular), " or ", Option("nodes"), " overrules that.",
         )  # fmt: skip
     return replace(edges, ids="0", rectangular=rectangular and not options.symmetric)

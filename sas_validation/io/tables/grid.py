@@ -156,22 +156,34 @@ class Grid:
 
     @property
     def may_have_commas(self) -> bool:
-        return self.delimiter == ";" or any(
-            self.delimiter != "," and "," in row.text if isinstance(row, Line) else "," in "".join(row)
-            for row in self.rows
-        )
+        if self.delimiter == ";":
+            return True
+        if self.delimiter == ",":  # only in quotes, and a row with those is split already
+            return any("," in "".join(row) for row in self.rows if not isinstance(row, Line))
+        return any("," in join_cells(row, "") for row in self.rows)
 
     def within(self, cells: str) -> Grid:
         """The part in a range such as ``B2:F9``. Several, with commas between, are joined."""
         spans = [_span(part, self) for part in cells.upper().replace("$", "").replace(" ", "").split(",")]
         columns = sorted({j for _, own in spans for j in own})
         kept = [i for i, line in enumerate(self.lines) if any(line in own for own, _ in spans)]
-        rows: list[Sequence[str]] = [
-            [self.rows[i][j] if j < len(self.rows[i]) else "" for j in columns] for i in kept
-        ]
+        rows: list[Sequence[str]] = [[_cell(self.rows[i], j) for j in columns] for i in kept]
         if not any(map(any, rows)):
             raise InputError("There is nothing in ", Option("cells", cells), ". Check the range.")
         return Grid(rows, [self.lines[i] for i in kept], self.delimiter, self.decimal)
+
+
+def _cell(row: Sequence[str], column: int) -> str:
+    if column < len(row):
+        return row[column]
+    return ""
+
+
+def join_cells(row: Sequence[str], delimiter: str) -> str:
+    """A row as text. A wide one still has its own."""
+    if isinstance(row, Line):
+        return row.text
+    return delimiter.join(row)
 
 
 def _span(text: str, grid: Grid) -> tuple[range, range]:

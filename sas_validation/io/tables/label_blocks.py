@@ -30,10 +30,9 @@ class Placement:
     left_out: Sequence[str] = ()
 
     def place(self, row: int, column: int) -> str:
-        known = row < len(self.lines)
-        return (
-            f"{f'line {self.lines[row]}' if known else f'row {row + 1}'}, column {self.columns[column] + 1}"
-        )
+        if row < len(self.lines):
+            return f"line {self.lines[row]}, column {self.columns[column] + 1}"
+        return f"row {row + 1}, column {self.columns[column] + 1}"
 
 
 def _padded(grid: Grid) -> tuple[list[list[str]], list[int], list[int]]:

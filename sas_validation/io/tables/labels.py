@@ -83,13 +83,26 @@ def find_labels(rows: Sequence[Sequence[str]]) -> tuple[bool, bool]:
 def _has_row_labels(rows: Sequence[Sequence[str]]) -> bool:
     """Under a header of names."""
     corner, side = rows[0][0], [row[0] for row in rows[1:]]
-    if mostly_text(side) or not corner or (_INDEX_NAME.fullmatch(corner.lower()) and _distinct(side)):
+    if mostly_text(side) or not corner:
+        return True
+    if _INDEX_NAME.fullmatch(corner.lower()) and _distinct(side) and not _are_measurements(side):
         return True
     if _SAMPLE_NAME.fullmatch(corner.lower()) and counts_up(side):
         return True
     if _suspicious(side, rows[1:], len(side) == len(rows[0]) - 1):
         _undecided(f"The numbers in the first column, {corner!r},")
     return False
+
+
+def _are_measurements(cells: Sequence[str]) -> bool:
+    """Whether they are fractions that go up and down, as a channel's values do and ids do not."""
+    if whole_numbers(cell.lstrip("-") for cell in cells) is not None:
+        return False
+    try:
+        values = [float(cell.replace(",", ".")) for cell in cells]
+    except ValueError:
+        return False
+    return values != sorted(values) and values != sorted(values, reverse=True)
 
 
 def _has_header(rows: Sequence[Sequence[str]]) -> bool:

@@ -116,8 +116,9 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Placement:
             options.notes.append(skipped_title(row, line, name))
     kept_rows = [i for i, row in enumerate(rows) if any(row)]
     kept_columns = [j for j in range(len(rows[0])) if any(row[j] for row in rows)]
-    whole = len(kept_columns) == len(rows[0])
-    table = [rows[i] if whole else [rows[i][j] for j in kept_columns] for i in kept_rows]
+    table = [rows[i] for i in kept_rows]
+    if len(kept_columns) < len(rows[0]):
+        table = [[row[j] for j in kept_columns] for row in table]
     if _has_index_column(table) and options.labels in (None, "both"):
         table, kept_columns = [row[1:] for row in table], kept_columns[1:]
     if options.labels in (None, "both") and (order := _columns_named_by_a_column(table)):
@@ -148,14 +149,14 @@ def _plain_layout(grid: Grid, name: str, options: ReadOptions) -> Placement:
 
     # Along an axis without labels, an empty row or column may be data that is all missing.
     inner_rows, inner_columns = kept_rows[header:], kept_columns[labelled:]
-    if labelled:
-        all_rows = inner_rows
+    if header and labelled:
+        all_rows, all_columns = inner_rows, inner_columns
+    elif header:
+        all_rows, all_columns = list(range(kept_rows[0] + 1, len(rows))), inner_columns
+    elif labelled:
+        all_rows, all_columns = inner_rows, list(range(kept_columns[0] + 1, len(rows[0])))
     else:
-        all_rows = list(range(kept_rows[0] + 1 if header else 0, len(rows)))
-    if header:
-        all_columns = inner_columns
-    else:
-        all_columns = list(range(kept_columns[0] + 1 if labelled else 0, len(rows[0])))
+        all_rows, all_columns = list(range(len(rows))), list(range(len(rows[0])))
     inner_rows, inner_columns = _settle_blanks(
         (inner_rows, inner_columns),
         (all_rows, all_columns),
@@ -211,7 +212,10 @@ def _rectangle(rows: Rows, lines: list[int], options: ReadOptions) -> tuple[Rows
     rows = list(rows)
     if options.symmetric and len(body) > 1 and all(len(rows[i]) == len(rows[i - 1]) + 1 for i in body[1:]):
         longest = len(rows[body[-1]])  # a lower triangle whose lines end at the diagonal
-        for i in body if len(rows[first]) > len(rows[body[0]]) else (first, *body):
+        triangle = [first, *body]
+        if len(rows[first]) > len(rows[body[0]]):  # it is a header
+            triangle = body
+        for i in triangle:
             rows[i] = [*rows[i], *[""] * (longest - len(rows[i]))]
     width = max(filled_width(rows[i]) for i in body or [first])
     head = filled_width(rows[first])
@@ -235,7 +239,10 @@ def _rectangle(rows: Rows, lines: list[int], options: ReadOptions) -> tuple[Rows
                 ".",
             )
     width = min(len(rows[i]) for i in (first, *body))
-    return [row if len(row) == width else [*row, *[""] * width][:width] for row in rows], lines
+    for i, row in enumerate(rows):
+        if len(row) != width:
+            rows[i] = [*row, *[""] * width][:width]
+    return rows, lines
 
 
 def _has_index_column(table: Rows) -> bool:

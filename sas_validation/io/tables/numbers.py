@@ -94,8 +94,11 @@ def parse(cells: Sequence[str], mark: str, place: Callable[[int], str], advice: 
     """Floats, with NaN for what is missing. `place` says where a cell is, for the error."""
     joined = "".join(cells)
     if "_" not in joined and not (mark == "," and "." in joined):
+        with_points = cells
+        if mark == ",":
+            with_points = [cell.replace(",", ".") for cell in cells]
         try:
-            return np.array([cell.replace(",", ".") for cell in cells] if mark == "," else cells, dtype=float)
+            return np.array(with_points, dtype=float)
         except ValueError:
             pass
     values = np.empty(len(cells))

@@ -40,9 +40,9 @@ def read_text(file: Input, options: ReadOptions) -> Grid:
     delimiter = options.delimiter
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0]):  # Excel's hint
         delimiter, lines[0] = delimiter or declared[1], ""
-    grid = Grid(
-        [], [], delimiter or _find_delimiter(lines), options.decimal, comments, long, lines if long else ()
-    )
+    grid = Grid([], [], delimiter or _find_delimiter(lines), options.decimal, comments, long)
+    if long:
+        grid.opening = lines
     grid.fill(lines)
     if not any(map(any, grid.rows)):
         raise InputError("The file holds no table, only blank or comment lines.")
@@ -159,7 +159,8 @@ def _find_delimiter(lines: list[str]) -> str:
     if (delimiter := _find_beside_decimal_commas(sample)) is not None:
         return delimiter
     present = "".join(sample).replace("\t", "\t ")
-    qualities = {x: quality(x) if x in present else (False, not sample) for x in _DELIMITERS}
+    qualities = dict.fromkeys(_DELIMITERS, (False, not sample))
+    qualities |= {delimiter: quality(delimiter) for delimiter in _DELIMITERS if delimiter in present}
     if any(splits for _, splits in map(qualities.__getitem__, "\t;|")):
         # Beside these, a comma is a decimal mark, unless it splits into clean numbers and they do not.
         qualities[" "] = qualities[" "][0] and not qualities[";"][1] and not qualities["|"][1], False
@@ -178,7 +179,10 @@ def _find_beside_decimal_commas(sample: list[str]) -> str | None:
             continue
         rows = [split_one(line, delimiter) for line in sample]
         widths = set(map(len, rows))
-        if len(widths) > 1 or min(widths) < (3 if delimiter == " " else 2):
+        fewest = 2
+        if delimiter == " ":  # a single blank may lie within a label
+            fewest = 3
+        if len(widths) > 1 or min(widths) < fewest:
             continue
         if all(is_number(cell) for row in rows for cell in row if "," in cell):
             return delimiter

@@ -59,7 +59,9 @@ def ask_if_spikes(values: Array, options: ReadOptions) -> None:
     if options.transpose or options.kind == "signal":
         return
     in_rows = len(values) < values.shape[1]
-    opening = (values.T if in_rows else values)[:5000]
+    lines, opening = "columns", values[:5000]
+    if in_rows:
+        lines, opening = "rows", values.T[:5000]
     if opening.shape[1] not in (2, 3) or len(opening) < 8 or not np.isfinite(opening).all():
         return
     opening = opening.astype(float)
@@ -81,7 +83,7 @@ def ask_if_spikes(values: Array, options: ReadOptions) -> None:
         else:
             spikes = 'load_trials with format="spikes"'
         raise InputError(
-            f"{len(is_id)} {'rows' if in_rows else 'columns'} of ids and times could be a list of spikes. "
+            f"{len(is_id)} {lines} of ids and times could be a list of spikes. "
             "For that, use ", spikes, ". For a matrix, give ", Option("format", "matrix"), ".",
         )  # fmt: skip
 
@@ -108,13 +110,12 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
     outer = [j for j in others if simple_name(table.names[j]) in _OF_TRIALS or is_trial(table.names[j])]
     trials = _trials(table, trial, outer, options)
     groups = [rows for _, rows in trials]
-    by_trial = _constants(table, others if trial is None else [*others, trial], groups)
+    describing, zero = others, None
+    if trial is not None:
+        describing, zero = [*others, trial], 0.0
+    by_trial = _constants(table, describing, groups)
     segments = [
-        Segment(
-            label or name,
-            facts={key: own[i] for key, own in by_trial.items()},
-            zero=None if trial is None else 0.0,
-        )
+        Segment(label or name, facts={key: own[i] for key, own in by_trial.items()}, zero=zero)
         for i, (label, _) in enumerate(trials)
     ]
     ids = None
@@ -128,20 +129,20 @@ def read_time_table(table: Columns, name: str, in_memory: bool, options: ReadOpt
     if ids is None or (stamps > 2 and stamps * len(ids.keys) * len(trials) == len(table)):
         values = [j for j in others if j not in outer]
         seconds = partial(sample_times, stated=unit, in_memory=in_memory, options=options)
-        return [
-            replace(
-                segment,
-                signals=_signals(table, rows, values, ids, time, seconds, segment.name, options),
-                zero=segment.zero if times[rows].min().astype(float) <= 0 else None,
-            )
-            for segment, rows in zip(segments, groups)
-        ]
+        for i, rows in enumerate(groups):
+            signals = _signals(table, rows, values, ids, time, seconds, segments[i].name, options)
+            segments[i] = replace(segments[i], signals=signals)
+            if times[rows].min().astype(float) > 0:  # a piece of a continuous recording
+                segments[i] = replace(segments[i], zero=None)
+        return segments
     if times.dtype.kind in "mM":
         times, unit = sample_times(times, None, in_memory, options), "s"
     times = spike_times(times)
     trains = (times[x][ids.codes[x] == code] for x in groups[:20] for code in range(min(len(ids.keys), 50)))
     times = times * spike_time_factor(unit, trains, times, in_memory, options)
-    by_neuron = _constants(table, others, rows_by_code(ids.codes) if others else [])
+    by_neuron = {}
+    if others:
+        by_neuron = _constants(table, others, rows_by_code(ids.codes))
     facts = {key: dict(zip(map(str, ids.keys), own)) for key, own in by_neuron.items()}
     if unused := [table.names[j] for j in others if table.names[j] not in {*by_trial, *by_neuron}]:
         options.note(
@@ -264,12 +265,16 @@ def _roles(table: Columns, options: ReadOptions) -> tuple[int | None, int | None
         if isinstance(named, str) or len(named) not in (2, 3):
             raise InputError("Name two or three columns, as in ", advice, ".")
         found = [table.find(name, "spike_columns") for name in named]
-        return found[0] if len(found) == 3 else trial, found[-2], found[-1]
+        if len(found) == 3:
+            trial = found[0]
+        return trial, found[-2], found[-1]
     if usual := spike_columns(table.names):
-        sampled = options.format != "spikes" and _is_sampled(table, *usual)
-        return trial, None if sampled else usual[0], usual[1]
-    if options.format != "spikes" and (time := time_column(table.names)) is not None:
-        return trial, None, time
+        neuron, time = usual
+        if options.format != "spikes" and _is_sampled(table, neuron, time):
+            return trial, None, time
+        return trial, neuron, time
+    if options.format != "spikes" and (clock := time_column(table.names)) is not None:
+        return trial, None, clock
     width = len(table.names)
     if width not in (2, 3):
         raise InputError(
@@ -282,16 +287,15 @@ def _roles(table: Columns, options: ReadOptions) -> tuple[int | None, int | None
     else:
         time = width - 1
     *first, neuron = (j for j in range(width) if j != time)
+    trial, roles = None, ""
     if first:
-        roles = f"{table.names[first[0]]!r} as the trial, "
-    else:
-        roles = ""
+        trial, roles = first[0], f"{table.names[first[0]]!r} as the trial, "
     options.note(
         f"The spikes were read with {roles}{table.names[neuron]!r} as the neuron and {table.names[time]!r} "
         "as the time; ",
         Option("spike_columns"), " names others.",
     )  # fmt: skip
-    return first[0] if first else None, neuron, time
+    return trial, neuron, time
 
 
 def _trials(

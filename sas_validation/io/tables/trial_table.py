@@ -178,7 +178,7 @@ def _times(table: Columns, column: int, cells: list[str]) -> list[Array] | None:
             return None
         return [x[np.isfinite(x)] for x in table.numbers(column)[:, None]]
     try:
-        return [np.array(_JOINED.split(cell) if cell else [], dtype=float) for cell in cells]
+        return [_split_times(cell) for cell in cells]
     except ValueError:
         return None
 
@@ -200,16 +200,24 @@ def _conditions(table: Columns, options: ReadOptions) -> list[str | None] | None
     return [condition_name(cell, table.mark) for cell in table.text(column)]
 
 
+def _split_times(cell: str) -> Array:
+    if not cell:
+        return np.empty(0)
+    return np.array(_JOINED.split(cell), dtype=float)
+
+
 def condition_name(value: Any, mark: str = ".") -> str | None:
     """A condition's one name, wherever it is stored: 45, 45.0 and "45.0" are "45". None if it is empty."""
-    name = label_key(value if isinstance(value, bytes | str) or np.ndim(value) == 0 else cell_text(value))
+    if value is None:
+        return None
+    if not isinstance(value, bytes | str) and np.ndim(value) > 0:
+        value = cell_text(value)
+    name = label_key(value)
     if mark == "," and re.fullmatch("-?[0-9]+,0", name):
         name = label_key(name.replace(",", "."))
-    return (
-        None
-        if value is None or name in ("", "NA") or name.lower() in ("nan", "n/a", "#n/a", "<na>")
-        else name
-    )
+    if name in ("", "NA") or name.lower() in ("nan", "n/a", "#n/a", "<na>"):
+        return None
+    return name
 
 
 def _success(table: Columns) -> list[bool]:

@@ -68,10 +68,10 @@ def _grid(title: str, values: Values, options: ReadOptions) -> Grid:
     grid = Grid([], [], decimal=mark)
     width = max(map(len, values.values()), default=0)
     memory.require(16 * width * len(values), "This sheet", "Delete the stray cells outside the table.")
-    for line in range(
-        max(min(values, default=1), (0 if options.cells else options.skip_rows) + 1),
-        max(values, default=0) + 1,
-    ):
+    first = min(values, default=1)
+    if not options.cells:
+        first = max(first, options.skip_rows + 1)
+    for line in range(first, max(values, default=0) + 1):
         row = [_text(value, mark) for value in values.get(line, ())]
         if row and is_comment(row):
             grid.comments.append(" ".join(row))

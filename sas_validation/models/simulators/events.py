@@ -68,7 +68,10 @@ def spike_trains_from_events(
     >>> [(train.annotations["population"], len(train)) for train in trains]
     [('E', 2), ('E', 0), ('I', 1)]
     """
-    rows = Neurons.of(neurons if isinstance(neurons, Mapping) else np.asarray(neurons), np.asarray)
+    groups: object = neurons
+    if not isinstance(neurons, Mapping):  # a list of ids is one group
+        groups = np.asarray(neurons)
+    rows = Neurons.of(groups, np.asarray)
     if populations is not None:
         rows = Neurons(rows.ids, _populations(populations, rows))
     moments, stop = _in_seconds(times), seconds(t_stop, "t_stop")
@@ -84,21 +87,26 @@ def spike_trains_from_events(
 
 
 def _has_unit(times: object) -> bool:
-    members = times if isinstance(times, list | tuple) else [times]
-    return any(hasattr(x, "rescale") or hasattr(x, "dim") for x in members)
+    if not isinstance(times, list | tuple):
+        times = [times]
+    return any(hasattr(time, "rescale") or hasattr(time, "dim") for time in times)
 
 
 def _in_seconds(times: ArrayLike) -> Array:
     if isinstance(times, list | tuple) and _has_unit(times):  # NumPy would drop the unit of each
         times = [seconds(time, "times") for time in times]
-    moments = np.atleast_1d(np.asarray(times.rescale("s") if hasattr(times, "rescale") else times, float))
+    if hasattr(times, "rescale"):
+        times = times.rescale("s")
+    moments = np.atleast_1d(np.asarray(times, float))
     if not np.isfinite(moments).all():
         raise InputError("Some spike times are NaN or infinite. Remove them, with their senders.")
     return moments
 
 
 def chosen_start(t_start: Time | None, recorded_from: float) -> float:
-    start = recorded_from if t_start is None else seconds(t_start, "t_start")
+    start = recorded_from
+    if t_start is not None:
+        start = seconds(t_start, "t_start")
     if start < recorded_from - _ROUNDING:
         message = Message(
             f"The recording began at {recorded_from:g} s, so the neurons look silent from {start:g} s until "
@@ -112,7 +120,9 @@ def chosen_start(t_start: Time | None, recorded_from: float) -> float:
 
 def seconds(value: Time, argument: str) -> float:
     """Also of Brian2's quantities."""
-    return to_seconds(_from_brian2(value, argument).item() if hasattr(value, "dim") else value, argument)
+    if hasattr(value, "dim"):
+        value = _from_brian2(value, argument).item()
+    return to_seconds(value, argument)
 
 
 def _from_brian2(value: object, argument: str) -> np.ndarray:
@@ -133,7 +143,9 @@ def _populations(given: Iterable[object], neurons: Neurons) -> tuple[str, ...]:
                 Option("populations"), f" has no entry for the neurons {some(absent)}. Add them."
             )
         given = [given[neuron] for neuron in neurons.ids.tolist()]
-    names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else []
+    names = []
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        names = list(given)
     if len(names) != len(neurons) or any(name is None or name != name for name in names):
         raise InputError(Option("populations"), f" needs one name for each of the {len(neurons)} neurons.")
     return tuple(map(label_key, names))

@@ -26,7 +26,9 @@ _MADE_UP_NAME = re.compile(
 
 
 def _whole(group: Group) -> Group:
-    return group.source if is_instance(group, "brian2", "Subgroup") else group
+    if is_instance(group, "brian2", "Subgroup"):
+        return group.source
+    return group
 
 
 def _name(group: Group) -> str | None:
@@ -81,9 +83,10 @@ def brian2_connectivity(
         raise InputError(
             "Several Synapses need ", Option("neurons"), ", the groups that hold their sources and targets."
         )
-    rows, columns = (
-        numbering.neurons(end if neurons is None else neurons) for end in (listed[0].source, listed[0].target)
-    )
+    if neurons is None:
+        rows, columns = numbering.neurons(listed[0].source), numbering.neurons(listed[0].target)
+    else:
+        rows = columns = numbering.neurons(neurons)
     for group in (end for one in listed for end in (one.source, one.target)):
         if group not in numbering:
             raise InputError(
@@ -105,9 +108,11 @@ def _values(synapses: Synapses, weight: str | None) -> Array:
     of_targets = f"{weight}_post" in synapses.variables and weight not in synapses.equations
     if of_targets or weight not in synapses.variables:
         own = some(sorted(synapses.equations.names)) or "none"
+        fact = f"{synapses.name} has no variable {weight!r}"
+        if of_targets:
+            fact += ", which belongs to its targets"
         raise InputError(
-            f"{synapses.name} has no variable {weight!r}{', which belongs to its targets' * of_targets}. It "
-            f"has {own}. Name its weight with ",
+            f"{fact}. It has {own}. Name its weight with ",
             Option("weight"),
             ", or give None there to count synapses.",
         )
@@ -156,12 +161,16 @@ def brian2_spike_trains(
             raise InputError(
                 f"{absent} of these neurons are not monitored. Leave them out of ", Option("neurons"), "."
             )
+    if t_stop is None:
+        stop = min(map(_end_of_run, listed))
+    else:
+        stop = seconds(t_stop, "t_stop")
     return spike_trains(
         np.concatenate([numbering.ids(one.source)[one.i[:]] for one in listed]),
         np.concatenate([one.t_[:] for one in listed]),
         rows,
         seconds(t_start, "t_start"),
-        min(map(_end_of_run, listed)) if t_stop is None else seconds(t_stop, "t_stop"),
+        stop,
     )
 
 

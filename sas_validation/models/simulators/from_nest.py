@@ -44,8 +44,9 @@ def nest_connectivity(sources: Nodes, targets: Nodes | None = None) -> Matrix:
         If NEST runs on several MPI processes, each of which holds only a part of the network.
     """
     _refuse_mpi("connections")
-    rows = _neurons(sources)
-    columns = rows if targets is None else _neurons(targets)
+    rows = columns = _neurons(sources)
+    if targets is not None:
+        columns = _neurons(targets)
     return weight_matrix(_synapses(rows.ids, columns.ids), rows, columns)
 
 
@@ -83,13 +84,19 @@ def _synapses(sources: Array, targets: Array) -> Iterator[tuple[ArrayLike, Array
         except KeyError:  # models such as static_synapse_hom_w keep one weight for all their connections
             for model in np.unique(found.get("synapse_model")).tolist():
                 own = nest.GetConnections(_collection(batch), ends, synapse_model=model)
-                yield _weighted(own, None if "weight" in own[0].get() else nest.GetDefaults(model, "weight"))
+                common = None
+                if "weight" not in own[0].get():
+                    common = nest.GetDefaults(model, "weight")
+                yield _weighted(own, common)
 
 
 def _weighted(
     found: SynapseCollection, common: float | None = None
 ) -> tuple[ArrayLike, ArrayLike, ArrayLike]:
-    values = found.get(["source", "target"] + ["weight"] * (common is None))
+    keys = ["source", "target"]
+    if common is None:
+        keys.append("weight")
+    values = found.get(keys)
     return values["source"], values["target"], values.get("weight", common)
 
 

@@ -53,7 +53,10 @@ def pynn_connectivity(projections: Projection | Sequence[Projection], neurons: C
             Option("neurons"),
             ", such as excitatory + inhibitory, to order them.",
         )
-    rows, columns = (_neurons(end if neurons is None else neurons) for end in (listed[0].pre, listed[0].post))
+    if neurons is None:
+        rows, columns = _neurons(listed[0].pre), _neurons(listed[0].post)
+    else:
+        rows = columns = _neurons(neurons)
     return weight_matrix(map(_synapses, listed), rows, columns)
 
 
@@ -70,7 +73,9 @@ def _ids(cells: Group) -> Array:
 def _label(cells: BasePopulation) -> str | None:
     if cells.label.startswith("view of '") and hasattr(cells, "parent"):
         return _label(cells.parent)
-    return None if re.fullmatch(r"population\d+", cells.label) else cells.label
+    if re.fullmatch(r"population\d+", cells.label):
+        return None
+    return cells.label
 
 
 def _parts(cells: Cells) -> list[BasePopulation]:
@@ -78,7 +83,9 @@ def _parts(cells: Cells) -> list[BasePopulation]:
 
 
 def _neurons(cells: Cells) -> Neurons:
-    return Neurons.of(cells if isinstance(cells, Mapping) else _parts(cells), _ids, _label)
+    if isinstance(cells, Mapping):
+        return Neurons.of(cells, _ids, _label)
+    return Neurons.of(_parts(cells), _ids, _label)
 
 
 def pynn_spike_trains(neurons: Cells, t_start: Time | None = None) -> list[neo.SpikeTrain]:

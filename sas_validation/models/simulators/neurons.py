@@ -16,7 +16,9 @@ from ..._utils.matrix import Array
 
 def members(value: object) -> list[Any]:
     """One object, or a list or dict of them, as a list."""
-    listed = list(value.values()) if isinstance(value, Mapping) else value
+    listed = value
+    if isinstance(value, Mapping):
+        listed = list(value.values())
     if not isinstance(listed, list | tuple):
         return [value]
     if not listed:
@@ -50,12 +52,18 @@ class Neurons:
         """
         listed = members(groups)
         ids = [np.atleast_1d(ids_of(group)) for group in listed]
-        names = list(map(label_key, groups)) if isinstance(groups, Mapping) else list(map(name_of, listed))
+        names: list[str | None]
+        if isinstance(groups, Mapping):
+            names = list(map(label_key, groups))
+        else:
+            names = list(map(name_of, listed))
         populations = tuple(
             name or f"population {i + 1}" for i, (name, own) in enumerate(zip(names, ids)) for _ in own
         )
         joined = np.concatenate([own for own in ids if len(own)] or ids)
-        return cls(joined, None if names == [None] else populations)
+        if names == [None]:
+            return cls(joined, None)
+        return cls(joined, populations)
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -21,7 +21,9 @@ class Weights(np.ndarray):
 
     def __array_wrap__(self, array: Array, context: object = None, return_scalar: bool = False) -> Any:
         """Arithmetic gives plain arrays, and reductions plain numbers."""
-        return array if array is self else np.asarray(array)[()]
+        if array is self:
+            return array
+        return np.asarray(array)[()]
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         return with_populations, (np.asarray(self), self.populations)
@@ -67,9 +69,9 @@ def weight_matrix(
         parts.append((row[kept], column[kept], np.broadcast_to(np.asarray(weight, float), len(row))[kept]))
     rows, columns, weights = map(np.concatenate, zip(*parts))
     matrix = coo_array((weights, (rows, columns)), shape=shape).tocsr()
+    if shape[0] * shape[1] <= DENSE_LIMIT:
+        matrix = matrix.toarray()
     # The populations of a square matrix are taken to hold for its columns too.
-    ambiguous = shape[0] == shape[1] and sources.populations != targets.populations
-    return with_populations(
-        matrix.toarray() if shape[0] * shape[1] <= DENSE_LIMIT else matrix,
-        None if ambiguous else sources.populations,
-    )
+    if shape[0] == shape[1] and sources.populations != targets.populations:
+        return with_populations(matrix, None)
+    return with_populations(matrix, sources.populations)
