@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import ArgumentTypeError
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._utils.flag_values import read_list
 from ..options import OPTIONS, Aligning, Judging, Measuring, Preparing, Reading, Running, Testing
@@ -13,8 +13,7 @@ from .flags import Parser, in_shell_words
 from .output import PASSED, check_outputs
 from .validation import KINDS, _Line
 
-if TYPE_CHECKING:
-    from ..inference.engine import Engine
+_KINDS = [kind for kind in KINDS if kind != "geometry"]
 
 
 def add_arguments(parser: Parser) -> None:
@@ -36,7 +35,7 @@ def add_arguments(parser: Parser) -> None:
         help="the runs of the model; by default as many as subjects",
     )
     parser.add_argument(
-        "--test", choices=KINDS, metavar="KIND", help=f"{', '.join(KINDS)}; by default as the pilot is"
+        "--test", choices=_KINDS, metavar="KIND", help=f"{', '.join(_KINDS)}; by default as the pilot is"
     )
     parser.add_argument("--report", metavar="FILE", help="write an HTML report")
     judging = Judging.only(
@@ -63,15 +62,22 @@ def _read_counts(word: str) -> list[int]:
 
 def plan(arguments: dict[str, Any]) -> int:
     """Say from a pilot how many subjects and runs a sure match needs, and under which measure."""
+    from ..inference.engine import Engine
     from ..inference.planning import MEASURE_NAMES, SIZES, make_plan
     from ..report import write_html
 
     check_outputs(arguments, arguments["reference"])
-    without_models = {"model": [], "model_option": None, "reference_option": None, "v1_bars": False}
+    without_models: dict[str, Any] = {
+        "model": [],
+        "model_option": None,
+        "reference_option": None,
+        "v1_bars": False,
+    }
     others = {name: value for name, value in arguments.items() if name not in OPTIONS}
 
     def make_engine(flags: Mapping[str, Any]) -> Engine:
         _, engine = _Line({**flags, **others, **without_models}).make_engine()
+        assert isinstance(engine, Engine)
         return engine
 
     sizes, measures = arguments["n"] or SIZES, arguments["measures"] or MEASURE_NAMES

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -45,8 +46,7 @@ def test_the_two_variances_are_unbiased(rng):
 def test_a_simulated_study_varies_as_the_means_of_a_whole_table_do(rng):
     pilot, n = Pilot(0.5, 0.02, 0.05, 0.0, 0.0, (0.0, 9)), 5
 
-    def from_table():
-        table = additive_table(n + 3, 0.02, 0.05, rng) - 7 * np.eye(n + 3)
+    def means(table):
         np.fill_diagonal(table, np.nan)
         across, within = table[:n, n:], np.nanmean(table[:n, :n], axis=1)
         return [*across.mean(axis=1)[:2], *across.mean(axis=0)[:2], *within[:2], np.nanmean(table[n:, n:])]
@@ -55,8 +55,15 @@ def test_a_simulated_study_varies_as_the_means_of_a_whole_table_do(rng):
         excess = simulate_study(pilot, n, 3, rng)
         return [*excess.model[:2], *excess.runs[:2], *excess.reference[:2], excess.among_runs]
 
-    wanted, found = (np.cov([draw() for _ in range(3000)], rowvar=False) for draw in (from_table, simulated))
-    np.testing.assert_allclose(found, wanted, atol=0.1 * wanted.diagonal().min())
+    # The means are linear in the effects, so their covariance follows from one table for each effect.
+    units = np.eye(n + 3)
+    tables = [0.02 * (a + a[:, None]) for a in units]
+    tables += [0.05 * (np.outer(a, b) + np.outer(b, a)) for a, b in combinations(units, 2)]
+    loadings = np.array([means(table) for table in tables])
+    wanted = loadings.T @ loadings
+    found = np.cov([simulated() for _ in range(3000)], rowvar=False)
+    standard_error = np.sqrt((np.outer(wanted.diagonal(), wanted.diagonal()) + wanted**2) / 3000)
+    assert np.abs((found - wanted) / standard_error).max() < 4
 
 
 def test_the_error_of_the_chance_level_does_not_fall_with_size(rng):
@@ -156,7 +163,7 @@ def test_the_command_gives_the_same_table(tmp_path, capsys):
 
 
 def test_real_tractography():
-    """Of all 35 splits into four people and three, 9 meet 0.8 under SAS, and all under Pearson."""
+    """Of all 35 splits into four people and three, about a quarter meet 0.8 under SAS, and all under Pearson."""
     people = sv.datasets.fetch_human(shared("human"))["tractography"]
     table = sv.plan(people, n=4, runs=3, transform="log", **QUICK)
     assert table.p_pass.tolist() == pytest.approx([9 / 35, 1], abs=0.15)

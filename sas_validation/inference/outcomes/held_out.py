@@ -114,7 +114,7 @@ def _place_interval(match: float, chosen: Sequence[Comparison]) -> tuple[float, 
     """It reaches as far to each side as the intervals of the chosen models do on average."""
     reaches = []
     for c in chosen:
-        if c.match_interval is None:
+        if c.match is None or c.match_interval is None:
             return None
         reaches.append(np.subtract(c.match_interval, c.match))
     low, high = match + np.mean(reaches, axis=0)

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -69,8 +70,8 @@ def _test_pair(
     if not all(map(_met_one_reference, ours, theirs)):
         return replace(pair, note=_OTHER_REFERENCE)
     if len(ours) == 1:
-        assert ours[0].excess and theirs[0].excess
-        p, interval = ours[0].excess.compare_with(theirs[0].excess, alpha)
+        excess: Any = ours[0].excess  # of matrices or of a geometry, as the other's is
+        p, interval = excess.compare_with(theirs[0].excess, alpha)
     else:
         p, interval = _compare_means(pair.difference, ours, theirs, alpha)
     if p is None:
@@ -95,7 +96,7 @@ def _compare_means(
     A subject or a run that is in several conditions counts once: its influences on them are added up. Errors
     of the null and the ceiling are taken to be the same in all conditions, which is the cautious choice.
     """
-    first, second = ([c.excess for c in side if c.excess] for side in (ours, theirs))
+    first, second = ([c.excess for c in side if isinstance(c.excess, Excess)] for side in (ours, theirs))
     by_subject = [
         (name_subjects(c), _influence_by_subject(a) - _influence_by_subject(b))
         for c, a, b in zip(ours, first, second)
