@@ -94,12 +94,20 @@ def test_the_layout_is_kept(rng):
 
 @pytest.mark.parametrize("measure", MEASURES)
 def test_distance_alone_does_not_pass_with_or_without_noise(measure):
-    """Simulated. The data follow the same steep rule, which runs of one length would blur."""
+    """Simulated. The data follow the same rule, and have wiring of their own beside it."""
     test = ConnectivityTest(DATA, null="distance", distances=POSITIONS, measure=measure, **QUICK)
     empty = [RULE, (2 - DISTANCES) * OFF, OFF / (DISTANCES + 0.01), (DISTANCES < 0.3) * OFF]
     empty += [noisy(RULE, 4, 5, spread) for spread in (0.01, 0.2)]
     assert not any(test.judge(ConnectivityModel(model)).passed for model in empty)
     assert test.judge(ConnectivityModel(TRUE)).passed
+
+
+def test_nor_where_the_data_have_little_but_the_same_steep_rule():
+    """Runs of one length blur the rule, so that it would beat them."""
+    data = noisy(RULE * WIRING**0.1, 8, 0, spread=0.02)
+    for model in (RULE, noisy(RULE, 4, 1, spread=0.02)):
+        assert judged(POSITIONS, data, model, transform="log").verdict == "at null"
+    assert judged(POSITIONS, data, RULE * WIRING**0.1, transform="log").passed
 
 
 def test_data_of_distance_alone_have_no_signal_beyond_it():
