@@ -26,6 +26,7 @@ from ..options import Aligning, Judging, Measuring, Running
 from ..transforms.masks import measured_entries, read_mask
 from ..transforms.pooling import one_size
 from ..transforms.values import as_transforms
+from .sides.distances import describe_distances
 
 
 @dataclass(kw_only=True, eq=False)
@@ -152,5 +153,5 @@ class Settings(Aligning, Judging):
             digest = hashlib.sha256(mask.tobytes()).hexdigest()
             record["mask"] = f"{mask.sum()} of {mask.size} entries, SHA-256 {digest}"
         if self.distances is not None:
-            record["distances"] = getattr(self.distances, "name", None) or "given"
+            record["distances"] = describe_distances(self.distances)
         return {name: plain(value) for name, value in record.items()}

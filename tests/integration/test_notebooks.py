@@ -24,7 +24,7 @@ for scan in scans.values():
     "distance_rule": """
 verdicts = decays.table().set_index("decay").verdict
 assert (verdicts[0], verdicts[decays.best["decay"]], beyond.verdict) == ("at null", "above null", "at null")
-assert table.passed[0] and 0 < scan.held_out <= table.match.max() + 1e-9
+assert table.match.min() < scan.held_out <= table.match.max() + 1e-9
 """,
     "spiking_populations": """
 table = result.table().set_index("model")

@@ -276,6 +276,11 @@ def test_activity_has_no_pairs_of_nodes():
         judged(POSITIONS, sv.Ensemble(DATA, times=np.arange(N)))
 
 
+def test_a_result_records_which_distances_it_used():
+    first, again, other = (judged(x).options["distances"] for x in (POSITIONS, POSITIONS.tolist(), DISTANCES))
+    assert first == again != other
+
+
 def test_zeros_between_nodes_are_named():
     notes = judged(np.where(DISTANCES > 0.9, 0, DISTANCES)).notes
     assert any(f"{(DISTANCES > 0.9).sum()} distances between different nodes are 0" in x for x in notes)

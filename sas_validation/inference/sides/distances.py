@@ -86,6 +86,12 @@ def require_distances(reference: Ensemble, kind: str) -> Distances:
     return distances_of(reference) or _resolve(own, reference, kind, pad=False)
 
 
+def describe_distances(given: object) -> str:
+    """For the record of a result, to tell later whether they were the same."""
+    table = _read(given)
+    return f"{table.name or 'a table'} of {shape_text(table.matrix_shape)}, SHA-256 {table.digest()}"
+
+
 def _carrying(reference: Ensemble, distances: Distances) -> Ensemble:
     return reference._with(info={**reference.info, "distances": distances})
 
