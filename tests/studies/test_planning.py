@@ -163,7 +163,7 @@ def test_the_command_gives_the_same_table(tmp_path, capsys):
 
 
 def test_real_tractography():
-    """Of all 35 splits into four people and three, about a quarter meet 0.8 under SAS, and all under Pearson."""
+    """Of the 35 splits into four and three, about a quarter meet 0.8 under SAS, and all under Pearson."""
     people = sv.datasets.fetch_human(shared("human"))["tractography"]
     table = sv.plan(people, n=4, runs=3, transform="log", **QUICK)
     assert table.p_pass.tolist() == pytest.approx([9 / 35, 1], abs=0.15)
