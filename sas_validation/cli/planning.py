@@ -63,7 +63,7 @@ def _read_counts(word: str) -> list[int]:
 def plan(arguments: dict[str, Any]) -> int:
     """Say from a pilot how many subjects and runs a sure match needs, and under which measure."""
     from ..inference.engine import Engine
-    from ..inference.planning import MEASURE_NAMES, SIZES, make_plan
+    from ..inference.planning.api import MEASURE_NAMES, SIZES, make_plan
     from ..report import write_html
 
     check_outputs(arguments, arguments["reference"])

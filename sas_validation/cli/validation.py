@@ -14,8 +14,6 @@ from .flags import Parser, collect_options, parse_side_options
 from .output import BAD_INPUT, FAILED, PASSED, check_outputs, complain, publish
 
 if TYPE_CHECKING:
-    from ..inference.engine import Engine
-    from ..inference.geometry.engine import GeometryEngine
     from ..inference.sides.readers import ConnectivityReader
     from ..inputs import Source
 
@@ -123,8 +121,8 @@ class _Line:
         shared = [name for name in inherited if name in may_not_apply and name not in self._of_models]
         return make_source(files, inherited | self._of_models, self._files, shared)
 
-    def make_engine(self) -> tuple[str, Engine | GeometryEngine]:
-        """Return the test's name and its engine."""
+    def make_engine(self) -> tuple[str, Any]:
+        """Return the test's name and its engine: an `Engine`, or a `GeometryEngine` with the same methods."""
         from ..inference.engine import Engine
         from ..inference.geometry.engine import GeometryEngine
         from ..inference.geometry.reader import GeometryReader

@@ -11,9 +11,9 @@ from scipy import stats
 
 import sas_validation as sv
 from sas_validation.cli import main
-from sas_validation.inference import planning
 from sas_validation.inference.outcomes.settling import enlarge, explain_wide_interval, find_settling_size
-from sas_validation.inference.planning_projection import Pilot, simulate_study, split_variance
+from sas_validation.inference.planning import api as planning
+from sas_validation.inference.planning.projection import Pilot, simulate_study, split_variance
 from sas_validation.inference.stats.match import Excess
 from sas_validation.report.study_plots import plot_plan
 

@@ -68,8 +68,8 @@ def _square_sums_of_groups(products: Array, splits: Array, n_reference: int) -> 
     by_pair = np.ascontiguousarray(products.transpose(1, 2, 0))
     squared = np.zeros((len(splits), len(products)))
     reference_is_smaller = 2 * n_reference <= splits.shape[1]
-    _, members = np.nonzero(splits == reference_is_smaller)
-    members = members.reshape(len(splits), -1).T  # the smaller group's members x permutations
+    _, positions = np.nonzero(splits == reference_is_smaller)
+    members = positions.reshape(len(splits), -1).T  # the smaller group's members x permutations
     if len(members) <= _SMALL_GROUP:
         for k, member in enumerate(members):
             with_earlier = sum(by_pair[member, earlier] for earlier in members[:k])

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.matrix import Array
-from .stats.consistency import Jackknifed, mean_over_pairs
-from .stats.effects import RESOLUTION
-from .stats.intervals import Variance
-from .stats.match import Excess
-from .stats.yardsticks import Yardsticks
+from ..._utils.matrix import Array
+from ..stats.consistency import Jackknifed, mean_over_pairs
+from ..stats.effects import RESOLUTION
+from ..stats.intervals import Variance
+from ..stats.match import Excess
+from ..stats.yardsticks import Yardsticks
 
 #: With fewer, the effects of subjects and of pairs cannot be told apart.
 FEWEST_IN_PILOT = 4

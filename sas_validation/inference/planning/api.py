@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from .._utils.calling import plain
-from .._utils.errors import InputError, Message, Option, check_choice, check_count
-from .._utils.keywords import takes
-from .._utils.random import stream, to_seed
-from .._utils.types import (
+from ..._utils.calling import plain
+from ..._utils.errors import InputError, Message, Option, check_choice, check_count
+from ..._utils.keywords import takes
+from ..._utils.random import stream, to_seed
+from ..._utils.types import (
     Align,
     Distances,
     Executor,
@@ -29,14 +29,14 @@ from .._utils.types import (
     Transforms,
     Weight,
 )
-from ..measure.interface import MEASURES
-from ..nulls import describe_null
-from ..options import Aligning, FileReading, Judging, Measuring, Running
-from .engine import Engine
-from .outcomes.results import installed_versions
-from .planning_projection import FEWEST_IN_PILOT, Pilot, measure_pilot, project
-from .sides.readers import ActivityReader, choose_reader
-from .stats.yardsticks import Yardsticks
+from ...measure.interface import MEASURES
+from ...nulls import describe_null
+from ...options import Aligning, FileReading, Judging, Measuring, Running
+from ..engine import Engine
+from ..outcomes.results import installed_versions
+from ..sides.readers import ActivityReader, choose_reader
+from ..stats.yardsticks import Yardsticks
+from .projection import FEWEST_IN_PILOT, Pilot, measure_pilot, project
 
 if TYPE_CHECKING:
     import pandas as pd
