@@ -24,7 +24,12 @@ def check_outputs(arguments: dict[str, Any], inputs: Sequence[str] = ()) -> None
     from ..report.page import HTML_START
     from ..report.saving import CSV_START, JSON_START
 
-    starts = {"json": JSON_START, "csv": CSV_START, "report": HTML_START, "junit": JUNIT_START}
+    starts: dict[str, Any] = {
+        "json": JSON_START,
+        "csv": CSV_START,
+        "report": HTML_START,
+        "junit": JUNIT_START,
+    }
     taken = {Path(file).resolve() for file in inputs}
     for name in filter(arguments.get, starts):
         if (target := Path(arguments[name]).resolve()) in taken:
