@@ -82,7 +82,7 @@ def _correlate_trials(trials: Ensemble, statistic: Literal["correlation", "covar
     ever_silent = np.zeros(channels, dtype=bool)
     for i, trial in enumerate(items_of(trials)):
         activity, source = to_dense(trial.values), trials[[i]]
-        is_censored = np.isnan(activity).all(axis=0)
+        is_censored = np.asarray(np.isnan(activity).all(axis=0))
         if is_censored.any() and not is_censored.all():
             source = source._with(_matrices=[_fill_with_means(activity, is_censored)])
             activity = activity[:, ~is_censored]
@@ -120,7 +120,8 @@ def _is_padded(activity: Array) -> bool:
         return False
     values = np.nan_to_num(activity)
     before = values[values.any(axis=1)][:, values.any(axis=0)]
-    return before.size > 0 and np.count_nonzero(before) > 0.99 * before.size and bool((before % 1).any())
+    is_rarely_zero = np.count_nonzero(before) > 0.99 * before.size
+    return bool(is_rarely_zero and (before % 1).any())
 
 
 def _correlate_channels(activity: Array, statistic: str) -> tuple[Array, Array]:

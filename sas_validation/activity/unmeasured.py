@@ -30,7 +30,7 @@ def keep_usable(
     kept_cuts, kept_matrices = [], []
     names: dict[object, None] = {}
     for cut, matrix, is_lacking, is_allowed in zip(cuts, matrices, lacking, allowed):
-        is_censored = np.isnan(matrix).all(axis=0) & may_lack_samples(cut, cutter.sampler)
+        is_censored = np.asarray(np.isnan(matrix).all(axis=0) & may_lack_samples(cut, cutter.sampler))
         if is_lacking.all() or not np.isfinite(matrix[~is_allowed][:, ~is_censored]).all():
             cutter.dropped.append((cut.trial, NOT_FINITE))
             cutter.ways_to_keep += _advise_keeping(cut, matrix, is_lacking)

@@ -53,7 +53,7 @@ def graph_edges(graph: Any, name: str, naming: Sequence[str], options: ReadOptio
 def _label_nodes(graph: Any, naming: Sequence[str], options: ReadOptions) -> dict[Any, str]:
     """By the first attribute that tells all nodes apart, or else by their ids."""
     names = {node: node for node in graph}
-    unusable = []
+    unusable: list[str] = []
     for attribute in naming:
         values = dict(graph.nodes(data=attribute))
         if None not in values.values() and len(set(values.values())) == len(values):

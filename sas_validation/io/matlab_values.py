@@ -103,11 +103,11 @@ def _import_matio() -> ModuleType:
 def _with_objects(variables: dict[str, Any], path: Path) -> dict[str, Any]:
     """Strings and categoricals are objects, which mat-io decodes. Without it they stay `Opaque`."""
     names = [name for name, value in variables.items() if _has_objects(value)]
-    wanted: list[str] | None = names
+    to_decode: list[str] | None = names
     if "None" in names:  # SciPy has lost the name of an object
-        wanted = None
+        to_decode = None
     try:
-        decoded = _import_matio().load_from_mat(str(path), variable_names=wanted)
+        decoded = _import_matio().load_from_mat(str(path), variable_names=to_decode)
     except Exception:  # the plain variables may be all that is wanted, and an Opaque that is needed says so
         return variables
     variables.pop("None", None)

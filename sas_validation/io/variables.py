@@ -47,7 +47,7 @@ def flatten(value: object, path: str = "") -> dict[str, Any]:
         }
     if not isinstance(value, dict):
         return {path: value}
-    values = {}
+    values: dict[str, Any] = {}
     for name, item in value.items():
         if path:
             name = f"{path}.{name}"

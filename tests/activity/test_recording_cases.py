@@ -52,7 +52,8 @@ def test_nest_files_are_spikes():
 
 def test_the_command_bins_nest_files(tmp_path):
     sides = ["--reference", str(CASES / "nest_ref"), "--model", f"m={CASES / 'nest_reversed'}"]
-    main(["validate", *sides, "--n-null", "10", "--baselines", "none", "--json", str(tmp_path / "r.json")])
+    quick = ["--n-null", "2", "--n-resamples", "9", "--n-jobs", "1", "--baselines", "none"]
+    main(["validate", *sides, *quick, "--json", str(tmp_path / "r.json")])
     expected = [textbook.sas(a, b) for a in nest_counts("nest_ref") for b in nest_counts("nest_reversed")]
     assert report.load(tmp_path / "r.json").entries[0].comparison.sas == pytest.approx(np.mean(expected))
 

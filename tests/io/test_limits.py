@@ -15,9 +15,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the cap needs L
 
 
 def packed_text(path):
-    with gzip.open(path, "wb", compresslevel=1) as file:
-        for _ in range(80):
-            file.write(b"0," * 5_000_000 + b"0\n")
+    path.write_bytes(80 * gzip.compress(b"0," * 5_000_000 + b"0\n", compresslevel=1))
 
 
 def packed_array(path):

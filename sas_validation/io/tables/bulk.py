@@ -175,10 +175,10 @@ def parse_columns(grid: Grid, first: int) -> tuple[Sequence[Array | Coded], Arra
 
     kinds = [kind(cells) for cells in zip(*opening)]
     if grid.long.size > _WORTH_PANDAS and (columns := _read_csv(grid, start - 1, kinds)):
-        first = columns[0]
-        if isinstance(first, Coded):
-            first = first.codes
-        return columns, np.arange(start, start + len(first))
+        cells = columns[0]
+        if isinstance(cells, Coded):
+            cells = cells.codes
+        return columns, np.arange(start, start + len(cells))
     lines = grid.long.lines[start - 1 :]
     for tolerant in (False, True):
         if tolerant:
