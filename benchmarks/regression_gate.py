@@ -1,6 +1,6 @@
 """How often each gate fails a simulation that is unchanged, and one that has changed a little.
 
-python benchmarks/regression_gate.py [--repeats 40] [--runs 20] [--test activity] [--bin-size 10] [--alpha 0.05]
+python benchmarks/regression_gate.py [--repeats 40] [--alpha 0.05] [--runs 20] [--test KIND] [--bin-size MS]
 
 The simulation is a network of 80 excitatory and 20 inhibitory integrate-and-fire neurons with fixed wiring.
 Only its noise differs from run to run. Each repeat draws a reference and the runs to judge from a pool of

@@ -87,8 +87,8 @@ def test_runs_are_for_one_condition(tmp_path):
     model = ActivityModel(lambda condition: np.full((2, 5), len(condition)), "m", keep=tmp_path)
     test = ActivityTest({"a": PATTERN[:2, :5], "bb": PATTERN[:2, :5]}, n_realizations=1, **QUICK)
     assert [x[0][0, 0] for x in test.generate_prediction(model).values()] == [1, 2]
-    same_seed = [model._provide_to_test(name, 0).value[0, 0] for name in ("a", "bb", "a")]
-    assert same_seed == [1, 2, 1]
+    same_seed = [model._provide_to_test(name, 0).value[0, 0] for name in ("a+", "a++", "a+")]
+    assert same_seed == [2, 3, 2]
 
 
 def scaled_by(gain):
