@@ -11,7 +11,8 @@ import numpy as np
 from .._utils.axes import count_text
 from .._utils.convert import Item
 from .._utils.errors import InputError, Message, Option
-from .._utils.labels import find_case_twins
+from .._utils.headers import names_channels
+from .._utils.labels import Positions, find_case_twins
 from .._utils.matrix import FOR_INFINITE, FOR_MISSING, Matrix, as_matrix, is_instance, is_sparse, is_symmetric
 from .._utils.released import moved_name
 from .._utils.units import unit_text
@@ -64,8 +65,8 @@ def read_ensemble(
         with reading(found[owner][0].file or names[owner]):
             item = _finished(matrix, options)
         items.append(replace(item, subject=subject, units=item.units or unit_text(units)))
-    if all(item.axes.kind == "activity" for item in items) and not pad:
-        items = _equalise_lengths(items, options)
+    if (time_axis := _find_time_axis(items, align)) is not None and not pad:
+        items = _equalise_lengths(items, time_axis, options)
     if options.missing == "ignore" and align == "exact":
         items = with_unmeasured_rows(items, options.notes)
     ensemble = assemble(items, names[0], align=align, pad=pad, notes=options.notes)
@@ -110,14 +111,28 @@ def _split_contents(
     return contents, owners
 
 
-def _equalise_lengths(items: list[Item], options: ReadOptions) -> list[Item]:
+def _find_time_axis(items: Sequence[Item], align: str) -> int | None:
+    """1 for channel x time, and 0 for tables with names over their columns only. None for other matrices."""
+    if all(item.axes.kind == "activity" for item in items):
+        return 1
+    if align != "exact":  # numbered rows are then matched by their numbers
+        return None
+    for item in items:
+        has_row_labels = item.rows is not None and not isinstance(item.rows, Positions)
+        if has_row_labels or item.axes.kind or is_sparse(item.values) or not names_channels(item.columns):
+            return None
+    return 0
+
+
+def _equalise_lengths(items: list[Item], time_axis: int, options: ReadOptions) -> list[Item]:
     """Fill up shorter time series with NaN. Zeros, as `pad` gives, would change their correlations."""
-    shortest = min(items, key=lambda item: item.values.shape[1])
-    longest = max(items, key=lambda item: item.values.shape[1])
-    fewest, most = shortest.values.shape[1], longest.values.shape[1]
+    lengths = [item.values.shape[time_axis] for item in items]
+    fewest, most = min(lengths), max(lengths)
     if fewest == most:
         return items
-    fact = f"{shortest.name} has {count_text(fewest, shortest.axes.column)} and {longest.name} has {most}"
+    shortest, longest = items[lengths.index(fewest)], items[lengths.index(most)]
+    noun = (shortest.axes.row, shortest.axes.column)[time_axis]
+    fact = f"{shortest.name} has {count_text(fewest, noun)} and {longest.name} has {most}"
     if options.missing != "ignore":
         raise InputError(
             f"{fact}. To keep all, with the rest of the shorter ones as not measured, give ",
@@ -126,9 +141,13 @@ def _equalise_lengths(items: list[Item], options: ReadOptions) -> list[Item]:
         )  # fmt: skip
     options.note(f"{fact}. The rest of the shorter ones counts as not measured.")
     filled = []
-    for item in items:
-        values = np.pad(item.values, [(0, 0), (0, most - item.values.shape[1])], constant_values=np.nan)
-        filled.append(replace(item, values=values, columns=None))
+    for item, length in zip(items, lengths):
+        if time_axis == 0:
+            values = np.pad(item.values, [(0, most - length), (0, 0)], constant_values=np.nan)
+            filled.append(replace(item, values=values, rows=None, populations=None))
+        else:
+            values = np.pad(item.values, [(0, 0), (0, most - length)], constant_values=np.nan)
+            filled.append(replace(item, values=values, columns=None))
     return filled
 
 

@@ -41,9 +41,10 @@ def test_censored_volumes_and_uncovered_regions_are_left_out(route, gap, rng, tm
 
 
 @ROUTES
-def test_runs_of_different_lengths_are_correlated_whole(route, rng, tmp_path):
+@pytest.mark.parametrize("name", ["sub-{}_timeseries.tsv", "{}.tsv"])
+def test_runs_of_different_lengths_are_correlated_whole(route, name, rng, tmp_path):
     runs = [simulate(rng, 20), simulate(rng, 30)]
-    test = CorrelationTest(write(tmp_path, runs), missing="ignore", statistic="covariance", **route)
+    test = CorrelationTest(write(tmp_path, runs, name), missing="ignore", statistic="covariance", **route)
     np.testing.assert_allclose(test.observation, [np.cov(run.T) for run in runs], atol=1e-9)
 
 
