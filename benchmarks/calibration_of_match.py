@@ -40,8 +40,9 @@ A cell is {runs} runs with 40 null matrices and 999 resamples, so a rate near 5%
 | none | one matrix: the mean of 2,000 draws, or of 200 surrogates that change from run to run |
 | one noisy run | one draw, which is judged as if it had no noise |
 
-A star marks a cell in most of whose runs the result warns that its match can be too low. That is so for one
-noisy run. It is also so where the trials share a fluctuation, which SAS counts as structure and a mean lacks.
+A star marks a cell in most of whose runs the result warns that its match can be too low. That is so where the
+trials share a fluctuation, which SAS counts as structure and a mean lacks. `trial_shuffle` keeps the mean
+response, which is all that Pearson sees, so there no model can pass.
 
 ### Passes
 
