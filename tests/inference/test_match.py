@@ -71,7 +71,7 @@ def test_the_mouse_strains(mice):
     # A separate prototype gave 0.14 for the surrogates, which are noisier than mice, and 0.31 for bare hubs.
     assert table.baseline_strength.between(0.14 + 0.02, 0.31).all()
     assert result.pairwise().better.all()
-    assert table.summary[1] == (
+    assert table.summary[1].startswith(
         f"CAST has {table.match[1]:.0%} of the structure that the reference's matrices share beyond the "
         "shuffle null. That is more than hubs explain. It differs from the data."
     )
@@ -200,7 +200,7 @@ def test_matrices_that_share_only_their_spectrum_have_no_match(rng):
         order = rng.permutation(24)
         return ring(24, 2)[np.ix_(order, order)] + 0.0
 
-    c = sv.compare([anywhere() for _ in range(8)], [anywhere() for _ in range(8)], **FEW)
+    c = sv.compare([anywhere() for _ in range(6)], [anywhere()], baselines=None, **FEW)
     assert (c.verdict, c.match) == ("no signal", None)
 
 

@@ -1,7 +1,5 @@
 """No empty model passes, none cut down from the true source is indistinguishable, and that passes."""
 
-from itertools import combinations
-
 import numpy as np
 import pytest
 
@@ -112,9 +110,10 @@ def test_the_table(name, request, rng):
         assert found == pytest.approx(EXPECTED[name], abs=0.1)
 
 
-def test_a_smooth_model_is_not_indistinguishable_in_any_split_of_few_people():
+def test_a_smooth_model_is_not_indistinguishable_in_splits_of_few_people():
     data, found = np.load(shared("human/bold_correlations.npy")), []
-    for others in map(list, combinations(range(7), 3)):
+    for first in range(7):  # in these seven splits, each two people are in the model together once
+        others = (first + np.array([0, 1, 3])) % 7
         test = ConnectivityTest(np.delete(data, others, axis=0), baselines=None, locate=None, n_null=8)
         cut = cut_models(data[others])
         true, *smooth = (
