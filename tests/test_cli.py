@@ -47,7 +47,10 @@ def test_validate_ranks_and_sets_the_exit_status(run):
     assert run("validate --reference data --model good=good/*.npy")[0] == 0
     status, out, _ = run("validate --reference data --model bad=bad --model good=good/0.npy good/1.npy")
     assert status == 1
-    assert [line.split()[:2] for line in out.splitlines()[2:4]] == [["1", "good"], ["2", "bad"]]
+    assert [line.split()[:2] for line in out.splitlines() if line[:2] in ("1 ", "2 ")][:2] == [
+        ["1", "good"],
+        ["2", "bad"],
+    ]
 
 
 def test_several_models_after_one_flag(run, tmp_path):

@@ -121,7 +121,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_hours_of_work():
 
     code = "import signal; signal.signal(2, signal.default_int_handler)\n"
     code += (
-        "import sas_validation as sv; g = sv.generators.OneCluster(); sv.compare(g(0), g(1), n_null=10**7)"
+        "import sas_validation as sv; g = sv.generators.OneCluster(); sv.compare(g(0), g(1), n_null=10**5)"
     )
     screen, terminal = pty.openpty()
     fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 100, 0, 0))

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..._utils.errors import Message, Option
 from ...nulls import NULLS
+from ..stats.match import Baseline
 from ..verdict import VERDICTS, reaches
 from .settling import explain_wide_interval
-
-if TYPE_CHECKING:
-    from .comparison import Comparison
 
 OLD_MATCH = "Judged by version 0.2, whose match was higher for a model with less noise than the data."
 ABOUT_GEOMETRY = (
@@ -25,6 +24,27 @@ ABOUT_GEOMETRY = (
 )
 #: The baseline of a geometry, and its other null. It is no surrogate of matrices.
 CONDITION_SHUFFLE = "condition_shuffle"
+
+
+@dataclass(frozen=True)
+class Judged(Protocol):
+    """What the sentences read of a `Comparison`."""
+
+    verdict: str
+    passed: bool
+    match: float | None
+    match_interval: tuple[float, float] | None
+    baselines: dict[str, Baseline]
+    ceiling: float | None
+    p_differs: float | None
+    differs: bool
+    scale: float | None
+    scale_interval: tuple[float, float] | None
+    is_within_scale: bool
+    n_reference: int
+    options: dict[str, Any]
+    excess: Any
+    geometry: Any
 
 
 def number(value: float | None, form: str = ".4f") -> str:
@@ -60,14 +80,14 @@ def stands_for(baseline: str) -> str:
     return NULLS[baseline].stands_for
 
 
-def name_null(c: Comparison) -> str:
+def name_null(c: Judged) -> str:
     null = c.options.get("null", "shuffle")
     if null in NULLS or null == CONDITION_SHUFFLE:
         return f"the {null} null"
     return f"the null ({null})"
 
 
-def describe(c: Comparison, name: str) -> Message:
+def describe(c: Judged, name: str) -> Message:
     """The result of one condition."""
     if c.match is None:
         return Message(f"{name} {VERDICTS[c.verdict]}.")
@@ -78,7 +98,7 @@ def describe(c: Comparison, name: str) -> Message:
     return joined([sentence for sentence in sentences if sentence])
 
 
-def describe_conditions(comparisons: Sequence[Comparison], name: str, n_conditions: int) -> Message:
+def describe_conditions(comparisons: Sequence[Judged], name: str, n_conditions: int) -> Message:
     """The result of several. Those of the `n_conditions` that could not be scored have no comparison."""
     matches = [c.match for c in comparisons if c.match is not None]
     above = sum(reaches(c.verdict, "above null") for c in comparisons)
@@ -95,7 +115,7 @@ def describe_conditions(comparisons: Sequence[Comparison], name: str, n_conditio
     return joined([*_weak_pass(comparisons), share, counts, *unsettled, *_sizes(comparisons)])
 
 
-def _wide_interval(c: Comparison) -> str | None:
+def _wide_interval(c: Judged) -> str | None:
     """For a match that reaches ``min_match``, while the lower end of its interval does not."""
     least, alpha = c.options.get("min_match"), c.options.get("alpha", 0.05)
     if c.geometry is None:
@@ -110,7 +130,7 @@ def _wide_interval(c: Comparison) -> str | None:
     return None
 
 
-def _wide_intervals(comparisons: Sequence[Comparison]) -> list[str]:
+def _wide_intervals(comparisons: Sequence[Judged]) -> list[str]:
     """That of the first condition which has one, if nothing else keeps the matches from ``min_match``."""
     least = comparisons[0].options.get("min_match")
     if least is None or any(c.match is None or c.match < least for c in comparisons):
@@ -121,7 +141,7 @@ def _wide_intervals(comparisons: Sequence[Comparison]) -> list[str]:
     return []
 
 
-def _size(c: Comparison) -> Message | None:
+def _size(c: Judged) -> Message | None:
     factor = c.options.get("max_scale")
     if c.scale is None and factor is None:
         return None
@@ -137,7 +157,7 @@ def _size(c: Comparison) -> Message | None:
     return Message(size, ", which is not surely within ", Option("max_scale", factor), ".")
 
 
-def _sizes(comparisons: Sequence[Comparison]) -> list[Message]:
+def _sizes(comparisons: Sequence[Judged]) -> list[Message]:
     """The range of the scale over conditions, and how many miss ``max_scale``."""
     sentences = []
     if scales := [c.scale for c in comparisons if c.scale is not None]:
@@ -148,7 +168,7 @@ def _sizes(comparisons: Sequence[Comparison]) -> list[Message]:
     return sentences
 
 
-def _structure(c: Comparison) -> str:
+def _structure(c: Judged) -> str:
     if c.geometry is not None:
         return "the geometry that the reference's neurons share"
     if c.ceiling is None:
@@ -156,7 +176,7 @@ def _structure(c: Comparison) -> str:
     return "the structure that the reference's matrices share"
 
 
-def _share(c: Comparison, name: str, match: float, has: str = "has") -> str:
+def _share(c: Judged, name: str, match: float, has: str = "has") -> str:
     if c.ceiling is None:
         one = "subject"
         if c.n_reference == 1:
@@ -168,7 +188,7 @@ def _share(c: Comparison, name: str, match: float, has: str = "has") -> str:
     return f"{name} {has} {number(100 * match, '.0f')}% of {_structure(c)} beyond {name_null(c)}."
 
 
-def _weak_pass(comparisons: Sequence[Comparison]) -> list[Message]:
+def _weak_pass(comparisons: Sequence[Judged]) -> list[Message]:
     """A warning if a baseline itself reaches ``min_match``."""
     least = comparisons[0].options.get("min_match")
     baselines = [(x.match, name) for c in comparisons for name, x in c.baselines.items()]
@@ -188,7 +208,7 @@ def _weak_pass(comparisons: Sequence[Comparison]) -> list[Message]:
     ]
 
 
-def _baselines(c: Comparison) -> str | None:
+def _baselines(c: Judged) -> str | None:
     """The strongest that the model does not beat, or else the strongest of all."""
     if not c.baselines:
         return None
@@ -198,7 +218,7 @@ def _baselines(c: Comparison) -> str | None:
     return f"That is not clearly more than {stands_for(name)} explain."
 
 
-def _difference(c: Comparison) -> str:
+def _difference(c: Judged) -> str:
     if c.ceiling is None:
         return "Against one, it cannot be tested for a difference from the data."
     if c.p_differs is None:
