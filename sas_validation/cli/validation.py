@@ -69,7 +69,8 @@ def validate(arguments: dict[str, Any]) -> int:
             predictions = engine.read(
                 line.make_model_source(paths, engine.reader.of_activity), f"model {name!r}"
             )
-            entries += scored_entries(test, name, *engine.compare(predictions), engine.reader.testing.require)
+            comparisons, unscored = engine.compare(predictions)
+            entries += scored_entries(test, name, comparisons, unscored, engine.reader.testing.require)
             files |= _list_files(predictions.values())
         except Exception as error:  # one broken model must not lose the others' scores
             entries += [Entry(test, name, x, None, "error", describe_error(error)) for x in engine.references]

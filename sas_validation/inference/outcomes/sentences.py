@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 import numpy as np
@@ -26,25 +25,39 @@ ABOUT_GEOMETRY = (
 CONDITION_SHUFFLE = "condition_shuffle"
 
 
-@dataclass(frozen=True)
 class Judged(Protocol):
     """What the sentences read of a `Comparison`."""
 
-    verdict: str
-    passed: bool
-    match: float | None
-    match_interval: tuple[float, float] | None
-    baselines: dict[str, Baseline]
-    ceiling: float | None
-    p_differs: float | None
-    differs: bool
-    scale: float | None
-    scale_interval: tuple[float, float] | None
-    is_within_scale: bool
-    n_reference: int
-    options: dict[str, Any]
-    excess: Any
-    geometry: Any
+    @property
+    def verdict(self) -> str: ...
+    @property
+    def passed(self) -> bool: ...
+    @property
+    def match(self) -> float | None: ...
+    @property
+    def match_interval(self) -> tuple[float, float] | None: ...
+    @property
+    def baselines(self) -> dict[str, Baseline]: ...
+    @property
+    def ceiling(self) -> float | None: ...
+    @property
+    def p_differs(self) -> float | None: ...
+    @property
+    def differs(self) -> bool: ...
+    @property
+    def scale(self) -> float | None: ...
+    @property
+    def scale_interval(self) -> tuple[float, float] | None: ...
+    @property
+    def is_within_scale(self) -> bool: ...
+    @property
+    def n_reference(self) -> int: ...
+    @property
+    def options(self) -> dict[str, Any]: ...
+    @property
+    def excess(self) -> Any: ...
+    @property
+    def geometry(self) -> Any: ...
 
 
 def number(value: float | None, form: str = ".4f") -> str:
