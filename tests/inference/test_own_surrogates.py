@@ -116,3 +116,10 @@ def test_surrogates_of_trials_come_to_the_references_units_under_the_logarithm(e
     yardsticks = examine(correlations[:3], correlations[3:], transform="log", n_null=4).yardsticks
     made = np.abs(surrogates_of(correlations[3:], "time_shift", yardsticks))
     assert np.quantile(made, 0.75) == pytest.approx(0.9, rel=0.5)
+
+
+def test_the_references_unmeasured_entries_do_not_apply_to_other_neurons(examine, rng):
+    reference, model = neurons(6, rng), neurons(8, rng)
+    options = {"pool": 2, "n_null": 4, "mask": np.arange(36).reshape(6, 6) != 1}
+    yardsticks = examine(reference, reference, **options).yardsticks
+    assert p_beats_own_surrogates(model, Surrogates(lambda matrix, rng: matrix), yardsticks) == 1
