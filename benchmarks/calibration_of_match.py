@@ -40,9 +40,8 @@ A cell is {runs} runs with 40 null matrices and 999 resamples, so a rate near 5%
 | none | one matrix: the mean of 2,000 draws, or of 200 surrogates that change from run to run |
 | one noisy run | one draw, which is judged as if it had no noise |
 
-A star marks a cell in most of whose runs the result warns that its match can be too low. That is so where the
-trials share a fluctuation, which SAS counts as structure and a mean lacks. `trial_shuffle` keeps the mean
-response, which is all that Pearson sees, so there no model can pass.
+Some of the trials share a fluctuation, which SAS counts as structure and a mean lacks. `trial_shuffle` keeps
+the mean response, which is all that Pearson sees, so there no model can pass.
 
 ### Passes
 
@@ -163,6 +162,7 @@ def judge(reference, models, null, **options):
 
 
 def warns(c):
+    """Whether the result says that its interval may not hold the truth."""
     return any("too low" in note for note in c.notes)
 
 
@@ -283,23 +283,18 @@ def is_warned(counts, name):
 
 def write_cell(counts, name, kinds):
     rates = [percent(*counts[kind, name]) for kind in kinds if (kind, name) in counts]
-    text = " / ".join(filter(None, rates))
-    if text and is_warned(counts, name) and kinds != TABLES["passes"]:
-        return text + "\\*"
-    return text
+    return " / ".join(filter(None, rates))
 
 
 def find_faults(counts):
-    """The rates that are out of bounds. A warning excuses only what a match that is too low explains."""
+    """The rates that are out of bounds. A warning in the result excuses any of them but false passes."""
     for (kind, name), (happened, runs) in counts.items():
-        if kind == "too high" or (kind == "false" and (name in NOISES or not is_warned(counts, name))):
-            if is_above(MOST_FALSE, happened, runs):
-                yield f"{kind} in {happened} of {runs} runs: {name}"
-        elif (
-            kind == "coverage"
-            and not is_warned(counts, name)
-            and is_above(MOST_MISSED, runs - happened, runs)
-        ):
+        is_false_pass = kind == "false" and name in NOISES
+        if is_warned(counts, name) and not is_false_pass:
+            continue
+        if kind in ("false", "too high") and is_above(MOST_FALSE, happened, runs):
+            yield f"{kind} in {happened} of {runs} runs: {name}"
+        if kind == "coverage" and is_above(MOST_MISSED, runs - happened, runs):
             yield f"covered in {happened} of {runs} runs: {name}"
 
 

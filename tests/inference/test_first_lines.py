@@ -71,3 +71,17 @@ def test_pooled_activity_says_that_it_cannot_see_tuning():
     assert not any(
         "tuning" in note for note in sv.compare(DATA, RUNS, pool=1, populations=POPULATIONS, **FEW).notes
     )
+
+
+def test_where_the_interval_may_not_hold_the_result_says_so():
+    rng = np.random.default_rng(0)
+    pattern = rng.normal(size=(20, 3)) @ rng.normal(size=(3, 20))
+    data, runs = pattern + 2 * rng.normal(size=(2, 8, 20, 20))
+
+    def notes(model, **options):
+        return " ".join(ActivityTest(data, **FEW, **options).judge(ActivityModel(model)).notes)
+
+    quieter = pattern + (runs - pattern) / 3
+    assert "only approximate" in notes(quieter) and "judged as fixed" in notes(runs[0])
+    assert "only approximate" not in notes(runs) + notes(quieter, measure="pearson")
+    assert "judged as fixed" not in notes(runs)

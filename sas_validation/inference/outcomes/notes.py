@@ -7,6 +7,7 @@ import math
 from ..._utils.errors import Message, Option
 from ..sides.aligning import Aligned
 from ..sides.distances import distances_of
+from ..stats.consistency import estimate_consistency
 from ..stats.matching import Match
 from ..stats.permutation import smallest_p
 from ..stats.plain_scores import PlainScores
@@ -61,7 +62,25 @@ def notes_on_match(match: Match, aligned: Aligned, yardsticks: Yardsticks) -> li
             f"prediction's noise, they have a match of only {1 - loss:.2f} themselves, so its match can be "
             "too low."
         )
+    if _has_averaged_ceiling(match, yardsticks):
+        notes.append(
+            Message(
+                "The prediction has less noise than the data. Under this measure its ceiling is then only "
+                "approximate, so its match can be too low or too high by more than its interval. Check it "
+                "with ",
+                Option("measure", "pearson"),
+                ".",
+            )
+        )
     return [*notes, *_notes_on_p_match(match, yardsticks.settings.alpha), *_notes_on_interval(match, aligned)]
+
+
+def _has_averaged_ceiling(match: Match, yardsticks: Yardsticks) -> bool:
+    """Whether the ceiling comes from means of the reference, for a model with clearly less noise."""
+    if yardsticks.is_inner_product:
+        return False
+    of_data = estimate_consistency(yardsticks.reference.sample, yardsticks.excess_within, False).value
+    return 1 - match.consistency < 0.9 * (1 - of_data)
 
 
 def _why_no_signal(yardsticks: Yardsticks) -> str:
@@ -99,9 +118,9 @@ def _notes_on_p_match(match: Match, alpha: float) -> list[str]:
 def _notes_on_interval(match: Match, aligned: Aligned) -> list[str]:
     n_subjects, n_runs = aligned.reference.sample.n_subjects, aligned.sample.n_subjects
     notes: list[str] = []
-    if n_subjects > 1 and n_runs == 1 and (aligned.ran_once or len(aligned.sample) > 1):
+    if n_subjects > 1 and n_runs == 1:
         one = "subject"
-        if aligned.ran_once:
+        if len(aligned.sample) == 1:
             one = "matrix"
         notes.append(
             f"The prediction is one {one}, and is judged as fixed and free of noise. If the model is noisy, "

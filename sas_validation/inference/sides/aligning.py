@@ -43,8 +43,6 @@ class Aligned:
     notes: list[str]
     #: Whether it has NaN in most of the entries that were measured.
     mostly_unjudged: bool
-    #: Whether it gave one matrix, as opposed to several that may have been the same.
-    ran_once: bool
     #: Whether it was brought to the reference's norm, so that its own size is lost.
     is_rescaled: bool
 
@@ -94,7 +92,7 @@ class Aligner:
         return blanked(ensemble, read_mask(mask, ensemble, layout))
 
     def align(self, prediction: Ensemble, role: str = "the prediction") -> Aligned:
-        settings, ran_once = self._settings, len(prediction) == 1
+        settings = self._settings
         kept, notes = usable(prediction, role)
         prediction = prediction[kept]._with(notes=())
         mostly_unjudged = False
@@ -119,9 +117,7 @@ class Aligner:
         before_steps = reference.in_own_units(prediction)
         sample, kept, step_notes = reference.sample_of(before_steps, role)
         notes = [*self._notes, *reference.notes, *notes, *unit_notes, *step_notes]
-        return Aligned(
-            reference, prediction, before_steps[kept], sample, notes, mostly_unjudged, ran_once, is_rescaled
-        )
+        return Aligned(reference, prediction, before_steps[kept], sample, notes, mostly_unjudged, is_rescaled)
 
     def _match_populations(
         self, reference: Reference, prediction: Ensemble, role: str, notes: list[str]
