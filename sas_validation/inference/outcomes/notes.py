@@ -124,7 +124,7 @@ def _notes_on_interval(match: Match, aligned: Aligned) -> list[str]:
             one = "matrix"
         notes.append(
             f"The prediction is one {one}, and is judged as fixed and free of noise. If the model is noisy, "
-            "its match is too low and its interval too narrow: give several runs."
+            "its match is mostly too low, and its interval too narrow: give several runs."
         )
     if aligned.mostly_unjudged:
         notes.append(
