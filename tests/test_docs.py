@@ -115,6 +115,11 @@ def test_the_readme_and_the_site_lead_to_every_page():
         assert f'"{name(page.with_suffix(""))}"' in contents
 
 
+def test_the_page_of_error_rates_includes_all_its_sections():
+    included = re.findall(r"\{include\} (.*)", (ROOT / "docs/error_rates.md").read_text("utf-8"))
+    assert sorted(included) == sorted(f"error_rates/{x.name}" for x in ROOT.glob("docs/error_rates/*.md"))
+
+
 def test_the_additions_in_contributing_work(tmp_path):
     """In a process of their own, since they change the tables."""
     additions = re.findall(r"^```py\n(.*?)^```", (ROOT / "CONTRIBUTING.md").read_text("utf-8"), re.M | re.S)
