@@ -49,7 +49,12 @@ def _is_version_73(file: Input) -> bool:
 
 def list_variables(file: Input) -> list[str]:
     """The names of a file's variables, without reading their values."""
-    from scipy.io.matlab import varmats_from_mat, whosmat
+    from scipy.io import whosmat
+
+    try:
+        from scipy.io.matlab import varmats_from_mat
+    except ImportError:  # older versions of SciPy have it only here
+        from scipy.io.matlab._mio5 import varmats_from_mat
 
     if _is_version_73(file):
         return [name for name in file.hdf5 if not name.startswith("#")]
