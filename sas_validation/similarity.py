@@ -157,10 +157,11 @@ def _angles(a: object, b: object, keywords: Mapping[str, Any]) -> SingularAngles
     roles = "matrix a", "matrix b"
     pair = _matched(_read_one(a, roles[0], aligning), _read_one(b, roles[1], aligning), roles, aligning)
     large = min(pair[0].matrix_shape) >= 200 and pair[0].matrix_shape == pair[1].matrix_shape
-    workers = Workers(None if large else 1, progress=False)
     if large:  # side by side, and by the shortcut where that is as accurate
+        workers = Workers(progress=False)
         both = Spectra([x[0] for x in pair], [x.names[0] for x in pair], options, workers)
         return one_pair(both, both, 0, 1)
+    workers = Workers(1, progress=False)
     first, second = (Spectra(list(x), x.names, options, workers, shortcut=False) for x in pair)
     return one_pair(first, second)
 

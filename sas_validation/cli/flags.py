@@ -58,7 +58,10 @@ class Parser(argparse.ArgumentParser):
                 names.append(flag.also)
         action = section.add_argument(*names, dest=declaration.name, default=argparse.SUPPRESS, **settings)
         whole = _word_help(declaration)
-        self.shorten(action, whole, _first_sentence(whole) if declaration.is_common else None)
+        short = None
+        if declaration.is_common:
+            short = _first_sentence(whole)
+        self.shorten(action, whole, short)
 
     def add_rare_argument(self, *names: str, help: str, **settings: Any) -> None:
         """Add an argument that only ``--help-all`` shows."""

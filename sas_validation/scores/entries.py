@@ -8,6 +8,7 @@ from typing import Any
 
 from sciunit.scores import ErrorScore, InsufficientDataScore, NoneScore
 
+from ..ensemble import Ensemble
 from ..inference.outcomes.results import Entry, describe_error, scored_entries
 from .score import SASScore
 
@@ -37,11 +38,10 @@ def entries_of(score: Any, test: object, test_name: str, model_name: str) -> lis
         status, message = "other", str(score)
     elif isinstance(score, ErrorScore):
         status, message = "error", describe_error(score.score)
+    elif isinstance(score, InsufficientDataScore):
+        status, message = "insufficient data", score.score or ""
     else:
-        status, message = (
-            "insufficient data" if isinstance(score, InsufficientDataScore) else "n/a",
-            score.score or "",
-        )
+        status, message = "n/a", score.score or ""
     return [
         Entry(test_name, model_name, name, None, status, message)
         for name in getattr(test, "conditions", [None])
@@ -51,10 +51,11 @@ def entries_of(score: Any, test: object, test_name: str, model_name: str) -> lis
 def files_of(score: object) -> dict[str, str]:
     """The hashes of the files behind a score."""
     files: dict[str, str] = {}
-    for side in (
-        getattr(score, name, None) for name in ("observation", "prediction", "prediction1", "prediction2")
-    ):
-        for ensemble in side.values() if isinstance(side, Mapping) else [side]:
-            info = getattr(ensemble, "info", None)
-            files |= info.get("files", {}) if isinstance(info, dict) else {}
+    for name in ("observation", "prediction", "prediction1", "prediction2"):
+        by_condition = getattr(score, name, None)
+        if not isinstance(by_condition, Mapping):
+            by_condition = {None: by_condition}
+        for ensemble in by_condition.values():
+            if isinstance(ensemble, Ensemble):
+                files |= ensemble.info.get("files", {})
     return files

@@ -132,7 +132,9 @@ class SASScore(Portable, sciunit.Score):
     ) -> Axes:
         """The weight and angle of each component of two matrices, for NetworkUnit's ``visualize_score``."""
         angles = singular_angles(a, b, **_measure_options(kwargs))
-        colours = palette[:2] if palette is not None and len(palette) > 1 else (drawing.SKY, drawing.RED)
+        colours: Sequence[Any] = drawing.SKY, drawing.RED
+        if palette is not None and len(palette) > 1:
+            colours = palette[:2]
         axes = drawing.draw_components(drawing.new_axes(ax), angles.weight, angles.angle, colours)
         names = " and ".join(map(drawing.literal, sample_names or ("observation", "prediction")))
         axes.set_title(f"{names}: SAS {angles.sas:.4f}")
@@ -141,7 +143,9 @@ class SASScore(Portable, sciunit.Score):
     @classmethod
     def observation_preprocess(cls, observation: object) -> dict[str, Any]:
         """SciUnit validates only dicts."""
-        return observation if isinstance(observation, dict) else {_WRAPPED: observation}
+        if isinstance(observation, dict):
+            return observation
+        return {_WRAPPED: observation}
 
     @classmethod
     def observation_postprocess(cls, observation: dict[str, Any]) -> Any:

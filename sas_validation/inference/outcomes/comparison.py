@@ -50,7 +50,9 @@ class Worst:
         named = ", ".join(
             f"{label} (effect {x:.1f})" for label, x in zip(self.labels[: self.n_differing], self.effect)
         )
-        verb = "differs" if self.n_differing == 1 else "differ"
+        verb = "differ"
+        if self.n_differing == 1:
+            verb = "differs"
         return f"{self.n_differing} of {self.n_places} {self.by}s {verb}, most of all: {named}."
 
 
