@@ -102,12 +102,12 @@ def test_against_one_matrix_it_is_a_likeness_and_no_share():
     assert f"likeness of {c.match:.2f} to this one reference matrix" in str(c) and "%" not in str(c)
 
 
-def test_one_run_is_asked_for_more_unless_the_model_is_shown_to_be_fixed():
+def test_one_run_is_asked_for_more_even_if_it_is_given_again_and_again():
     def asks(model):
         return any("give several runs" in note for note in sv.compare(DATA, model, **QUICK).notes)
 
     assert asks(TRUE[0]) and asks(sv.Ensemble(TRUE, subjects=["one"] * 6))
-    assert not asks([PATTERN] * 3) and not asks(TRUE)
+    assert asks([TRUE[0]] * 3) and not asks(TRUE)
 
 
 def test_the_notes_of_a_score_with_one_condition_or_many():
