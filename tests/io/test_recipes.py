@@ -35,7 +35,9 @@ def test_alf(source, follow):
 
 @pytest.mark.parametrize("compression", ["gzip", "bzip2", "xz", None])
 def test_r_data(compression, follow):
-    pytest.importorskip("rdata").write_rda("data.rda", {"W": WEIGHTS}, compression=compression)
+    pytest.importorskip("rdata", minversion="1.0").write_rda(
+        "data.rda", {"W": WEIGHTS}, compression=compression
+    )
     np.testing.assert_array_equal(follow("data.rda", "R data")["ensemble"], [WEIGHTS])
 
 
