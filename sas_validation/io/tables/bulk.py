@@ -101,26 +101,31 @@ def _read_csv(grid: Grid, skip: int, kinds: Sequence[str]) -> list[Array | Coded
     if long is None or any(line.count('"') % 2 for line in grid.opening[:skip]):
         return None
     exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
-    settings = {"sep": delimiter}
+    settings: dict[str, Any] = {"sep": delimiter}
     if delimiter == " ":
         settings["sep"] = r"\s+"
     if not exact:
         settings["float_precision"] = "round_trip"
-    parts = []
+    # Left to itself, a newer pandas reads parts on threads, but only warns if their types differ. Among
+    # numbers that shows in the result's types. Among names it would not.
+    in_parts = not exact or "O" in kinds
+    if in_parts:
+        settings |= {"chunksize": _CELLS_AT_ONCE // len(kinds), "low_memory": False}
     try:
-        # In parts, as pandas would by itself. It would only warn if their types differ.
-        with pd.read_csv(
+        read = pd.read_csv(
             long.path or io.BytesIO(long.read().encode()),
             header=None, skiprows=skip, na_filter=False, skip_blank_lines=False, compression=None,
-            chunksize=_CELLS_AT_ONCE // len(kinds), low_memory=False,
             **settings,
-        ) as reader:  # fmt: skip
-            for part in reader:
-                if not all(map(_has_kind, part.dtypes, kinds)) or part.shape[1] != len(kinds):
-                    return None
-                parts.append(part)
+        )  # fmt: skip
+        parts = [read]
+        if in_parts:
+            with read:
+                parts = list(read)
     except (ValueError, OverflowError):
         return None
+    for part in parts:
+        if not all(map(_has_kind, part.dtypes, kinds)) or part.shape[1] != len(kinds):
+            return None
     frame = pd.concat(parts, ignore_index=True)
     columns: list[Array | Coded] = []
     for j, kind in enumerate(kinds):
