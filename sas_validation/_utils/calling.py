@@ -54,6 +54,13 @@ def call(
     return function(*arguments, **keywords, **params)
 
 
+def as_list(value: object) -> list[Any]:
+    """The members of a list or tuple, or else the value alone."""
+    if isinstance(value, list | tuple):
+        return list(value)
+    return [value]
+
+
 def is_model(value: object) -> bool:
     return any(hasattr(value, f"produce_{what}") for what in ("connectivity", "activity", "spiketrains"))
 

@@ -43,9 +43,12 @@ class Message(str):
         for part in parts:
             if isinstance(part, InputError):
                 part = part.message
-            flat += (
-                part.parts if isinstance(part, Message) else [part if isinstance(part, Option) else str(part)]
-            )
+            if isinstance(part, Message):
+                flat += part.parts
+            elif isinstance(part, Option):
+                flat.append(part)
+            else:
+                flat.append(str(part))
         message = super().__new__(cls, "".join(map(str, flat)))
         message.parts = tuple(flat)
         return message

@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 import re
 import shlex
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._utils import flag_values
+from .._utils.calling import as_list
 from .._utils.declaring import Declaration
 from .._utils.errors import InputError, Message, Option
 from .._utils.keywords import Options, declarations_of
@@ -148,18 +149,12 @@ def write_flag(option: Option) -> str:
             return name_flag(f"no_{option.name}")
         return f"no {flag}"
     if isinstance(value, Mapping):
-        pairs = [f"{key}={item}" for key, items in value.items() for item in _as_list(items)]
+        pairs = [f"{key}={item}" for key, items in value.items() for item in as_list(items)]
         return " ".join(shlex.join([flag, pair]) for pair in pairs)
-    words = [str(item) for item in _as_list(value)]
+    words = [str(item) for item in as_list(value)]
     if declaration is not None and declaration.flag is not None and declaration.flag.parse in _TAKE_COMMAS:
         words = [",".join(words)]
     return shlex.join([flag, *words])
-
-
-def _as_list(value: object) -> Sequence[object]:
-    if isinstance(value, list | tuple):
-        return value
-    return [value]
 
 
 def in_shell_words(message: object) -> str:

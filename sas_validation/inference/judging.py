@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._utils.errors import Caution, Message
+from .._utils.errors import Caution
 from .._utils.matrix import Array
 from ..ensemble import Ensemble
 from ..layout import Layout
@@ -26,6 +26,7 @@ from .outcomes.plot_data import make_example
 from .settings import Settings
 from .sides.aligning import Aligned, Aligner
 from .sides.reference import Memo, Reference
+from .sides.sample import with_role
 from .stats.differences import estimate_distance, permute_sides, spectra_differ
 from .stats.effects import holm
 from .stats.matching import measure_match
@@ -100,9 +101,7 @@ def _find_shape(get_matrices: Callable[[], Ensemble]) -> tuple[int, int]:
 
 def _list_doubts(side: Ensemble, role: str) -> list[str]:
     """What was assumed in reading it, although its numbers speak against that."""
-    return [
-        Message(f"{role[0].upper()}{role[1:]}: ", note) for note in side.notes if isinstance(note, Caution)
-    ]
+    return [with_role(note, role) for note in side.notes if isinstance(note, Caution)]
 
 
 def _examine(

@@ -23,7 +23,7 @@ from ..measure.interface import MEASURES
 from ..measure.options import Options
 from ..nulls import NULLS
 from ..options import Aligning, Judging, Measuring, Running
-from ..transforms.masks import measured_entries, read_mask
+from ..transforms.masks import align_mask, measured_entries
 from ..transforms.pooling import one_size
 from ..transforms.values import as_transforms
 from .sides.distances import describe_distances
@@ -136,7 +136,7 @@ class Settings(Aligning, Judging):
         if measured_entries(ensemble) is None:
             return
         layout = Layout.of_nodes(ensemble.matrix_shape, ensemble.rows, ensemble.columns)
-        measured = read_mask(self.mask, ensemble, layout)
+        measured = align_mask(self.mask, ensemble, layout)
         for matrix, name in zip(ensemble, ensemble.names):
             as_matrix(
                 np.where(measured, to_dense(matrix), 0.0), name, labels=(ensemble.rows, ensemble.columns)
@@ -144,10 +144,9 @@ class Settings(Aligning, Judging):
 
     def record(self) -> dict[str, Any]:
         """Everything that bears on the numbers, as plain values. The engine describes the null."""
-        values = {"rng": self.seed}
-        values |= {name: getattr(self, name) for name in self.names() if name not in ("rng", "null")}
-        values |= {name: getattr(self.options, name) for name in (*Measuring.names(), "pad")}
-        record: dict[str, Any] = dict(values)
+        record: dict[str, Any] = {"rng": self.seed}
+        record |= {name: getattr(self, name) for name in self.names() if name not in ("rng", "null")}
+        record |= {name: getattr(self.options, name) for name in (*Measuring.names(), "pad")}
         if not isinstance(self.mask, str | None):
             mask = np.asarray(as_ensemble(self.mask, "the mask")) != 0
             digest = hashlib.sha256(mask.tobytes()).hexdigest()

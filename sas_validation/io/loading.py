@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .._utils.axes import count_text
+from .._utils.calling import as_list
 from .._utils.convert import Item
 from .._utils.errors import InputError, Message, Option
 from .._utils.headers import names_channels
@@ -168,22 +169,16 @@ def _note_case_twins(ensemble: Ensemble) -> list[str]:
     ]  # fmt: skip
 
 
-def _list_members(path: object) -> list[object]:
-    if isinstance(path, list | tuple):
-        return list(path)
-    return [path]
-
-
 def _is_loadable(path: object) -> bool:
     """Whether it is one or more of the objects that `load` takes beside files."""
-    members = _list_members(path)
+    members = as_list(path)
     kinds = ("pandas", "DataFrame"), ("networkx", "Graph"), ("xarray", "DataArray")
     return bool(members) and all(any(is_instance(x, *kind) for kind in kinds) for x in members)
 
 
 def _sources(path: object) -> tuple[list[object], list[str]]:
     if _is_loadable(path):
-        members = _list_members(path)
+        members = as_list(path)
         names = [f"the {type(member).__name__}" for member in members]
         if len(members) > 1:
             names = [f"{name} {i}" for i, name in enumerate(names)]

@@ -54,7 +54,7 @@ def with_mean_diagonal(matrix: Matrix, layout: Layout) -> Matrix:
     return rest + on * (rest.sum() / (layout.shape[0] * layout.shape[1] - on.nnz))
 
 
-def read_mask(mask: object, reference: Ensemble, layout: Layout) -> Array:
+def align_mask(mask: object, reference: Ensemble, layout: Layout) -> Array:
     """``mask=`` as a boolean array in the reference's order."""
     if isinstance(mask, str):
         return layout.free()

@@ -10,12 +10,13 @@ from html import escape
 import numpy as np
 
 from ..._utils import html
+from ..._utils.axes import count_text
 from ..._utils.errors import Message
 from ..verdict import REQUIREMENTS, VERDICTS
 from .comparison import Comparison, first_lines, what_was_compared
 from .entries import Entry, Group, Ranking
 from .held_out import HeldOut, hold_out
-from .sentences import counted, describe, describe_conditions, name_null, number, span
+from .sentences import describe, describe_conditions, name_null, number, span
 
 _WITHOUT_SCORE = {
     "error": "could not be scored",
@@ -291,7 +292,7 @@ def headline(results: Ranking) -> str:
     }
     listed = ", ".join(f"{counts[x]} {words.get(x, x)}" for x in reversed(_OUTCOMES) if counts[x])
     judged = [entry for own in by_model.values() for entry in own]
-    text = f"{counted(len(by_model), 'model')}: {listed}."
+    text = f"{count_text(len(by_model), 'model')}: {listed}."
     if any(map(_is_strict, judged)):
         passed = sum(all(entry.passed for entry in own) for own in by_model.values())
         text += f" {passed} passed what was asked."

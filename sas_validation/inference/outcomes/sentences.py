@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ..._utils.axes import count_text
 from ..._utils.errors import Message, Option
 from ...nulls import NULLS
 from ..stats.match import Baseline
@@ -72,13 +73,6 @@ def span(interval: tuple[float, float] | None, form: str = ".2f") -> str:
     if interval is None:
         return "n/a"
     return f"{number(interval[0], form)} to {number(interval[1], form)}"
-
-
-def counted(count: int, noun: str) -> str:
-    """As in "1 model" and "3 models"."""
-    if count == 1:
-        return f"1 {noun}"
-    return f"{count} {noun}s"
 
 
 def joined(sentences: Sequence[str]) -> Message:
@@ -177,7 +171,9 @@ def _sizes(comparisons: Sequence[Judged]) -> list[Message]:
         sentences.append(Message(f"Its size is {span((min(scales), max(scales)), '.3g')} times the data's."))
     if outside := sum(not c.is_within_scale for c in comparisons):
         asked = Option("max_scale", comparisons[0].options["max_scale"])
-        sentences.append(Message(f"In {counted(outside, 'condition')} it is not surely within ", asked, "."))
+        sentences.append(
+            Message(f"In {count_text(outside, 'condition')} it is not surely within ", asked, ".")
+        )
     return sentences
 
 

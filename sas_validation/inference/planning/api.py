@@ -256,7 +256,7 @@ def make_plan(
 _WITHOUT_BEARING = set(Judging.names()) - {option.name for option in JUDGING} - {"measure"}
 
 
-def _as_list(name: str, given: Any) -> list[Any]:
+def _list_distinct(name: str, given: Any) -> list[Any]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         return [given]
     values = list(dict.fromkeys(given))
@@ -266,7 +266,7 @@ def _as_list(name: str, given: Any) -> list[Any]:
 
 
 def _list_measures(given: str | Sequence[str]) -> list[str]:
-    measures = _as_list("measures", given)
+    measures = _list_distinct("measures", given)
     for measure in measures:
         check_choice("measures", measure, MEASURES)
     return measures
@@ -274,12 +274,12 @@ def _list_measures(given: str | Sequence[str]) -> list[str]:
 
 def _list_designs(n: int | Sequence[int], runs: int | Sequence[int] | None) -> list[tuple[int, int]]:
     """Pairs of subjects and runs. An interval needs three subjects, and a model's noise shows in two runs."""
-    sizes = _as_list("n", n)
+    sizes = _list_distinct("n", n)
     for size in sizes:
         check_count("n", size, least=3)
     if runs is None:
         return [(int(size), int(size)) for size in sizes]
-    counts = _as_list("runs", runs)
+    counts = _list_distinct("runs", runs)
     for count in counts:
         check_count("runs", count, least=2)
     return [(int(size), int(count)) for size, count in product(sizes, counts)]

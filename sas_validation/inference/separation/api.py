@@ -36,7 +36,7 @@ from ...measure.interface import MEASURES, Context
 from ...measure.rivals import EIGENANGLE, Cosine, check_positive_definite
 from ...nulls.surrogates import has_trials
 from ...options import Aligning, Judging, Measuring, Reading, Running
-from ...transforms.masks import measured_entries, read_mask
+from ...transforms.masks import align_mask, measured_entries
 from ...transforms.steps import Steps
 from ...transforms.values import as_transforms
 from ..outcomes.results import installed_versions
@@ -244,7 +244,7 @@ def _fit_steps(pooled: Ensemble, settings: Settings) -> Steps:
                 " needs rows and columns that are the same nodes: a square matrix, or labels that they "
                 "share.",
             )
-        allowed = read_mask(settings.mask, pooled, layout)
+        allowed = align_mask(settings.mask, pooled, layout)
         if measured is not None:
             allowed = allowed & measured
         measured = allowed

@@ -18,7 +18,7 @@ from ...alignment import match_order, match_units
 from ...ensemble import Ensemble
 from ...layout import Layout
 from ...nulls import Surrogates
-from ...transforms.masks import blanked, measured_entries, read_mask
+from ...transforms.masks import align_mask, blanked, measured_entries
 from ..settings import Settings
 from .distances import require_distances, with_distances
 from .reference import Memo, Reference
@@ -89,7 +89,7 @@ class Aligner:
             )
         if isinstance(mask, str) and (self._settings.pool or all(map(is_sparse, ensemble))):
             return ensemble  # the steps leave the diagonal out without a dense mask
-        return blanked(ensemble, read_mask(mask, ensemble, layout))
+        return blanked(ensemble, align_mask(mask, ensemble, layout))
 
     def align(self, prediction: Ensemble, role: str = "the prediction") -> Aligned:
         settings = self._settings

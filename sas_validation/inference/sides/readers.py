@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ..._utils.calling import as_list
 from ..._utils.convert import is_one_matrix
 from ..._utils.errors import Caution, InputError, some
 from ..._utils.labels import label_key
@@ -196,9 +197,7 @@ class ActivityReader(ConnectivityReader):
         wanted = self.testing.condition
         if wanted is None:
             return None
-        if isinstance(wanted, list | tuple):
-            return [label_key(name) for name in wanted]
-        return [label_key(wanted)]
+        return [label_key(name) for name in as_list(wanted)]
 
     def _read_references(self) -> ByCondition:
         source, wanted = self.source, self._wanted_conditions()

@@ -20,9 +20,14 @@ from ..settings import Settings
 _MOST_SPECTRA = 64
 
 
+def with_role(note: str, role: str) -> str:
+    """As in "The reference: ..."."""
+    return Message(f"{role[0].upper()}{role[1:]}: ", note)
+
+
 def usable(ensemble: Ensemble, role: str) -> tuple[Array, list[str]]:
     """The matrices that are not all zero, and only one if all of them are the same; and notes on that."""
-    notes: list[str] = [Message(f"{role[0].upper()}{role[1:]}: ", note) for note in ensemble.notes]
+    notes = [with_role(note, role) for note in ensemble.notes]
     zero = np.array([is_zero(matrix) for matrix in ensemble])
     if zero.all():
         raise AllZeroError(
