@@ -149,13 +149,11 @@ def test_options_that_read_matrices(name):
 
     assert content(ConnectivityTest(file, **keywords).observation) == content(loaded)
     assert content(ActivityTest(file, **keywords).observation)[1:] == content(loaded)[1:]
-    if "source" not in keywords:  # a model's first argument has that name
-        model = ConnectivityModel(file, **keywords)
-        assert content(model.produce_connectivity()) == content(loaded)
-        assert content(ConnectivityTest(loaded).generate_prediction(model)) == content(loaded)
+    model = ConnectivityModel(file, **keywords)
+    assert content(model.produce_connectivity()) == content(loaded)
+    assert content(ConnectivityTest(loaded).generate_prediction(model)) == content(loaded)
     c = by_command(file, file, FEW | keywords)
-    if "source" not in keywords:
-        assert by_suite_file(file, file, FEW | keywords, keywords).digests == c.digests
+    assert by_suite_file(file, file, FEW | keywords, keywords).digests == c.digests
     assert (c.digests, c.compared) == (
         (same := sv.compare(loaded, sv.load(file, **without("subjects", keywords)), **FEW)).digests,
         same.compared,

@@ -67,17 +67,21 @@ def takes_as_params(*groups: Options) -> Callable[[F], F]:
     """As `takes`, for the ``__init__`` of a SciUnit test or model. Its body finds them in ``self.params``.
 
     Only the keywords that were passed are put there, since only those overrule a test's ``default_params``
-    or go to a model's function. The body checks their names, which a subclass may add to.
+    or go to a model's function. The body checks their names, which a subclass may add to. An option may be
+    called as an argument is, once that was given by position: ``ConnectivityModel(file, source="pre")``.
     """
 
     def decorate(init: F) -> F:
         parameters = inspect.signature(init).parameters.values()
-        positional = {x.name for x in parameters if x.kind is x.POSITIONAL_OR_KEYWORD}
+        _, *positional = [x.name for x in parameters if x.kind is x.POSITIONAL_OR_KEYWORD]
+        option_names = {option.name for option in declarations_of(groups)}
 
         @wraps(init)
         def remembering(self: Any, /, *arguments: object, **keywords: object) -> None:
-            self.params = {name: value for name, value in keywords.items() if name not in positional}
-            init(self, *arguments, **{name: value for name, value in keywords.items() if name in positional})
+            freed = option_names.intersection(positional[: len(arguments)])
+            own = set(positional) - freed
+            self.params = {name: value for name, value in keywords.items() if name not in own}
+            init(self, *arguments, **{name: value for name, value in keywords.items() if name in own})
 
         vars(remembering).update(options=declarations_of(groups), old_spellings=False)
         return cast(F, remembering)

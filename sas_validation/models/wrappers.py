@@ -62,7 +62,7 @@ from ..inputs import Source, is_path, is_recording, read_side
 from ..options import Aligning, FileReading, MatrixReading, Preparing, RecordingReading
 from .keeping import Keeper
 
-_OF_MATRICES = (FileReading, MatrixReading.without("source"), Aligning)
+_OF_MATRICES = (FileReading, MatrixReading, Aligning)
 _OF_ACTIVITY = (*_OF_MATRICES, RecordingReading, Preparing)
 
 
@@ -195,7 +195,8 @@ class ConnectivityModel(_Wrapper, ProducesConnectivity):
     ----------
     source
         Anything that `Ensemble` or `load` takes, or a function of ``rng``. A function with a parameter
-        ``seed`` gets an integer there instead.
+        ``seed`` gets an integer there instead. Once that is given by position, the keyword ``source=`` names
+        an edge list's column of sources, as for `load`.
     name
         For tables and plots.
     keep
