@@ -17,7 +17,7 @@ from ..settings import Settings
 
 _BATCH_BYTES = 2**27
 #: Surrogates of fewer entries are mostly Python's work, which threads only slow down.
-_WORTH_THREADS = 2**15
+_WORTH_THREADS = 2**16
 
 
 def _spans(ensemble: Ensemble, count: int, settings: Settings) -> Iterator[range]:
