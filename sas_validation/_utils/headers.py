@@ -64,7 +64,8 @@ def edge_columns(names: Sequence[object]) -> tuple[int, int] | None:
 
 
 def _matching(names: Sequence[str], pattern: str) -> list[int]:
-    return [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]
+    matches = re.compile(pattern).fullmatch
+    return [i for i, name in enumerate(names) if matches(name)]
 
 
 def usual_weight(names: Sequence[str]) -> int | None:

@@ -73,11 +73,14 @@ def match_names(names: Sequence[str], wanted: object) -> list[int]:
 
 def find_case_twins(labels: Iterable[object]) -> list[list[str]]:
     """The groups of labels that differ only in case."""
-    spellings: dict[str, dict[str, None]] = {}
-    for label in labels:
+    first_spellings: dict[str, str] = {}
+    twins: dict[str, list[str]] = {}
+    for label in dict.fromkeys(labels):
         if isinstance(label, str):
-            spellings.setdefault(label.casefold(), {})[label] = None
-    return [list(group) for group in spellings.values() if len(group) > 1]
+            first = first_spellings.setdefault(label.casefold(), label)
+            if first != label:
+                twins.setdefault(first, [first]).append(label)
+    return list(twins.values())
 
 
 def informative(sets: Sequence[Labels]) -> list[Labels]:

@@ -21,11 +21,11 @@ _NOT_DATA = re.compile(
 _DIGITS = re.compile("([0-9]+)")
 
 
-def natural_key(text: str) -> tuple[list[Any], str]:
+def natural_key(text: str) -> tuple[tuple[Any, ...], str]:
     """Sorts ``trial2`` before ``trial10``."""
     parts: list[Any] = _DIGITS.split(text.casefold())
     parts[1::2] = map(int, parts[1::2])
-    return parts, text
+    return tuple(parts), text
 
 
 def find_files(where: object, in_folder: Callable[[Path], list[Path]] = lambda _: []) -> list[Path]:

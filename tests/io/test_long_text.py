@@ -1,6 +1,9 @@
 """A long text is parsed in bulk by its opening, and must come out as it does cell by cell."""
 
+import warnings
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import sas_validation as sv
@@ -74,6 +77,25 @@ def test_many_edges(delimiter, tmp_path, monkeypatch, rng):
     monkeypatch.setattr(bulk, "_WORTH_PANDAS", 0)
     monkeypatch.delattr(bulk, "_loadtxt")
     np.testing.assert_array_equal(sv.load(tmp_path / "long.edges")[0], expected)
+
+
+def test_names_that_look_like_numbers_far_down_stay_names(tmp_path):
+    path = tmp_path / "edges.csv"
+    path.write_text("pre,post,weight\n" + "a,b,0.5\n" * 300_000 + "007,b,0.5\n" * 600_000 + "7,b,0.5\n")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", pd.errors.DtypeWarning)
+        loaded = sv.load(path, symmetric=False)
+    assert dict(zip(loaded.rows, loaded[0].sum(axis=1))) == {"a": 150_000, "b": 0, "007": 300_000, "7": 0.5}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        assert sv.load(path, symmetric=False).digest() == loaded.digest()
+
+
+def test_a_gap_far_down_among_the_weights_brings_no_warning_from_pandas(tmp_path, recwarn):
+    path = tmp_path / "edges.csv"
+    path.write_text("pre,post,weight\n" + "0,1,0.5\n" * 900_000 + "1,0,NA\n")
+    assert sv.load(path, missing="zero")[0].tolist() == [[0, 450_000], [0, 0]]
+    assert not [x for x in recwarn if x.category is pd.errors.DtypeWarning]
 
 
 @pytest.mark.parametrize("shape", [(60, 300), (4000, 5)])

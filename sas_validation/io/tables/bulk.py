@@ -100,17 +100,16 @@ def _read_csv(grid: Grid, skip: int, kinds: Sequence[str]) -> list[Array | Coded
     long, delimiter = grid.long, grid.delimiter
     if long is None or any(line.count('"') % 2 for line in grid.opening[:skip]):
         return None
-    exact = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
     settings: dict[str, Any] = {"sep": delimiter}
     if delimiter == " ":
         settings["sep"] = r"\s+"
-    if not exact:
-        settings["float_precision"] = "round_trip"
-    # Left to itself, a newer pandas reads parts on threads, but only warns if their types differ. Among
-    # numbers that shows in the result's types. Among names it would not.
-    in_parts = not exact or "O" in kinds
+    # A newer pandas rounds exactly, and reads parts on threads. If their types differ, the result shows it.
+    in_parts = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     if in_parts:
+        settings["float_precision"] = "round_trip"
         settings |= {"chunksize": _CELLS_AT_ONCE // len(kinds), "low_memory": False}
+    else:  # or else it would warn of a late gap among the weights
+        settings["dtype"] = {j: kind for j, kind in enumerate(kinds) if kind == "f8"}
     try:
         read = pd.read_csv(
             long.path or io.BytesIO(long.read().encode()),
@@ -121,7 +120,7 @@ def _read_csv(grid: Grid, skip: int, kinds: Sequence[str]) -> list[Array | Coded
         if in_parts:
             with read:
                 parts = list(read)
-    except (ValueError, OverflowError):
+    except (ValueError, OverflowError, pd.errors.DtypeWarning):
         return None
     for part in parts:
         if not all(map(_has_kind, part.dtypes, kinds)) or part.shape[1] != len(kinds):
