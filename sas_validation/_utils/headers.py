@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-from .labels import simple_name
+from .labels import label_key, simple_name
 
 _ENDS = (
     ("sources?|src", "targets?|tgt|dst|dest(?:ination)?"),
@@ -108,11 +108,25 @@ def time_axis(names: Iterable[object]) -> str | None:
 
 
 def names_channels(labels: Sequence[object] | None) -> bool:
-    """Whether labels are names, as opposed to times, numbers and the stand-ins that programs make up."""
-    if not labels or not all(isinstance(label, str) for label in labels):
+    """Whether labels are names or ids, and not times, counts or the stand-ins that programs make up."""
+    if not labels:
+        return False
+    if _are_ids(labels):
+        return True
+    if not all(isinstance(label, str) for label in labels):
         return False
     letters = {re.sub(r"[\W\d_]|(?<=\d)e(?=[-+\d])", "", str(label).casefold()) for label in labels}
     return any(not _NO_NAME.fullmatch(word) for word in letters)
+
+
+def _are_ids(labels: Sequence[object]) -> bool:
+    """Whether they are different whole numbers that go up and down, as times cannot."""
+    keys = [label_key(label) for label in labels]
+    if not all(map(str.isdecimal, keys)):
+        return False
+    numbers = [int(key) for key in keys]
+    distinct = sorted(set(numbers))
+    return len(distinct) == len(numbers) and numbers not in (distinct, distinct[::-1])
 
 
 def names_spread(name: object) -> bool:

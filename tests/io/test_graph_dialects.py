@@ -20,6 +20,10 @@ NODES = 'node [ id 0 label "a" _pos "1, 2" ] node [ id 1 label "b\nc" ] node [ i
         "*Network x\n*Vertices 3\n*Arcs\n1 2 2\n2 3 3\n*Edges\n*Partition p\n*Vertices 3\n1\n1\n2\n",
         f"graph [ directed 1 # a remark\n{NODES} edge [ source 0 target 1 weight 2 _id 0 ]\n"
         "edge [ source 1 target 2 weight 3 ] ]",
+        'Creator "a graph [" Version 1 graph [ directed 1 node [ id 0 ] node [ id 1 ] node [ id 2 ] '
+        + "edge [ source 0 target 1 ] " * 2
+        + "edge [ source 1 target 2 ] " * 3
+        + "]",
         '<graphml><key id="w" for="edge" attr.name="weight" attr.type="double"><default>1</default></key>'
         '<graph edgedefault="directed"><node id="a"/><node id="b"/><node id="c"/>'
         + '<edge id="e" source="a" target="b"/>' * 2
@@ -36,6 +40,8 @@ def test_pajek_loses_no_row_and_invents_no_weight(read):
         read("*Vertices 3\n*Matrix\n0 1 2\n3 0 4\n")
     with pytest.raises(sv.InputError, match="1 value is missing"):
         read("*Vertices 2\n*Arcs\n1 2 NaN\n")
+    with pytest.raises(sv.InputError, match="'1,5' has a comma"):
+        read("*Vertices 2\n*Arcs\n1 2 1,5\n")
 
 
 def test_pajek_keeps_its_relations_apart_as_the_note_advises(read):

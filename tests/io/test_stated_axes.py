@@ -252,3 +252,31 @@ def test_a_standard_error_among_the_matrices_gets_a_warning(rng, tmp_path):
     for read in (sv.load, lambda source: sv.load_trials(source, sampling_rate=1)):
         with pytest.warns(sv.SASWarning, match="'std' may hold"):
             read(array)
+
+
+@pytest.mark.parametrize("ids", [[2001, 2002, 2101, 2102, 2111], [1001, 17, 2001, 53, 10]])
+@pytest.mark.parametrize("layout", ["header", "first column"])
+def test_the_ids_of_an_atlas_are_never_taken_for_data(ids, layout, tmp_path, rng):
+    path, values = tmp_path / "signals.csv", rng.normal(size=(5, 40))
+    table = np.c_[ids, values]
+    np.savetxt(path, table.T if layout == "header" else table, delimiter=",")
+    with pytest.raises(sv.InputError, match="could be labels or data"):
+        sv.load(path)
+
+
+def test_a_first_line_of_whole_numbers_among_others_is_data(tmp_path):
+    counts = np.array([[7, 3, 9, 1, 4], [-2, -5, 0, -1, 3], [-4, -4, -6, 2, -1]])
+    np.savetxt(tmp_path / "counts.csv", counts, "%d", ",")
+    np.testing.assert_array_equal(sv.load(tmp_path / "counts.csv")[0], counts)
+
+
+def test_ids_that_go_up_and_down_name_channels_and_rising_numbers_may_be_times(tmp_path, rng):
+    ids, values = [1001, 17, 2001, 53, 10], rng.normal(size=(40, 5))
+    frame = pd.DataFrame(values, columns=ids)
+    frame.to_csv(tmp_path / "signals.csv")
+    for source in (frame, tmp_path / "signals.csv"):
+        trials = sv.load_trials(source, sampling_rate=0.5)["all"]
+        assert trials.rows == tuple(ids)
+        np.testing.assert_allclose(trials[0], values.T, rtol=1e-12)
+    by_time = pd.DataFrame(values.T, columns=range(0, 800, 20))
+    np.testing.assert_array_equal(sv.load_trials(by_time, sampling_rate=50)["all"][0], values.T)

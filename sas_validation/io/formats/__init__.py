@@ -160,7 +160,7 @@ FILES = (
            name="mtx"),
     Format("GraphML", _text(".*<graphml"), graphml.read, None, _GRAPH, name="graphml"),
     Format("GEXF", _text(".*<gexf"), gexf.read, None, _GRAPH, name="gexf"),
-    Format("GML", _text(r"(?:(?:#|creator\s|version\s)[^\n]*\n\s*)*graph\s*\["), gml.read, None,
+    Format("GML", _text(gml.OPENING), gml.read, None,
            (*_GRAPH, "encoding"), name="gml"),
     Format("a Pajek file", _text(r"(?:(?:[%#]|/\*|\*network)[^\n]*\n\s*)*\*vertices"), pajek.read, None,
            (*_GRAPH, "encoding"), name="pajek"),

@@ -10,6 +10,8 @@ from ..inputs import Input
 from ..read_options import ReadOptions
 from ..tables.text import decoded
 
+#: Comments, the creator and the version may come before the graph: on lines of their own, or on its line.
+OPENING = r'(?:(?:#|creator\s|version\s)[^\n]*\n\s*)*(?:creator\s+"[^"]*"\s*)?(?:version\s+\S+\s+)?graph\s*\['
 #: What other programs write, and NetworkX refuses or misreads. Strings come first, to protect their text.
 _ODD = re.compile(
     r"""(?P<string>"[^"]*")|(?P<comment>\#[^\n]*)
@@ -39,7 +41,6 @@ def read(file: Input, options: ReadOptions) -> list[Edges]:
 
     text = _ODD.sub(_for_networkx, decoded(file, options))
     if not re.search(r"\bmultigraph\s+1", text):  # other programs repeat edges without saying so
-        text = re.sub(
-            r"(?m)^(\s*graph\s*\[)", r"\1 multigraph 1 ", re.sub(r"\bmultigraph\s+0", "", text), count=1
-        )
+        text = re.sub(r"\bmultigraph\s+0", "", text)
+        text = re.sub(OPENING, r"\g<0> multigraph 1 ", text, count=1, flags=re.IGNORECASE)
     return graph_edges(nx.parse_gml(text, label=None), file.name, ["label", "name"], options)

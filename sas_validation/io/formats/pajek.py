@@ -153,13 +153,19 @@ def _read_weight(words: list[str]) -> float:
     if words and is_missing(words[0]):
         return float("nan")
     if words and (is_number(words[0]) or not re.match(r"[A-Za-z\[]", words[0])):
-        return float(words[0])
+        return _read_number(words[0])
     return 1.0
+
+
+def _read_number(word: str) -> float:
+    if "," in word:
+        raise InputError(f"The weight {word!r} has a comma. Write weights with a decimal point only.")
+    return float(word)
 
 
 def _read_matrix(section: _Section, vertices: _Section) -> list[Link]:
     """Its rows may run over several lines. With two sets of vertices, it may be first set x second set."""
-    entries = [float(word) for row in section.rows for word in row]
+    entries = [_read_number(word) for row in section.rows for word in row]
     count, n_first = int(vertices.heading[0]), 0
     if len(vertices.heading) > 1 and vertices.heading[1].isdigit():
         n_first = int(vertices.heading[1])

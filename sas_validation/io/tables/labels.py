@@ -16,6 +16,8 @@ _INDEX_NAME = re.compile(
 _SAMPLE_NAME = re.compile("tr|vol(?:ume)?|scan|frame|sample|time_?point")
 #: A run of whole numbers this long is not data by chance.
 _LONG_RUN = 8
+#: Nor are so many different whole numbers beside a table of fractions. They may be the ids of an atlas.
+_FEW_IDS = 5
 
 
 def to_labels(cells: Sequence[str]) -> tuple[Any, ...]:
@@ -120,11 +122,19 @@ def _suspicious(edge: Sequence[str], inner: Sequence[Sequence[str]], squares: bo
     numbers = whole_numbers(edge)
     if numbers is None or len(edge) < 2 or not _distinct(edge):
         return False
+    if len(edge) >= _FEW_IDS and _mostly_fractions([cell for row in inner[:20] for cell in row[1:20]]):
+        return True
     fractions = any(whole_numbers(filter(None, row[1:20])) is None for row in inner[:20])
     if counts_up(edge):
         return squares or len(edge) >= _LONG_RUN or (fractions and len(edge) > 2)
     rising = numbers == sorted(numbers)
     return (squares and len(edge) > 2 and (fractions or rising)) or (rising and len(edge) >= 2 * _LONG_RUN)
+
+
+def _mostly_fractions(cells: Sequence[str]) -> bool:
+    numbers = [cell.lstrip("-") for cell in cells if is_number(cell) and not is_missing(cell)]
+    n_fractions = sum(whole_numbers([cell]) is None for cell in numbers)
+    return n_fractions > len(numbers) / 2
 
 
 def _among_numbers(rows: Sequence[Sequence[str]]) -> tuple[bool, bool]:
