@@ -38,7 +38,7 @@ _TRIAL = re.compile(
     "(?:trial|epoch|sweep|rep(?:etition|eat)?|run|(?:stimulus)?presentation|realis?z?ation)s?"
     "(?:id|index|idx|number|num|no|nr)?"
 )
-_SPREAD = re.compile("sem|std|stde?v|stderr|variance|pval(?:ue)?s?")
+_SPREAD = re.compile("sem?|sd|std|stde?v|stderr|err(?:or)?|var(?:iance)?|ci|pval(?:ue)?s?")
 #: What is left of t0, 10 ms, bin_3, V1, Var2 or 0.5 without digits and punctuation.
 _NO_NAME = re.compile(
     "(?:t|tp|tr|time(?:point|bin|step)?|bin|frame|sample|step|vol(?:ume)?|[vx]|var|col(?:umn)?|row|unnamed)?"

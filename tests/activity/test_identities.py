@@ -65,6 +65,41 @@ def test_cells_keep_the_ids_of_their_simulator():
         sv.load_trials([as_pynn_annotates([0, 2, 5]), as_pynn_annotates([1, 3, 4])])
 
 
+def test_cells_keep_the_ids_that_neo_reads_from_nest(tmp_path):
+    path = tmp_path / "spikes.gdf"  # cell i fires i times
+    path.write_text("".join(f"{i}\t{5.0 + 10 * k}\n" for i in range(1, 7) for k in range(i)))
+
+    def read(*cells):
+        run = neo.io.NestIO(str(path)).read_segment(list(cells), t_start=0 * pq.ms, t_stop=100 * pq.ms)
+        by_id = {train.annotations["id"]: train for train in run.spiketrains}
+        return segment(*(by_id[i] for i in cells))
+
+    trials = sv.load_trials([read(1, 2, 3), read(3, 1, 2)])["all"]
+    assert np.sum(trials, axis=2).tolist() == [[1, 2, 3], [1, 2, 3]]
+    assert sv.load_trials([read(1, 2, 4)])["all"].rows == (1, 2, 4)
+    with pytest.raises(sv.InputError, match="channels differ"):
+        sv.load_trials([read(1, 3, 6), read(2, 4, 5)])
+    # A network that was built again has later ids.
+    rebuilt = sv.load_trials([read(1, 2, 3), read(4, 5, 6)], channels=[0, 1])["all"]
+    assert np.sum(rebuilt, axis=2).tolist() == [[1, 2], [4, 5]]
+
+
+def test_signals_of_one_cell_each_keep_their_ids():
+    def record(*cells):
+        return segment(*(neo.AnalogSignal([i] * 5, "mV", sampling_rate=pq.kHz, id=i) for i in cells))
+
+    trials = sv.load_trials([record(2, 5, 9), record(9, 2, 5)])["all"]
+    assert np.mean(trials, axis=2).tolist() == [[2, 5, 9], [2, 5, 9]]
+
+
+@pytest.mark.parametrize("word", ["SEM", "se", "sd", "var", "err", "CI"])
+def test_a_spread_beside_its_mean_is_pointed_out(word, tmp_path):
+    np.savetxt(tmp_path / "fc_mean.txt", VALUES[:, :4])
+    np.savetxt(tmp_path / f"fc_{word}.txt", VALUES[:, 4:8])
+    with pytest.warns(sv.SASWarning, match=f"'fc_{word}.txt' may hold a standard error"):
+        sv.load(tmp_path)
+
+
 @pytest.mark.parametrize("naming", ["neuromag", "bids"])
 def test_the_parts_of_a_split_file_count_once(naming, tmp_path, rng):
     values = rng.normal(size=(9, 32, 2000))

@@ -46,7 +46,7 @@ def read(file: Input, options: ReadOptions) -> list[Numbers]:
             "one with wb_command -cifti-parcellate."
         )
     memory.require(16 * np.prod(image.shape, dtype=float), "This image", UNPACK_ADVICE)
-    values = np.array(image.dataobj, dtype=float)  # with the header's slope and intercept
+    values = np.asarray(image.dataobj).astype(float)  # with the header's slope and intercept
     names = [_name_parcels(axis, kind) for axis, kind in zip(axes, kinds)]
     if kinds[:2] == ["Parcels", "Parcels"]:
         if options.for_trials:

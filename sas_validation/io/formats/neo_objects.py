@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -131,7 +131,7 @@ def _annotations(members: Sequence[Any]) -> dict[str, list[object]]:
 def _joined(signals: Sequence[Any], options: ReadOptions) -> Signal:
     options.note(f"The {len(signals)} signals of one channel each were taken as the channels.")
     columns = [_loaded(x).rescale(signals[0].units).magnitude for x in signals]
-    labels = _unique([x.name for x in signals])
+    labels = _unique([x.name for x in signals]) or _as_ids(_number_nest_cells(signals))
     return replace(
         as_signal(signals[0]), values=np.hstack(columns), labels=labels, facts=_annotations(signals)
     )
@@ -213,6 +213,21 @@ def _number_pynn_cells(trains: Sequence[Any]) -> Sequence[int]:
     return [int(own) - first for own in ids]
 
 
+def _number_nest_cells(members: Sequence[Any]) -> Sequence[int]:
+    """Neo's reader of NEST's files gives each train or signal its cell's `id`.
+
+    Those ids depend on what else was created. So a whole run of them is counted from its first.
+    """
+    ids = [member.annotations.get("id") for member in members]
+    if not all(isinstance(own, Real) and float(own).is_integer() for own in ids):
+        return ()
+    numbers = [int(own) for own in ids]
+    first = min(numbers)
+    if max(numbers) - first >= len(numbers):
+        return numbers
+    return [number - first for number in numbers]
+
+
 def _as_ids(ids: Sequence[int]) -> Labels:
     """All cells in their order say no more than their positions do, and so give way to names."""
     labels = _unique(ids) or None
@@ -241,6 +256,6 @@ def _spikes(trains: Sequence[Any], options: ReadOptions) -> Spikes:
             )
         options.note("The spike trains differ in t_start or t_stop, and only the span they share was used.")
     labels = _unique([x.name for x in trains]) or _unique([x.annotations.get("unit_id") for x in trains])
-    labels = labels or _as_ids(_number_pynn_cells(trains))
+    labels = labels or _as_ids(_number_pynn_cells(trains) or _number_nest_cells(trains))
     times = [np.sort(in_seconds(x, spike_times)) for x in trains]
     return Spikes(times, max(starts), min(stops), labels, facts=_annotations(trains))
