@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 from .labels import label_key, simple_name
 
@@ -115,6 +116,8 @@ def names_channels(labels: Sequence[object] | None) -> bool:
         return True
     if not all(isinstance(label, str) for label in labels):
         return False
+    if _are_visual_areas(labels):
+        return True
     letters = {re.sub(r"[\W\d_]|(?<=\d)e(?=[-+\d])", "", str(label).casefold()) for label in labels}
     return any(not _NO_NAME.fullmatch(word) for word in letters)
 
@@ -127,6 +130,13 @@ def _are_ids(labels: Sequence[object]) -> bool:
     numbers = [int(key) for key in keys]
     distinct = sorted(set(numbers))
     return len(distinct) == len(numbers) and numbers not in (distinct, distinct[::-1])
+
+
+def _are_visual_areas(labels: Sequence[object]) -> bool:
+    """Such as V1, V2 and V4. The stand-ins of R look the same, but leave no number out."""
+    numbers = [int(match[1]) for label in labels if (match := re.fullmatch("V([0-9]+)", str(label)))]
+    has_gap = any(second != first + 1 for first, second in pairwise(numbers))
+    return has_gap and max(numbers) <= 8
 
 
 def names_spread(name: object) -> bool:

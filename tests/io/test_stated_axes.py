@@ -280,3 +280,12 @@ def test_ids_that_go_up_and_down_name_channels_and_rising_numbers_may_be_times(t
         np.testing.assert_allclose(trials[0], values.T, rtol=1e-12)
     by_time = pd.DataFrame(values.T, columns=range(0, 800, 20))
     np.testing.assert_array_equal(sv.load_trials(by_time, sampling_rate=50)["all"][0], values.T)
+
+
+def test_visual_areas_are_names_and_the_stand_ins_of_r_are_not(rng):
+    values = rng.normal(size=(3, 3))
+    areas = sv.load_trials(pd.DataFrame(values, columns=["V1", "V2", "V4"]), sampling_rate=1)["all"]
+    np.testing.assert_array_equal(areas[0], values.T)
+    for columns in (["V1", "V2", "V3"], ["V1", "V2", "V40"]):
+        stand_ins = sv.load_trials(pd.DataFrame(values, columns=columns), sampling_rate=1)["all"]
+        np.testing.assert_array_equal(stand_ins[0], values)
