@@ -40,6 +40,8 @@ _TRIAL = re.compile(
     "(?:id|index|idx|number|num|no|nr)?"
 )
 _SPREAD = re.compile("sem?|sd|std|stde?v|stderr|err(?:or)?|var(?:iance)?|ci|pval(?:ue)?s?")
+#: No visual area is numbered beyond V8.
+_LAST_VISUAL_AREA = 8
 #: What is left of t0, 10 ms, bin_3, V1, Var2 or 0.5 without digits and punctuation.
 _NO_NAME = re.compile(
     "(?:t|tp|tr|time(?:point|bin|step)?|bin|frame|sample|step|vol(?:ume)?|[vx]|var|col(?:umn)?|row|unnamed)?"
@@ -124,10 +126,11 @@ def names_channels(labels: Sequence[object] | None) -> bool:
 
 def _are_ids(labels: Sequence[object]) -> bool:
     """Whether they are different whole numbers that go up and down, as times cannot."""
-    keys = [label_key(label) for label in labels]
-    if not all(map(str.isdecimal, keys)):
-        return False
-    numbers = [int(key) for key in keys]
+    numbers = []
+    for key in map(label_key, labels):
+        if not key.isdecimal():
+            return False
+        numbers.append(int(key))
     distinct = sorted(set(numbers))
     return len(distinct) == len(numbers) and numbers not in (distinct, distinct[::-1])
 
@@ -136,7 +139,7 @@ def _are_visual_areas(labels: Sequence[object]) -> bool:
     """Such as V1, V2 and V4. The stand-ins of R look the same, but leave no number out."""
     numbers = [int(match[1]) for label in labels if (match := re.fullmatch("V([0-9]+)", str(label)))]
     has_gap = any(second != first + 1 for first, second in pairwise(numbers))
-    return has_gap and max(numbers) <= 8
+    return has_gap and max(numbers) <= _LAST_VISUAL_AREA
 
 
 def names_spread(name: object) -> bool:

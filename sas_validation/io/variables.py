@@ -128,9 +128,9 @@ def read_variables(
     for item in as_members(value):
         members += _unstack(_read(item), column_major, neighbours, options)
     if len(members) == 1:
-        listed = as_list(members[0], name, False, options, neighbours)
+        listed = read_if_list(members[0], name, False, options, neighbours)
     else:
-        listed = as_list(members, name, False, options)  # which refuses to take a stack for a list
+        listed = read_if_list(members, name, False, options)  # which refuses to take a stack for a list
     if listed is not None:
         return listed
     for member in members:
@@ -226,7 +226,7 @@ def _as_table(
     return read_edges(table, name, options)
 
 
-def as_list(
+def read_if_list(
     array: object, name: str, in_memory: bool, options: ReadOptions, beside: dict[str, Any] | None = None
 ) -> Sequence[Edges | Segment] | None:
     """For an array that lists edges or spikes in a few columns, or in a few rows."""

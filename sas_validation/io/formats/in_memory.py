@@ -19,7 +19,7 @@ from ..recordings import Segment
 from ..spike_lists import are_spike_times, from_trains, is_train
 from ..tables.columns import Columns, find_name
 from ..tables.time_tables import read_time_table
-from ..variables import as_list
+from ..variables import read_if_list
 
 
 def is_spike_table(value: object, named: Sequence[object] | None = None) -> TypeGuard[Mapping[str, Any]]:
@@ -93,7 +93,10 @@ def read(given: Input, options: ReadOptions) -> Sequence[Segment | Edges | Numbe
                 Option("format", "spikes"), ".",
             )  # fmt: skip
         return from_trains(trials, given.name, True, options)
-    if isinstance(value, np.ndarray) and (listed := as_list(value, given.name, True, options)) is not None:
+    if (
+        isinstance(value, np.ndarray)
+        and (listed := read_if_list(value, given.name, True, options)) is not None
+    ):
         return listed
     return read_arrays(given, options)
 

@@ -91,7 +91,7 @@ def _has_kind(dtype: Any, kind: str) -> bool:
 
 
 def _read_csv(grid: Grid, skip: int, kinds: Sequence[str]) -> list[Array | Coded] | None:
-    """Only where each line is a row, and pandas finds the expected types by itself.
+    """Only where each line is a row, and pandas finds the integers and names by itself.
 
     Told that a column holds integers, it would also take those that went through a float.
     """
